@@ -1,0 +1,1 @@
+"""One PID for each joint, gains to start from, and measures of how well they do."""

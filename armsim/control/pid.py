@@ -1,0 +1,70 @@
+"""A joint's controller: simple-pid, with feedforward, a torque limit and anti-windup around it."""
+
+from typing import NamedTuple
+
+from simple_pid import PID
+
+from armsim.dynamics.integrator import DT
+
+GLIDE_TICKS = 200  # over which new gains take effect
+
+
+class Gains(NamedTuple):
+    """N·m per rad of error, per rad·s, and per rad/s."""
+
+    kp: float
+    ki: float
+    kd: float
+
+
+class JointPID:
+    def __init__(self, gains: Gains, max_torque: float, anti_windup: bool = True) -> None:
+        # simple-pid's default sample time would repeat one output for ever at this dt.
+        # `float` stands in for its clock, which a simulation has no use for.
+        self._pid = PID(*gains, sample_time=None, time_fn=float)
+        self.gains = gains
+        self.max_torque, self.anti_windup = max_torque, anti_windup
+        self._ki = gains.ki
+        self._glide = 0
+
+    def update(self, angle: float, setpoint: float, feedforward: float) -> tuple[float, float, float, float]:
+        """One tick. Returns the torque that the motor gives, then the P, I and D terms."""
+        pid, limit = self._pid, self.max_torque
+        if self._glide:
+            self._ease()
+        pid.setpoint = setpoint
+        demand = pid(angle, DT) + feedforward
+        p, i, d = pid.components
+        # On a fast approach D can hide the saturation while the error is still large, so the demand
+        # has to fit without it too. At rest the two are the same.
+        steady = demand - d
+        if -limit <= demand <= limit and -limit <= steady <= limit:
+            pid.Ki = self._ki
+            return demand, p, i, d
+        winding = max(demand, steady) > limit if setpoint > angle else min(demand, steady) < -limit
+        pid.Ki = 0.0 if winding and self.anti_windup else self._ki
+        return min(max(demand, -limit), limit), p, i, d
+
+    def follow(self, moving: bool) -> None:
+        """D acts on the error behind a moving setpoint, and on the angle alone when the setpoint jumps."""
+        self._pid.differential_on_measurement = not moving
+
+    def retune(self, gains: Gains) -> None:
+        """Glide to new gains, so that the torque does not jump."""
+        self.gains, self._glide = gains, GLIDE_TICKS
+
+    def _ease(self) -> None:
+        pid, gains, share = self._pid, self.gains, 1 / self._glide
+        self._glide -= 1
+        pid.Kp += (gains.kp - pid.Kp) * share
+        pid.Kd += (gains.kd - pid.Kd) * share
+        self._ki += (gains.ki - self._ki) * share
+        if gains.ki == 0:
+            # With no I gain, a stored integral would stay for ever. Setting limits clamps it.
+            pid.Ki = self._ki = 0.0
+            left = abs(pid.components[1]) * (1 - share)
+            pid.output_limits = (-left, left)
+            pid.output_limits = (None, None)
+
+    def reset(self) -> None:
+        self._pid.reset()

@@ -1,0 +1,1 @@
+"""Masses, motors, the equations of motion and their integration."""

@@ -1,0 +1,54 @@
+"""Servo angles, and how they follow from joint angles."""
+
+from collections.abc import Sequence
+from math import pi
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from armsim.arrays import Array, Range
+from armsim.kinematics.limits import Bound
+
+
+class Servo(NamedTuple):
+    """servo angle = zero + direction × joint angle, or × the link's angle to the horizontal if `linked`."""
+
+    zero: float = 0.0
+    direction: int = 1
+    range: Range = (0.0, pi)
+    linked: bool = False
+
+
+class Heading(NamedTuple):
+    """A link's angle to the horizontal: offset + sign × (q[first] + … + its own joint's angle)."""
+
+    first: int
+    offset: float = 0.0
+    sign: float = 1.0
+
+
+class ServoMap:
+    """The map servo = matrix · q + zeros. A joint with no servo reads as its own angle."""
+
+    def __init__(self, servos: Sequence[Servo | None], headings: Sequence[Heading]) -> None:
+        self.servos = tuple(servos)
+        self.bounds: list[Bound] = []
+        self._matrix, self._zeros = np.eye(len(servos)), np.zeros(len(servos))
+        for joint, servo in enumerate(servos):
+            if servo is None:
+                continue
+            first, offset, sign = headings[joint] if servo.linked else Heading(joint)
+            zero, direction = servo.zero + servo.direction * offset, servo.direction * sign
+            self._matrix[joint, first : joint + 1], self._zeros[joint] = direction, zero
+            low, high = sorted((end - zero) * direction for end in servo.range)
+            self.bounds.append(Bound(first, joint, low, high, f"joint {joint + 1}'s servo", zero, direction))
+
+    def __bool__(self) -> bool:
+        return bool(self.bounds)
+
+    def from_joints(self, joints: ArrayLike) -> Array:
+        return np.asarray(joints, dtype=float) @ self._matrix.T + self._zeros
+
+    def to_joints(self, angles: ArrayLike) -> Array:
+        return (np.asarray(angles, dtype=float) - self._zeros) @ np.linalg.inv(self._matrix).T

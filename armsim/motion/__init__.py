@@ -1,0 +1,1 @@
+"""Setpoints over time: moves from pose to pose, and paths for the tip."""

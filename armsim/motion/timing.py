@@ -1,0 +1,144 @@
+"""How fast to go along a traced path.
+
+The path is a polyline in joint space. Each knot gets the highest speed that the joints, the motors and
+the corner there allow, and two sweeps make room to speed up and to brake. A short moving average then
+rounds the corners off, and that is what keeps the acceleration at a corner finite.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from armsim.arrays import Array, Pose
+from armsim.dynamics.body import Body
+from armsim.dynamics.integrator import DT
+from armsim.motion.profiles import Trajectory, usable_torques
+from armsim.motion.shapes import GLIDE, INK, TRAVEL, subdivide
+from armsim.motion.tracing import Traced
+
+DEFAULT_SPEED = 0.3  # reaches a second
+_TIP_ACCELERATION = 2.0  # reaches/s²
+_JOINT_ACCELERATION = 12.0  # rad/s²
+_SMOOTHING = 16  # ticks. A corner is cut by at most _TIP_ACCELERATION × (16 ms)² / 8: 0.0064% of the reach.
+_PEN_PAUSE = 0.06  # s at rest on each side of a change of the pen
+_LONGEST_SPAN = math.radians(2)
+
+
+class PathTrajectory(Trajectory):
+    def __init__(self, body: Body, traced: Traced, start: Pose, speed: float | None) -> None:
+        dimensions = body.arm.dimensions
+        knots, kinds = _knots(body, traced, start)
+        self.points, self._poses, self.kinds = knots[:, :dimensions], knots[:, dimensions:], kinds
+        self._spans = np.diff(self._poses, axis=0)
+        self._sizes = np.linalg.norm(self._spans, axis=1)
+        stops = np.concatenate([[True], kinds[1:-1] != kinds[2:], [True]])[: len(kinds)]
+        self._speeds = _speeds(body, self._poses, kinds[1:], stops, speed or DEFAULT_SPEED * body.arm.reach)
+        self._lasts = 2 * self._sizes / (self._speeds[:-1] + self._speeds[1:])
+        pauses = np.where(stops, 2 * _PEN_PAUSE, 0.0)
+        pauses[0] = pauses[-1] = _PEN_PAUSE
+        # Span k is entered at _entries[k], and the tip starts along it at _starts[k].
+        self._starts = np.cumsum(pauses[:-1] + np.concatenate([[0.0], self._lasts[:-1]]))
+        self._entries = self._starts - np.where(stops[:-1], _PEN_PAUSE, 0.0)
+        self.duration = float(self._starts[-1] + self._lasts[-1] + _PEN_PAUSE)
+        self.goal = tuple(self._poses[-1].tolist())
+
+    def span_at(self, times: Array) -> NDArray[np.intp]:
+        """The knot that the setpoint is heading for."""
+        return np.maximum(np.searchsorted(self._entries, times, side="right"), 1)
+
+    def at(self, times: Array) -> Array:
+        margin = np.arange(1, _SMOOTHING // 2 + 1) * DT
+        wide = np.concatenate([times[0] - margin[::-1], times, times[-1] + margin])
+        span = self.span_at(wide) - 1
+        share = np.clip((wide - self._starts[span]) / self._lasts[span], 0, 1)
+        first, last = self._speeds[span], self._speeds[span + 1]
+        share = share * (2 * first + (last - first) * share) / (first + last)  # even acceleration
+        angles = self._poses[span] + share[:, None] * self._spans[span]
+        windows = np.lib.stride_tricks.sliding_window_view(angles, _SMOOTHING + 1, axis=0)
+        return np.asarray(windows.mean(axis=-1))
+
+    def pen_at(self, times: Array, pen_down: bool) -> Array:
+        kinds = self.kinds[self.span_at(times)]
+        return np.where(kinds <= GLIDE, 0.0, np.where(kinds == INK, times < self.duration, float(pen_down)))
+
+    def deviations(self, times: Array, tips: Array) -> Array:
+        """The distance from each tip to the path near its setpoint, leaving out the travels."""
+        spans = self.span_at(times)
+        on_path = (self.kinds[spans] != TRAVEL) & (times < self.duration)
+        nearby = np.clip(spans[on_path, None] + np.arange(-6, 5), 1, len(self.kinds) - 1)
+        start, along = self.points[nearby - 1], self.points[nearby] - self.points[nearby - 1]
+        offset = tips[on_path, None] - start
+        share = np.clip((offset * along).sum(axis=-1) / np.maximum((along * along).sum(axis=-1), 1e-30), 0, 1)
+        distances = np.linalg.norm(offset - share[..., None] * along, axis=-1)
+        return np.asarray(np.where(self.kinds[nearby] == TRAVEL, np.inf, distances).min(axis=1))
+
+
+def _knots(body: Body, traced: Traced, start: Pose) -> tuple[Array, NDArray[np.int8]]:
+    """Rows of (point, pose) from `start` on, with no span that is empty or long, and their kinds."""
+    knots = np.vstack([[*body.arm.tip_point(start), *start], np.hstack([traced.route.points, traced.poses])])
+    kinds = np.concatenate([[TRAVEL], traced.route.kinds]).astype(np.int8)
+    sizes = np.linalg.norm(np.diff(knots[:, -len(start) :], axis=0, prepend=[start]), axis=1)
+    keep = sizes > 1e-7
+    keep[0] = True
+    if keep.sum() == 1:  # nowhere to go, but a trajectory needs a span
+        knots[-1, -1] = start[-1] - 1e-12
+        keep[-1] = True
+    knots, kinds, sizes = knots[keep], kinds[keep], sizes[keep]
+    pieces = np.maximum(np.ceil(sizes / _LONGEST_SPAN), 1).astype(np.int64)
+    # A span that both starts and ends at rest needs knots between, to get up to speed.
+    alone = (kinds != np.roll(kinds, 1)) & (kinds != np.roll(kinds, -1))
+    alone[1] |= kinds[1] != kinds[min(2, len(kinds) - 1)] or len(kinds) == 2
+    alone[-1] |= kinds[-1] != kinds[-2]
+    pieces[alone] = np.maximum(pieces[alone], 2)
+    pieces[0] = 1
+    return subdivide(knots, pieces), np.repeat(kinds, pieces)
+
+
+def _speeds(body: Body, poses: Array, kinds: NDArray[np.int8], stops: NDArray[np.bool_], tip_speed: float) -> Array:
+    """The speed along the joint-space polyline at each knot, in rad/s."""
+    arm, spans = body.arm, np.diff(poses, axis=0)
+    sizes = np.linalg.norm(spans, axis=1)
+    heading, middles = spans / sizes[:, None], poses[:-1] + spans / 2
+    tip_rate = np.diff(arm.tip(poses), axis=0) / sizes[:, None] * (kinds != TRAVEL)[:, None]
+    holding = body.torques(middles)
+    usable = usable_torques(body, holding)
+
+    def load(direction: Array, tip: Array, rows: slice) -> Array:
+        """The share of what is allowed that a unit of acceleration in `direction` takes."""
+        torque = body.torques(middles[rows], None, direction) - holding[rows]
+        shares = (
+            (np.abs(torque) / (0.4 * usable[rows])).max(axis=1),
+            np.abs(direction).max(axis=1) / _JOINT_ACCELERATION,
+            np.linalg.norm(tip, axis=1) / (_TIP_ACCELERATION * arm.reach),
+        )
+        return np.asarray(np.maximum(np.max(shares, axis=0), 1e-12))
+
+    forwards, backwards = (body.torques(middles, sign * heading) - holding for sign in (1, -1))
+    slowness = np.max(
+        [
+            (np.abs(heading) / body.max_speeds).max(axis=1),
+            np.linalg.norm(tip_rate, axis=1) / tip_speed,
+            np.sqrt(np.abs(forwards + backwards) / 2 / (0.2 * usable)).max(axis=1),  # centrifugal and Coriolis
+            (np.abs(forwards - backwards) / 2 / (0.2 * usable)).max(axis=1),  # damping
+        ],
+        axis=0,
+    )
+    corner = load(np.diff(heading, axis=0), np.diff(tip_rate, axis=0), slice(1, None))
+    caps = np.zeros(len(poses))
+    caps[1:-1] = np.min(
+        [
+            1 / np.maximum(slowness[:-1], slowness[1:]),
+            _SMOOTHING * DT / corner,  # one corner, spread over the moving average
+            np.sqrt((sizes[:-1] + sizes[1:]) / 2 / corner),  # a run of them, which is a curve
+        ],
+        axis=0,
+    )
+    caps[stops] = 0
+    # v² may change by at most 2·a·distance from one knot to another.
+    gained = np.concatenate([[0.0], np.cumsum(2 * sizes / load(heading, tip_rate, slice(None)))])
+    squares = np.minimum(
+        np.minimum.accumulate(caps**2 - gained) + gained,
+        np.minimum.accumulate((caps**2 + gained)[::-1])[::-1] - gained,
+    )
+    return np.where(stops, 0.0, np.sqrt(np.maximum(squares, 1e-24)))
