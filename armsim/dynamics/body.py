@@ -94,7 +94,9 @@ class Body(Shared):
     def worst_holding_torques(self) -> Array:
         """The most torque that each joint needs to stand still anywhere within the limits."""
         limits, count = self.arm.limits, len(self.links)
-        spans = np.array([(-math.pi, math.pi) if high - low > math.tau else (low, high) for low, high in limits.ranges])
+        spans = np.array(
+            [(-math.pi, math.pi) if high - low > math.tau else (low, high) for low, high in limits.ranges]
+        )
         grid = np.stack(np.meshgrid(*[np.linspace(-0.5, 0.5, 17)] * count), axis=-1).reshape(-1, count)
         worst = np.zeros(count)
         for joint in range(count):

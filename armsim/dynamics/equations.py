@@ -60,7 +60,17 @@ def planar_terms(
         m22 = m23 + c23 + a22
         shared = c12 + c13
         m12 = m22 + shared
-        return m12 + shared + own1, m12, m23 + c13, m22 + r2, m23, own3, b1 + d1 * v1, b2 + d2 * v2, b3 + d3 * v3
+        return (
+            m12 + shared + own1,
+            m12,
+            m23 + c13,
+            m22 + r2,
+            m23,
+            own3,
+            b1 + d1 * v1,
+            b2 + d2 * v2,
+            b3 + d3 * v3,
+        )
 
     return terms
 
@@ -77,7 +87,11 @@ def turntable_terms(
     (m1, d1, r1, *_), (m2, *_), (m3, *_) = links
     plane = planar_terms((a2, a3), links[1:], payload, gravity, maths)
     out = a1 + gripper  # the payload's reach beyond that of the two links
-    j_uu, j_ww, j_uw = (m2 / 3 + m3 + payload) * a2**2, (m3 / 3 + payload) * a3**2, (m3 / 2 + payload) * a2 * a3
+    j_uu, j_ww, j_uw = (
+        (m2 / 3 + m3 + payload) * a2**2,
+        (m3 / 3 + payload) * a3**2,
+        (m3 / 2 + payload) * a2 * a3,
+    )
     j_u, j_w = a2 * (a1 * (m2 / 2 + m3) + payload * out), a3 * (a1 * m3 / 2 + payload * out)
     # Thin rods along the axis have no inertia at all; a trace of it keeps M invertible.
     j_0 = (m1 / 3 + m2 + m3) * a1**2 + payload * out**2 + r1 + 1e-12 * j_uu

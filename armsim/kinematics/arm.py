@@ -64,7 +64,9 @@ class Arm(Shared, ABC):
         """The elbow's angle: positive is `down`."""
 
     @abstractmethod
-    def solutions(self, point: Point, phi: float | None, near: Pose, elbow: Elbow | None = None) -> list[Pose]:
+    def solutions(
+        self, point: Point, phi: float | None, near: Pose, elbow: Elbow | None = None
+    ) -> list[Pose]:
         """Every allowed posture that reaches `point`, each on the turns nearest to `near`."""
 
     @abstractmethod
@@ -107,7 +109,9 @@ class Arm(Shared, ABC):
         if angles.shape[-1:] != (self.joint_count,):
             if angles.ndim == 0 and self.joint_count == 1:
                 return angles[None]
-            raise InputError(f"this arm has {self.joint_count} joints, but the angles have shape {angles.shape}.")
+            raise InputError(
+                f"this arm has {self.joint_count} joints, but the angles have shape {angles.shape}."
+            )
         return angles
 
     def _targets(self, targets: ArrayLike, widths: tuple[int, ...]) -> Array:

@@ -132,7 +132,9 @@ class DHArm(Arm):
         with np.errstate(invalid="ignore", over="ignore"):
             return self.turntable.batch(self._targets(targets, (3,)))
 
-    def solutions(self, point: Point, phi: float | None, near: Pose, elbow: Elbow | None = None) -> list[Pose]:
+    def solutions(
+        self, point: Point, phi: float | None, near: Pose, elbow: Elbow | None = None
+    ) -> list[Pose]:
         if phi is not None:
             raise InputError("only a planar three-link arm can choose φ. Leave φ out.")
         return self.turntable.solutions(point, near, elbow)

@@ -44,7 +44,13 @@ class _Writer:
         self.lines.append(Line(formula, numbers, result))
 
     def triangle(
-        self, l1: float, l2: float, x: float, y: float, names: tuple[str, str, str, str, str, str], phi: float | None
+        self,
+        l1: float,
+        l2: float,
+        x: float,
+        y: float,
+        names: tuple[str, str, str, str, str, str],
+        phi: float | None,
     ) -> None:
         """The law of cosines. `names` are those of x, y, the two links and their two angles."""
         nx, ny, n1, n2, shoulder, elbow = names
@@ -101,7 +107,9 @@ def explain_ik(arm: Arm, point: Point, phi: float | None, places: int = 4) -> li
             out.add("v = z − d1", f"{size(point[2])} − {out.factor(shape.shoulder_height)}", size(height))
         else:
             out.add("v = d1 − z", f"{size(shape.shoulder_height)} − {out.factor(point[2])}", size(-height))
-        out.triangle(shape.upper, shape.fore, reach, shape.sign * height, ("u", "v", "a2", "a3", "θ2", "θ3"), None)
+        out.triangle(
+            shape.upper, shape.fore, reach, shape.sign * height, ("u", "v", "a2", "a3", "θ2", "θ3"), None
+        )
         out.add("To reach back: θ1 + 180°, and −√ in u")
         if any(shape.offsets):
             out.add("Each joint's angle is θ less its row's theta")
@@ -127,12 +135,19 @@ def explain_fk(arm: Arm, pose: Pose, places: int = 4) -> list[Line]:
         shape, yaw = arm.turntable.shape, arm.yaw(pose)
         shoulder, bend = (shape.sign * angle for angle in shape.to_plane(pose))
         reach, inset = tip[0] * math.cos(yaw) + tip[1] * math.sin(yaw), shape.shoulder_reach + shape.gripper
-        upper, fore, first, both = out.size(shape.upper), out.size(shape.fore), out.term(shoulder), out.term(shoulder + bend)
+        upper, fore, first, both = (
+            out.size(shape.upper),
+            out.size(shape.fore),
+            out.term(shoulder),
+            out.term(shoulder + bend),
+        )
         more = (" + a1" if shape.shoulder_reach else "") + (" + gripper" if shape.gripper else "")
         numbers = f"{upper}·cos {first} + {fore}·cos {both}" + (f" + {out.factor(inset)}" if more else "")
         out.add(f"ρ = a2·cos θ2 + a3·cos(θ2+θ3){more}", numbers, out.size(reach))
         for axis, function, value in (("x", "cos", tip[0]), ("y", "sin", tip[1])):
-            out.add(f"{axis} = ρ·{function} θ1", f"{out.size(reach)}·{function} {out.term(yaw)}", out.size(value))
+            out.add(
+                f"{axis} = ρ·{function} θ1", f"{out.size(reach)}·{function} {out.term(yaw)}", out.size(value)
+            )
         plus = "+" if shape.sign > 0 else "−"
         numbers = f"{out.size(shape.shoulder_height)} {plus} {upper}·sin {first} {plus} {fore}·sin {both}"
         out.add(f"z = d1 {plus} a2·sin θ2 {plus} a3·sin(θ2+θ3)", numbers, out.size(tip[2]))
@@ -140,6 +155,9 @@ def explain_fk(arm: Arm, pose: Pose, places: int = 4) -> list[Line]:
         sums = (" θ1", "(θ1+θ2)", "(θ1+θ2+θ3)")
         for axis, function, value in (("x", "cos", tip[0]), ("y", "sin", tip[1])):
             symbols = [f"L{i + 1}·{function}{sums[i]}" for i in range(arm.joint_count)]
-            terms = [f"{out.size(size)}·{function} {out.term(sum(pose[: i + 1]))}" for i, size in enumerate(arm.lengths)]
+            terms = [
+                f"{out.size(size)}·{function} {out.term(sum(pose[: i + 1]))}"
+                for i, size in enumerate(arm.lengths)
+            ]
             out.add(f"{axis} = {' + '.join(symbols)}", " + ".join(terms), out.size(value))
     return out.lines

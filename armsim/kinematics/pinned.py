@@ -32,7 +32,9 @@ class Welded(NamedTuple):
     bodies: dict[int, complex]  # each free body's reach, as a vector at body angle 0
 
     def pose(self, body_angles: dict[int, float]) -> Pose:
-        headings = [body_angles.get(body, 0.0) + o for body, o in zip(self.body_of, self.offsets, strict=True)]
+        headings = [
+            body_angles.get(body, 0.0) + o for body, o in zip(self.body_of, self.offsets, strict=True)
+        ]
         return tuple(after - before for before, after in pairwise(headings))
 
 
@@ -84,7 +86,9 @@ def edge_pins(limits: Limits) -> list[list[Pin]]:
     return [[Pin(*key, value) for value in ends] for key, ends in values.items()]
 
 
-def welded_chains(lengths: Sequence[float], limits: Limits, pin_count: int, always: Sequence[Pin]) -> list[Welded]:
+def welded_chains(
+    lengths: Sequence[float], limits: Limits, pin_count: int, always: Sequence[Pin]
+) -> list[Welded]:
     """The chain under every choice of `pin_count` edge pins, on top of those that `always` hold."""
     choices = (pins for group in combinations(edge_pins(limits), pin_count) for pins in product(*group))
     return [chain for pins in choices if (chain := weld(lengths, [*always, *pins]))]

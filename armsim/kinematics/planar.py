@@ -83,7 +83,9 @@ class PlanarArm(Arm):
     def bend(self, pose: Sequence[float]) -> float:
         return pose[1] if self.joint_count > 1 else 0.0
 
-    def ik(self, x: float, y: float, phi: float | None = None, near: Sequence[float] | None = None) -> list[Pose]:
+    def ik(
+        self, x: float, y: float, phi: float | None = None, near: Sequence[float] | None = None
+    ) -> list[Pose]:
         """Every posture within the limits that reaches the target, elbow down first.
 
         `near` is the present pose (all zeros if left out). It settles what the target leaves open: each
@@ -96,7 +98,11 @@ class PlanarArm(Arm):
             r2 = wrist_x * wrist_x + wrist_y * wrist_y
             if inner2 + noise < r2 < outer2 - noise:
                 area = sqrt((outer2 - r2) * (r2 - inner2))
-                aim, beta, bend = atan2(wrist_y, wrist_x), atan2(area, r2 + difference2), atan2(area, r2 - sum2)
+                aim, beta, bend = (
+                    atan2(wrist_y, wrist_x),
+                    atan2(area, r2 + difference2),
+                    atan2(area, r2 - sum2),
+                )
                 down = aim - beta if aim - beta > _BOTTOM else aim - beta + tau
                 up = aim + beta if aim + beta <= _TOP else aim + beta - tau
                 return [
@@ -105,7 +111,9 @@ class PlanarArm(Arm):
                 ]
         return self._ik((x, y), phi, near)
 
-    def solutions(self, point: Point, phi: float | None, near: Pose, elbow: Elbow | None = None) -> list[Pose]:
+    def solutions(
+        self, point: Point, phi: float | None, near: Pose, elbow: Elbow | None = None
+    ) -> list[Pose]:
         if phi is not None and not self.takes_phi:
             raise InputError("only a three-link arm can choose φ as well as its tip's place. Leave φ out.")
         return self.solver.solutions(point[0], point[1], phi, near, elbow)
@@ -121,7 +129,9 @@ class PlanarArm(Arm):
         else:
             pose = solver.nearest(x, y, aim, elbow)[1]
         pose = self.limits.fit(pose, near) or pose
-        reason = distance_reason(math.hypot(x, y), solver.inner, solver.outer, self.tolerance, self.unit, "base")
+        reason = distance_reason(
+            math.hypot(x, y), solver.inner, solver.outer, self.tolerance, self.unit, "base"
+        )
         if reason:
             return Goal(pose, reason)
         blame = None

@@ -4,7 +4,9 @@ from armsim.kinematics.arm import OTHER_ELBOW, Elbow
 from armsim.units import Unit
 
 
-def distance_reason(r: float, inner: float, outer: float, tolerance: float, unit: Unit, pivot: str) -> str | None:
+def distance_reason(
+    r: float, inner: float, outer: float, tolerance: float, unit: Unit, pivot: str
+) -> str | None:
     """Too far or too close, for a target at distance `r` from the `pivot`; None if it is neither."""
     if r > outer + tolerance:
         return f"too far by {unit.length(r - outer)}: the arm reaches {unit.length(outer)} from its {pivot}"
@@ -17,7 +19,9 @@ def distance_reason(r: float, inner: float, outer: float, tolerance: float, unit
 
 
 def elbow_reason(elbow: Elbow, blame: str | None) -> str:
-    return f"in reach only with the elbow {OTHER_ELBOW[elbow]}" + (f": with it {elbow}, {blame}" if blame else "")
+    return f"in reach only with the elbow {OTHER_ELBOW[elbow]}" + (
+        f": with it {elbow}, {blame}" if blame else ""
+    )
 
 
 def limit_reason(blame: str | None) -> str:

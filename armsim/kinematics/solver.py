@@ -67,7 +67,11 @@ class PlanarSolver:
         if miss > self.tolerance:
             return []
         poses, _ = self.postures(x, y, sum(best), near)
-        twins = [pose for pose in self._allowed(poses, near, elbow) if math.sin(pose[1]) * math.sin(best[1]) < -1e-12]
+        twins = [
+            pose
+            for pose in self._allowed(poses, near, elbow)
+            if math.sin(pose[1]) * math.sin(best[1]) < -1e-12
+        ]
         return sorted([best, *twins], key=lambda pose: -math.sin(pose[1]))
 
     @cached_property

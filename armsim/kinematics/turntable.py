@@ -70,7 +70,9 @@ class TurntableSolver:
             if bound.first > 0:
                 offset = sum(shape.offsets[bound.first : bound.joint + 1])
                 low, high = sorted(shape.sign * (end + offset) for end in (bound.low, bound.high))
-                bounds.append(bound._replace(first=bound.first - 1, joint=bound.joint - 1, low=low, high=high))
+                bounds.append(
+                    bound._replace(first=bound.first - 1, joint=bound.joint - 1, low=low, high=high)
+                )
         self.plane = PlanarSolver((shape.upper, shape.fore), Limits(2, bounds), arm.tolerance)
 
     def _yaws(self, point: Point, near: Pose) -> list[float]:
@@ -115,7 +117,10 @@ class TurntableSolver:
                 if elbow and self.solutions(point, near, OTHER_ELBOW[elbow]):
                     return Goal(pose, elbow_reason(elbow, blame))
                 return Goal(pose, limit_reason(blame))
-        r = min((math.hypot(*wrist) for wrist in wrists.values()), key=lambda r: max(r - plane.outer, plane.inner - r))
+        r = min(
+            (math.hypot(*wrist) for wrist in wrists.values()),
+            key=lambda r: max(r - plane.outer, plane.inner - r),
+        )
         pivot = "shoulder, not counting the gripper" if shape.gripper else "shoulder"
         return Goal(pose, distance_reason(r, plane.inner, plane.outer, arm.tolerance, arm.unit, pivot))
 
@@ -128,7 +133,11 @@ class TurntableSolver:
             height = z - shape.shoulder_height
             aim, beta, bend = two_link_batch(shape.upper, shape.fore, reach, height, self.arm.tolerance)
             for up, elbow in enumerate((1.0, -1.0)):
-                angles = [np.arctan2(y, x) + back * pi, shape.sign * (aim - elbow * beta), shape.sign * elbow * bend]
+                angles = [
+                    np.arctan2(y, x) + back * pi,
+                    shape.sign * (aim - elbow * beta),
+                    shape.sign * elbow * bend,
+                ]
                 poses[:, 2 * back + up] = wrap_all(np.stack(angles, axis=-1) - shape.offsets)
         if not limits.free:
             poses = limits.squeeze(poses)

@@ -18,7 +18,9 @@ ROUNDING = 1e-14  # a relative difference in r² that is only noise
 ON_AXIS = 1e-12  # share of the reach within which a target lies on a joint's axis
 
 
-def two_link(l1: float, l2: float, x: float, y: float, idle: float) -> tuple[list[tuple[float, float]], float]:
+def two_link(
+    l1: float, l2: float, x: float, y: float, idle: float
+) -> tuple[list[tuple[float, float]], float]:
     """The (shoulder, elbow) pairs that come nearest to (x, y), down first, and by how much they miss.
 
     With the target on the base any shoulder angle is as good as another, and it stays at `idle`.
@@ -45,4 +47,8 @@ def two_link_batch(l1: float, l2: float, x: Array, y: Array, tolerance: float) -
     r2 = np.clip(r2, inner * inner, outer * outer)
     area = np.sqrt((outer * outer - r2) * (r2 - inner * inner))
     area[~within] = np.nan
-    return np.arctan2(y, x), np.arctan2(area, r2 + (l1 * l1 - l2 * l2)), np.arctan2(area, r2 - (l1 * l1 + l2 * l2))
+    return (
+        np.arctan2(y, x),
+        np.arctan2(area, r2 + (l1 * l1 - l2 * l2)),
+        np.arctan2(area, r2 - (l1 * l1 + l2 * l2)),
+    )

@@ -53,7 +53,9 @@ def free_box(arm: Arm, size: Array, pose: Pose, height: float | None) -> Box:
                 middles = middles * cell - arm.reach
                 best, best_cells = middles[np.linalg.norm(middles - tip, axis=1).argmin()], cells
     if best is None:
-        raise InputError("the arm covers no area that a drawing fits in. Give a box, or use an arm with more reach")
+        raise InputError(
+            "the arm covers no area that a drawing fits in. Give a box, or use an arm with more reach"
+        )
     half = 0.95 * size / size.max() * best_cells * cell / 2
     return best[0] - half[0], best[1] - half[1], best[0] + half[0], best[1] + half[1]
 

@@ -18,7 +18,9 @@ _QUINTIC = np.array([[0, 0, 0], [0, 1, 0], [0, 0, 0.5], [10, -6, -1.5], [-15, 8,
 _SAMPLES = np.linspace(0, 1, 41)
 _BASES = np.stack(
     [
-        np.vander(_SAMPLES, 6, increasing=True) @ np.linalg.matrix_power(np.diag(np.arange(1.0, 6), 1), order) @ _QUINTIC
+        np.vander(_SAMPLES, 6, increasing=True)
+        @ np.linalg.matrix_power(np.diag(np.arange(1.0, 6), 1), order)
+        @ _QUINTIC
         for order in range(4)
     ]
 )  # (derivative, sample, column)
@@ -57,7 +59,9 @@ class Quintic(Trajectory):
 
     def __init__(self, state: Array, goal: Pose, duration: float) -> None:
         self.duration, self.goal = duration, goal
-        self._coefficients = _QUINTIC @ np.array([goal - state[0], state[1] * duration, state[2] * duration**2])
+        self._coefficients = _QUINTIC @ np.array(
+            [goal - state[0], state[1] * duration, state[2] * duration**2]
+        )
         self._coefficients[0] = state[0]
 
     def at(self, times: Array) -> Array:
@@ -86,7 +90,9 @@ class BrakeThenMove(Trajectory):
         self.duration, self.goal = self._braking + self._move.duration, goal
 
     def at(self, times: Array) -> Array:
-        braking = self._start + np.outer(times - np.maximum(times, 0) ** 2 / (2 * self._braking), self._speeds)
+        braking = self._start + np.outer(
+            times - np.maximum(times, 0) ** 2 / (2 * self._braking), self._speeds
+        )
         return np.where((times < self._braking)[:, None], braking, self._move.at(times - self._braking))
 
 
@@ -103,7 +109,9 @@ def usable_torques(body: Body, holding: Array) -> Array:
 def least_duration(body: Body, start: Pose, goal: Pose) -> float:
     """How long a smooth move from rest takes at least, torque aside."""
     distances = [abs(to - at) for at, to in zip(start, goal, strict=True)]
-    by_speed = max(1.875 * distance / link.max_speed for distance, link in zip(distances, body.links, strict=True))
+    by_speed = max(
+        1.875 * distance / link.max_speed for distance, link in zip(distances, body.links, strict=True)
+    )
     return max(_SHORTEST, by_speed, math.cbrt(60 * max(distances) / MAX_JERK))
 
 
@@ -142,7 +150,9 @@ def _room(usable: Array, holding: Array, extra: Array) -> Array:
 
 def _fits(body: Body, state: Array, goal: Pose, durations: Array) -> Mask:
     times = durations[:, None, None]
-    given = np.concatenate(np.broadcast_arrays((goal - state[0])[None, None], state[1] * times, state[2] * times**2), 1)
+    given = np.concatenate(
+        np.broadcast_arrays((goal - state[0])[None, None], state[1] * times, state[2] * times**2), 1
+    )
     share, rate, change, jerk = _BASES[:, None] @ given  # each (duration, sample, joint)
     angles, speeds = state[0] + share, rate / times
     holding = body.torques(angles)

@@ -56,7 +56,9 @@ def arc(start: Point, via: Point, end: Point, reach: float) -> Route:
     a, b = np.subtract(via, start), np.subtract(end, start)
     gram = np.array([[a @ a, a @ b], [a @ b, b @ b]])
     if np.linalg.det(gram) <= 1e-12 * gram.max() ** 2:
-        raise InputError("the start, via and end lie on one line, so no arc joins them. Move via, or use line_to")
+        raise InputError(
+            "the start, via and end lie on one line, so no arc joins them. Move via, or use line_to"
+        )
     centre = start + np.linalg.solve(gram, gram.diagonal() / 2) @ np.array([a, b])
     first = start - centre
     across = max((a, b), key=lambda v: float(np.linalg.norm(v - first * (v @ first) / (first @ first))))
@@ -85,7 +87,9 @@ def strokes_route(strokes: Sequence[Array], height: float | None, lift: float) -
             points.append(stroke)
             kinds += [TRAVEL, *[INK] * (len(stroke) - 1)]
         else:
-            placed = np.column_stack([np.vstack([stroke[:1], stroke, stroke[-1:]]), np.full(len(stroke) + 2, height)])
+            placed = np.column_stack(
+                [np.vstack([stroke[:1], stroke, stroke[-1:]]), np.full(len(stroke) + 2, height)]
+            )
             placed[[0, -1], 2] += lift
             points.append(placed)
             kinds += [TRAVEL, GLIDE, *[INK] * (len(stroke) - 1), GLIDE]

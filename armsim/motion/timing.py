@@ -95,7 +95,9 @@ def _knots(body: Body, traced: Traced, start: Pose) -> tuple[Array, NDArray[np.i
     return subdivide(knots, pieces), np.repeat(kinds, pieces)
 
 
-def _speeds(body: Body, poses: Array, kinds: NDArray[np.int8], stops: NDArray[np.bool_], tip_speed: float) -> Array:
+def _speeds(
+    body: Body, poses: Array, kinds: NDArray[np.int8], stops: NDArray[np.bool_], tip_speed: float
+) -> Array:
     """The speed along the joint-space polyline at each knot, in rad/s."""
     arm, spans = body.arm, np.diff(poses, axis=0)
     sizes = np.linalg.norm(spans, axis=1)
@@ -119,7 +121,9 @@ def _speeds(body: Body, poses: Array, kinds: NDArray[np.int8], stops: NDArray[np
         [
             (np.abs(heading) / body.max_speeds).max(axis=1),
             np.linalg.norm(tip_rate, axis=1) / tip_speed,
-            np.sqrt(np.abs(forwards + backwards) / 2 / (0.2 * usable)).max(axis=1),  # centrifugal and Coriolis
+            np.sqrt(np.abs(forwards + backwards) / 2 / (0.2 * usable)).max(
+                axis=1
+            ),  # centrifugal and Coriolis
             (np.abs(forwards - backwards) / 2 / (0.2 * usable)).max(axis=1),  # damping
         ],
         axis=0,

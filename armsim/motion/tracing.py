@@ -66,7 +66,9 @@ def trace(arm: Arm, route: Route, start: Pose, phi: float | None, elbow: Elbow |
     raise PathDoesNotFit(_complaint(arm, best, start, phi is not None), best.route, best.bad)
 
 
-def _attempts(arm: Arm, route: Route, start: Pose, phi: float | None, elbow: Elbow | None) -> Iterator[_Attempt]:
+def _attempts(
+    arm: Arm, route: Route, start: Pose, phi: float | None, elbow: Elbow | None
+) -> Iterator[_Attempt]:
     """Ways to follow the route, the least disturbing first."""
     count = len(route.points)
 
@@ -112,14 +114,19 @@ def _yielding(arm: Arm, route: Route, start: Pose, branch: int) -> _Attempt:
     return _Attempt(route, poses, np.isnan(poses[:, 0]), branch, poses.sum(axis=1))
 
 
-def _continuous(arm: Arm, route: Route, poses: Array, start: Pose, branch: int, phis: Array | None) -> _Attempt:
+def _continuous(
+    arm: Arm, route: Route, poses: Array, start: Pose, branch: int, phis: Array | None
+) -> _Attempt:
     """Take the 360° jumps out of joints that can turn that far, and start them near `start`."""
     poses, good = poses.copy(), ~np.isnan(poses[:, 0])
     for joint, (low, high) in enumerate(arm.limits.ranges):
         if high - low >= tau - 1e-9 and good.any():
             angles = np.unwrap(poses[good, joint])
             turns = round((start[joint] - angles[0]) / tau)
-            least, most = np.ceil((low - angles.min()) / tau - 1e-9), np.floor((high - angles.max()) / tau + 1e-9)
+            least, most = (
+                np.ceil((low - angles.min()) / tau - 1e-9),
+                np.floor((high - angles.max()) / tau + 1e-9),
+            )
             poses[good, joint] = angles + tau * (np.clip(turns, least, most) if least <= most else turns)
     return _Attempt(route, poses, ~arm.limits.allows(poses), branch, phis)
 
@@ -160,6 +167,8 @@ def _complaint(arm: Arm, attempt: _Attempt, start: Pose, phi_given: bool) -> str
     phi = float(attempt.phis[index]) if phi_given and attempt.phis is not None else None
     reason = arm.solve(point, near, phi, _ELBOWS[attempt.branch % 2]).problem
     if reason is None:
-        limit = None if np.isnan(attempt.poses[index, 0]) else arm.limits.violation(attempt.poses[index].tolist())
+        limit = (
+            None if np.isnan(attempt.poses[index, 0]) else arm.limits.violation(attempt.poses[index].tolist())
+        )
         reason = limit or "a joint would have to swing round, or pass its limit, in mid-path"
     return f"the path does not fit, so the arm stays put. The first bad point is {arm.unit.point(point)}, {reason}"

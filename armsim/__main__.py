@@ -1,0 +1,5 @@
+import sys
+
+from armsim.cli.main import main
+
+sys.exit(main())
