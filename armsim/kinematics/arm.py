@@ -98,6 +98,8 @@ class Arm(Shared, ABC):
         if not all(abs(value) < 1e100 for value in (*point, phi or 0.0)):
             raise InputError(f"the target {point} and its φ must be finite numbers.")
         start = self.zero_pose if near is None else tuple(self._angles(near).tolist())
+        if not all(map(math.isfinite, start)):
+            raise InputError(f"the present pose {start} must be finite numbers.")
         found = self.solutions(point, phi, start)
         if not found:
             pose, problem = self.fallback(point, phi, start)

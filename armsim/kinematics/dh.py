@@ -96,6 +96,16 @@ class DHArm(Arm):
             return frames[..., :3, 3]
         return np.concatenate([frames[..., :3, 3], self._tip_frame(frames)[..., None, :3, 3]], axis=-2)
 
+    def tip(self, q: ArrayLike) -> Array:
+        if self.shape is None:
+            return super().tip(q)
+        # Long paths ask for this often, and the closed form is far quicker than every link's frame.
+        a1, d1, a2, a3, gripper, sign, offsets = self.shape
+        yaw, shoulder, bend = np.moveaxis(self._angles(q) + offsets, -1, 0)
+        reach = a1 + gripper + a2 * np.cos(shoulder) + a3 * np.cos(shoulder + bend)
+        height = d1 + sign * (a2 * np.sin(shoulder) + a3 * np.sin(shoulder + bend))
+        return np.stack([reach * np.cos(yaw), reach * np.sin(yaw), height], axis=-1)
+
     def jacobian(self, q: ArrayLike) -> Array:
         """(..., n) -> (..., 6, n): the tip's velocity, then its angular velocity, in the base's frame."""
         frames = self.frames(q)

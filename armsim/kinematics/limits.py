@@ -101,6 +101,19 @@ class Limits:
                     return fitted
         return None
 
+    def shift(self, poses: Array, near: Sequence[float]) -> Pose | None:
+        """The whole turns that bring all of (N, n) poses inside, the first nearest to `near`; or None."""
+        counts = []  # the numbers of turns obey limits of the same form as the angles do
+        for bound in self.bounds:
+            values = poses[:, bound.first : bound.joint + 1].sum(axis=1)
+            low, high = bound.low - SLACK - values.min(), bound.high + SLACK - values.max()
+            counts.append(bound._replace(low=math.ceil(low / tau), high=math.floor(high / tau)))
+        try:
+            turns = Limits(self.count, counts).clamp(np.round((near - poses[0]) / tau).tolist())
+        except InputError:
+            return None
+        return tuple(tau * turn for turn in turns)
+
     def clamp(self, pose: Sequence[float]) -> Pose:
         done: Pose = ()
         for angle in pose:

@@ -61,7 +61,7 @@ class PlanarArm(Arm):
     def _links(self, q: ArrayLike) -> tuple[Array, Array, Array]:
         """Each link's direction, and its extent in x and in y: three (..., n) arrays."""
         headings = np.cumsum(self._angles(q), axis=-1)
-        return headings, self.lengths * np.cos(headings), self.lengths * np.sin(headings)
+        return headings, np.cos(headings) * self.lengths, np.sin(headings) * self.lengths
 
     def fk(self, q: ArrayLike) -> Array:
         """(..., n) angles -> (..., 3): the tip's x, y and φ. φ is the plain sum of the angles."""
@@ -163,8 +163,9 @@ class PlanarArm(Arm):
             for start in range(0, len(array), _CHUNK):
                 self._closed_form(array[start : start + _CHUNK], poses[start : start + _CHUNK])
             doubtful = np.zeros((len(array), 2), bool) if self.limits.free else self._limit(array, poses)
-            if any_phi:
-                doubtful = np.isnan(poses[..., 0]) & np.isfinite(array).all(axis=1)[:, None]
+            if any_phi:  # where φ = 0 only comes close, another φ may be exact
+                miss = np.linalg.norm(self.tip(poses) - array[:, None, :2], axis=-1)
+                doubtful = ~(miss <= 1e-9 * self.reach) & np.isfinite(array).all(axis=1, keepdims=True)
         for row, side in np.argwhere(doubtful).tolist() if doubtful.any() else ():
             x, y, *rest = array[row].tolist()
             phi = rest[0] if rest and not any_phi else None

@@ -48,7 +48,7 @@ class ServoMap:
         return bool(self.bounds)
 
     def from_joints(self, joints: ArrayLike) -> Array:
-        return np.asarray(joints, dtype=float) @ self._matrix.T + self._zeros
+        return np.asarray(np.asarray(joints, dtype=float) @ self._matrix.T + self._zeros)
 
     def to_joints(self, angles: ArrayLike) -> Array:
-        return (np.asarray(angles, dtype=float) - self._zeros) @ np.linalg.inv(self._matrix).T
+        return np.asarray((np.asarray(angles, dtype=float) - self._zeros) @ np.linalg.inv(self._matrix).T)

@@ -140,7 +140,21 @@ class TurntableSolver:
                 ]
                 poses[:, 2 * back + up] = wrap_all(np.stack(angles, axis=-1) - shape.offsets)
         if not limits.free:
+            in_line = np.abs(np.sin(poses[..., 2] + shape.offsets[2])) < 1e-3
             poses = limits.squeeze(poses)
-        miss = np.linalg.norm(self.arm.tip(poses) - targets[:, None], axis=-1)
-        poses[~(miss <= self.arm.tolerance)] = np.nan
+            # Near misses deserve the exact solver, and so does a folded arm, whose shoulder may be free.
+            miss = self._misses(poses, targets) / self.arm.tolerance
+            for row, branch in np.argwhere((miss > 1) & (in_line | (miss < 10))).tolist():
+                near = tuple(poses[row, branch].tolist())
+                yaw = near[0] + shape.offsets[0]
+                wrist = shape.wrist(tuple(targets[row].tolist()), yaw)
+                found = self.plane.solutions(
+                    *wrist, None, shape.to_plane(near), "up" if branch % 2 else "down"
+                )
+                if found:
+                    poses[row, branch] = shape.from_plane(yaw, found[0])
+        poses[~(self._misses(poses, targets) <= self.arm.tolerance)] = np.nan
         return poses
+
+    def _misses(self, poses: Array, targets: Array) -> Array:
+        return np.asarray(np.linalg.norm(self.arm.tip(poses) - targets[:, None], axis=-1))

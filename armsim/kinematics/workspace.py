@@ -117,6 +117,6 @@ def top_region(arm: DHArm, side: list[Array], height: float) -> list[Array]:
         p, q = polygon[crosses], after[crosses]
         cuts = np.sort(p[:, 0] + (height - p[:, 1]) * (q[:, 0] - p[:, 0]) / (q[:, 1] - p[:, 1]))
         for near, far in cuts.reshape(-1, 2).tolist():
-            for part in ((near, 0.0), (0.0, far)) if near < 0 < far else ((near, far),):
-                polygons += sector(*part, low, high)
+            for inner, outer in ((near, 0.0), (0.0, far)) if near < 0 < far else ((near, far),):
+                polygons += sector(inner, outer, low, high)
     return polygons
