@@ -60,7 +60,7 @@ class Body(Shared):
 
     def mass_matrix(self, q: Array) -> Array:
         """(..., n) -> (..., n, n)."""
-        m11, m12, m13, m22, m23, m33, *_ = self._batch_terms(*self._columns(q), 0.0, 0.0, 0.0)
+        m11, m12, m13, m22, m23, m33, *_ = self._batch_terms(*self._columns(q), *self._columns(None))
         matrix = np.empty((*q.shape[:-1], 9))
         for index, entry in enumerate((m11, m12, m13, m12, m22, m23, m13, m23, m33)):
             matrix[..., index] = entry

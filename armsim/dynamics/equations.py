@@ -36,7 +36,8 @@ def planar_terms(
     """
     missing = 3 - len(links)
     l1, l2, l3 = (*lengths, *[0.0] * missing)
-    (m1, d1, r1, *_), (m2, d2, r2, *_), (m3, d3, r3, *_) = (*links, *[Link(0.0, 0.0, 1.0)] * missing)
+    padded = [*links, *[Link(0.0, 0.0, 1.0)] * missing]
+    (m1, d1, r1, *_), (m2, d2, r2, *_), (m3, d3, r3, *_) = padded
     # Mass × lever: half of the link's own mass, and all that hangs from its end.
     w1, w2, w3 = l1 * (m1 / 2 + m2 + m3 + payload), l2 * (m2 / 2 + m3 + payload), l3 * (m3 / 2 + payload)
     a11, a22, a33 = l1 * (w1 - l1 * m1 / 6), l2 * (w2 - l2 * m2 / 6), l3 * (w3 - l3 * m3 / 6)

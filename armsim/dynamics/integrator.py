@@ -9,6 +9,7 @@ from armsim.kinematics.limits import Bound
 TICKS_PER_SECOND = 1000
 DT = 1 / TICKS_PER_SECOND
 RUNAWAY_SPEED = 500.0  # rad/s, past which a 1 ms step no longer follows the motion
+_MOST_SWEEPS = 60  # over several stops at once, each of which disturbs the others
 
 State = tuple[float, float, float, float, float, float]  # three angles, then three speeds
 Stepper = Callable[[State, float, float, float], State]
@@ -82,16 +83,17 @@ def _stop(body: Body, accelerate: Accelerate, q: Sequence[float], v: Sequence[fl
     """An inelastic hit. The stop's impulse acts through M⁻¹, so the other joints feel it as they should."""
     limits = body.arm.limits
     at_rest = accelerate(*q, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
-    contacts, depths = [], []
-    for bound in limits.bounds:
-        value = bound.value(q)
-        if depth := bound.excess(value):
-            inwards = 1.0 if value < bound.low else -1.0
+    contacts, floors, moved, clear = [], [], q, list(limits.bounds)
+    # Leaving one stop can press another joint into its own.
+    while hit := [bound for bound in clear if bound.excess(bound.value(moved))]:
+        for bound in hit:
+            inwards, end = (1.0, bound.low) if bound.value(moved) < bound.low else (-1.0, bound.high)
             push = [inwards * (bound.first <= joint <= bound.joint) for joint in range(3)]
             pushed = accelerate(*q, 0.0, 0.0, 0.0, *push)
             contacts.append((bound, inwards, [a - b for a, b in zip(pushed, at_rest, strict=True)]))
-            depths.append(depth + inwards * value)
-    moved = _push_out(contacts, q, depths)
+            floors.append(inwards * end)
+            clear.remove(bound)
+        moved = _push_out(contacts, q, floors)
     q1, q2, q3 = (*limits.clamp(moved[: limits.count]), 0.0, 0.0)[:3]
     v1, v2, v3 = _push_out(contacts, v, [0.0] * len(contacts))
     return q1, q2, q3, v1, v2, v3
@@ -102,10 +104,13 @@ def _push_out(
 ) -> list[float]:
     """Raise each contact's inward value to its floor, with impulses that push and never pull."""
     values, impulses = list(start), [0.0] * len(contacts)
-    for _ in range(1 if len(contacts) == 1 else 20):
+    for _ in range(_MOST_SWEEPS):
+        before = values
         for index, (bound, inwards, response) in enumerate(contacts):
             wanted = (floors[index] - inwards * bound.value(values)) / (inwards * bound.value(response))
             change = max(wanted, -impulses[index])
             impulses[index] += change
             values = [value + change * r for value, r in zip(values, response, strict=True)]
+        if len(contacts) == 1 or math.dist(values, before) < 1e-7:
+            break
     return values
