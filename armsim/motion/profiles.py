@@ -145,7 +145,7 @@ def _from_rest(body: Body, start: Array, goal: Pose, duration: float) -> float:
 
 def _room(usable: Array, holding: Array, extra: Array) -> Array:
     """Torque against gravity's is cheap: it first has to cancel the holding torque."""
-    return usable + np.abs(holding) * (extra * holding < 0)
+    return np.where(extra * holding < 0, usable + np.abs(holding), usable)
 
 
 def _fits(body: Body, state: Array, goal: Pose, durations: Array) -> Mask:

@@ -83,6 +83,8 @@ def strokes_route(strokes: Sequence[Array], height: float | None, lift: float) -
     """Flat strokes with the pen lifted between them. At a `height`, the tip itself rises by `lift`."""
     points, kinds = [], []
     for stroke in strokes:
+        if len(stroke) == 1:  # a dot
+            stroke = np.repeat(stroke, 2, axis=0)
         if height is None:
             points.append(stroke)
             kinds += [TRAVEL, *[INK] * (len(stroke) - 1)]

@@ -23,6 +23,7 @@ _JOINT_ACCELERATION = 12.0  # rad/s²
 _SMOOTHING = 16  # ticks. A corner is cut by at most _TIP_ACCELERATION × (16 ms)² / 8: 0.0064% of the reach.
 _PEN_PAUSE = 0.06  # s at rest on each side of a change of the pen
 _LONGEST_SPAN = math.radians(2)
+_NUDGE = 5e-10  # rad, which gives a span of no length a direction
 
 
 class PathTrajectory(Trajectory):
@@ -79,11 +80,13 @@ def _knots(body: Body, traced: Traced, start: Pose) -> tuple[Array, NDArray[np.i
     knots = np.vstack([[*body.arm.tip_point(start), *start], np.hstack([traced.route.points, traced.poses])])
     kinds = np.concatenate([[TRAVEL], traced.route.kinds]).astype(np.int8)
     sizes = np.linalg.norm(np.diff(knots[:, -len(start) :], axis=0, prepend=[start]), axis=1)
-    keep = sizes > 1e-7
+    moves = sizes > 1e-7
+    keep = moves.copy()
+    rows = np.flatnonzero(moves | (kinds == INK))
+    keep[rows[np.diff(kinds[rows] == INK, prepend=False) & (kinds[rows] == INK)]] = True  # even a dot
+    keep[-1] |= not keep.any()  # nowhere to go, but a trajectory needs a span
+    knots[keep & ~moves, -1] -= _NUDGE
     keep[0] = True
-    if keep.sum() == 1:  # nowhere to go, but a trajectory needs a span
-        knots[-1, -1] = start[-1] - 1e-12
-        keep[-1] = True
     knots, kinds, sizes = knots[keep], kinds[keep], sizes[keep]
     pieces = np.maximum(np.ceil(sizes / _LONGEST_SPAN), 1).astype(np.int64)
     # A span that both starts and ends at rest needs knots between, to get up to speed.

@@ -10,7 +10,7 @@ import numpy as np
 from armsim.arrays import Array, Mask, Point, Pose
 from armsim.errors import ArmsimError
 from armsim.kinematics.arm import Arm, Elbow
-from armsim.kinematics.limits import wrap
+from armsim.kinematics.limits import SLACK, wrap
 from armsim.motion.placement import spare_phis
 from armsim.motion.shapes import TRAVEL, Route, subdivide
 
@@ -118,17 +118,22 @@ def _continuous(
     arm: Arm, route: Route, poses: Array, start: Pose, branch: int, phis: Array | None
 ) -> _Attempt:
     """Take the 360° jumps out of joints that can turn that far, and start them near `start`."""
-    poses, good = poses.copy(), ~np.isnan(poses[:, 0])
-    for joint, (low, high) in enumerate(arm.limits.ranges):
-        if high - low >= tau - 1e-9 and good.any():
-            angles = np.unwrap(poses[good, joint])
-            turns = round((start[joint] - angles[0]) / tau)
-            least, most = (
-                np.ceil((low - angles.min()) / tau - 1e-9),
-                np.floor((high - angles.max()) / tau + 1e-9),
-            )
-            poses[good, joint] = angles + tau * (np.clip(turns, least, most) if least <= most else turns)
-    return _Attempt(route, poses, ~arm.limits.allows(poses), branch, phis)
+    limits, good = arm.limits, np.flatnonzero(~np.isnan(poses[:, 0]))
+    if len(good):
+        poses, angles = poses.copy(), poses[good]
+        wide = [high - low >= tau - SLACK for low, high in limits.ranges]
+        angles[:, wide] = np.unwrap(angles[:, wide], axis=0)
+        shift = limits.shift(angles, start)
+        if shift is not None:
+            angles += shift
+        else:  # a joint may swing round while the pen is up, so each stroke can have turns of its own
+            breaks = (route.kinds[good[1:]] == TRAVEL) | (np.diff(good) > 1)
+            near = start
+            for stroke in np.split(angles, np.flatnonzero(breaks) + 1):
+                stroke += limits.shift(stroke, near) or limits.shift(stroke[:1], near) or 0.0
+                near = tuple(stroke[-1].tolist())
+        poses[good] = angles
+    return _Attempt(route, poses, ~limits.allows(poses), branch, phis)
 
 
 def _refine(arm: Arm, attempt: _Attempt) -> _Attempt:
@@ -171,4 +176,5 @@ def _complaint(arm: Arm, attempt: _Attempt, start: Pose, phi_given: bool) -> str
             None if np.isnan(attempt.poses[index, 0]) else arm.limits.violation(attempt.poses[index].tolist())
         )
         reason = limit or "a joint would have to swing round, or pass its limit, in mid-path"
-    return f"the path does not fit, so the arm stays put. The first bad point is {arm.unit.point(point)}, {reason}"
+    place = arm.unit.point(point)
+    return f"the path does not fit, so the arm stays put. The first bad point is {place}, {reason}"
