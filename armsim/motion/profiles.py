@@ -79,7 +79,7 @@ class BrakeThenMove(Trajectory):
     """Stops short of the limits first, for a new goal that no single curve can turn round for."""
 
     def __init__(self, body: Body, state: Array, goal: Pose) -> None:
-        self._start, self._speeds, self._braking = state[0], state[1], _BRAKING
+        self._start, self._speeds, self._braking = state[0], state[1], _braking_time(body, state)
         for bound in body.arm.limits.bounds:
             value, speed = bound.value(state[0].tolist()), bound.value(state[1].tolist())
             if abs(speed) > 1e-9:
@@ -122,9 +122,11 @@ def smooth_move(body: Body, state: Array, goal: Pose) -> Trajectory:
         return Quintic(state, goal, _from_rest(body, state[0], goal, least))
     durations = np.maximum(least * 0.4, _SHORTEST) * 1.2 ** np.arange(20)
     for start in (state, state * [[1], [1], [0]]):  # the acceleration may jump if it must; the speed never
-        fits = _fits(body, start, goal, durations)
-        if fits.any():
-            return Quintic(start, goal, float(durations[fits.argmax()]))
+        for duration in durations[_fits(body, start, goal, durations)].tolist():
+            move = Quintic(start, goal, duration)
+            # It could still graze a limit between the few samples that `_fits` looks at.
+            if body.arm.limits.allows(move.at(np.arange(DT, duration, DT))).all():
+                return move
     return BrakeThenMove(body, state, goal)
 
 
@@ -141,6 +143,16 @@ def _from_rest(body: Body, start: Array, goal: Pose, duration: float) -> float:
             break
         duration *= 1.01 * math.sqrt(excess)
     return duration
+
+
+def _braking_time(body: Body, state: Array) -> float:
+    """The shortest even stop that the motors manage, or else the one that asks least of them."""
+    times, share = _BRAKING * 1.25 ** np.arange(12)[:, None, None], _SAMPLES[:, None]
+    angles = state[0] + state[1] * times * (share - share**2 / 2)
+    holding = body.torques(angles)
+    extra = body.torques(angles, state[1] * (1 - share), -state[1] / times) - holding
+    loads = (np.abs(extra) / _room(usable_torques(body, holding), holding, extra)).max(axis=(1, 2))
+    return float(times.flat[np.maximum(loads, 1).argmin()])
 
 
 def _room(usable: Array, holding: Array, extra: Array) -> Array:

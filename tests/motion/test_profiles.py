@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 
 from armsim import PlanarArm
 from armsim.dynamics.integrator import DT
-from armsim.motion.profiles import Hold, smooth_move
+from armsim.motion.profiles import BrakeThenMove, Hold, smooth_move
 from tests.dynamics.mechanics import body_of
 from tests.kinematics.arms import allowed_poses, inside, kit, limited, lopsided
 from tests.motion.checks import motorised, sample, speed_share, torque_share
@@ -71,7 +71,7 @@ def test_a_new_goal_in_mid_move_keeps_the_speed_continuous_and_every_limit(arm):
         q = sample(move)
         assert_allclose(q[[0, -1]], [now, goal], atol=1e-9)
         assert_allclose((q[1] - q[0]) / DT, (after - before) / (2 * DT), atol=0.03)
-        assert inside(arm, q, 1e-6).all()
+        assert inside(arm, q).all()
         assert speed_share(body, q) <= 1.001
         assert torque_share(body, q) <= 1
 
@@ -87,3 +87,10 @@ def test_rushing_at_a_limit_brakes_short_of_it():
 def test_the_step_profile_is_at_its_goal_at_once():
     assert Hold((1.0, 2.0)).at(np.array([0, DT])).tolist() == [[1, 2], [1, 2]]
     assert Hold((1.0, 2.0)).state(0).tolist() == [[1, 2], [0, 0], [0, 0]]
+
+
+def test_weak_motors_take_longer_to_brake():
+    body = body_of(limited([1], (-10, 60)), gravity=0, max_torque=2.0, max_speed=3.0)
+    q = sample(BrakeThenMove(body, np.array([[0.0], [1.5], [0.0]]), (0.0,)))
+    assert inside(body.arm, q).all()
+    assert torque_share(body, q) <= 1
