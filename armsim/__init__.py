@@ -3,6 +3,25 @@
 from armsim.errors import ArmsimError, SceneError, Unreachable
 from armsim.kinematics.dh import DHArm
 from armsim.kinematics.planar import PlanarArm
+from armsim.scene.reader import load_scene
+from armsim.simulation.commands import LineTo, MoveJoints, MoveTo, Payload, Push, Torques
+from armsim.simulation.runner import run
+from armsim.simulation.simulation import Simulation
 
 __version__ = "0.1.0"
-__all__ = ["ArmsimError", "DHArm", "PlanarArm", "SceneError", "Unreachable"]
+__all__ = [
+    "ArmsimError",
+    "DHArm",
+    "LineTo",
+    "MoveJoints",
+    "MoveTo",
+    "Payload",
+    "PlanarArm",
+    "Push",
+    "SceneError",
+    "Simulation",
+    "Torques",
+    "Unreachable",
+    "load_scene",
+    "run",
+]

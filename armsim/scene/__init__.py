@@ -1,0 +1,1 @@
+"""Scene files, and the waypoint and SVG files that they name."""

@@ -1,0 +1,120 @@
+"""What the simulation is waiting for: a time to pass, or the arm to settle."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from armsim.arrays import Array, Pose
+from armsim.control.metrics import JointMetrics, ResponseMeter
+from armsim.dynamics.integrator import DT, RUNAWAY_SPEED, ticks_in
+from armsim.simulation.commands import Command
+from armsim.simulation.diagnosis import Symptoms, diagnose
+from armsim.simulation.loop import ControlLoop, Signals
+from armsim.simulation.planner import Plan
+
+SETTLED_ERROR = math.radians(0.01)
+SETTLED_SPEED = math.radians(0.2)  # a second
+CHECK_TICKS = 10
+CALM_CHECKS = 6
+WINDOW_TICKS = 2000  # a move is given up when its error has hardly shrunk over one of these
+MOST_SETTLING_TICKS = 30_000
+
+_RUNAWAY = (
+    f"a joint spun faster than {RUNAWAY_SPEED:.0f} rad/s, which 1 ms steps cannot follow, so the arm was "
+    "stopped. Use less torque or lower gains, or add damping."
+)
+
+
+class Deviation(NamedTuple):
+    """Of the tip from its path, in metres."""
+
+    worst: float
+    rms: float
+
+
+class StepReport(NamedTuple):
+    kind: str
+    start: float = 0.0
+    duration: float = 0.0
+    message: str | None = None  # why it failed
+    warning: str | None = None
+    metrics: tuple[JointMetrics, ...] = ()
+    deviation: Deviation | None = None
+
+    @property
+    def ok(self) -> bool:
+        return self.message is None
+
+
+class Activity:
+    """Lasts until a given tick. `until` is when the simulation next asks whether it is over."""
+
+    def __init__(
+        self, command: Command, loop: ControlLoop, ticks: int, problem: str | None = None, warning: str | None = None
+    ) -> None:
+        self.command, self.began, self.until = command, loop.tick, loop.tick + ticks
+        self.problems, self.warning = [problem] if problem else [], warning
+        self._runaways = loop.runaways
+
+    def is_over(self, loop: ControlLoop) -> bool:
+        return True
+
+    def observe(self, first_tick: int, signals: Signals, loop: ControlLoop) -> None:
+        """Take in the rows that have run since the last call."""
+
+    def report(self, loop: ControlLoop) -> StepReport:
+        problems = self.problems + [_RUNAWAY] * (loop.runaways > self._runaways)
+        message = " ".join(text[0].upper() + text[1:] for text in problems) or None
+        return StepReport(self.command.kind, self.began * DT, (loop.tick - self.began) * DT, message, self.warning)
+
+
+class Settling(Activity):
+    """A move or a path. It is over when the arm rests at its goal, or when it plainly never will."""
+
+    def __init__(
+        self, command: Command, loop: ControlLoop, plan: Plan, watch: float | None = None, warning: str | None = None
+    ) -> None:
+        super().__init__(command, loop, ticks_in(watch or 0), plan.problem, warning)
+        self.goal: Pose = plan.goal
+        self._path, self._watched = plan.path, watch is not None
+        if not self._watched:
+            self.until = (loop.arrival // CHECK_TICKS + 1) * CHECK_TICKS
+        self._arrival, self._calm = self.until, 0
+        self._meter = ResponseMeter(loop.angles, plan.goal, loop.body.max_torques, is_step=plan.path is None)
+        self._symptoms, self._last_worst = Symptoms(loop.count), math.inf
+        self._worst = self._squares = self._counted = 0.0
+
+    def is_over(self, loop: ControlLoop) -> bool:
+        if self._watched or loop.runaways > self._runaways:
+            return True
+        errors = [goal - angle for goal, angle in zip(self.goal, loop.angles, strict=True)]
+        calm = max(map(abs, errors)) < SETTLED_ERROR and max(map(abs, loop.speeds)) < SETTLED_SPEED
+        self._calm = self._calm + 1 if calm else 0
+        if self._calm >= CALM_CHECKS:
+            return True
+        self._symptoms.add(errors, loop)
+        waited = loop.tick - self._arrival
+        if waited and waited % WINDOW_TICKS == 0:
+            worst = self._symptoms.worst
+            if worst > 0.9 * self._last_worst or waited >= MOST_SETTLING_TICKS:
+                self.problems.append(f"the arm did not settle: {diagnose(self._symptoms, self.goal, loop)}")
+                return True
+            self._symptoms, self._last_worst = Symptoms(loop.count), worst
+        self.until += CHECK_TICKS
+        return False
+
+    def observe(self, first_tick: int, signals: Signals, loop: ControlLoop) -> None:
+        self._meter.add(signals.angles.T, signals.speeds.T, signals.torques.T)
+        if self._path is not None:
+            rows = np.arange(-first_tick % 4, len(signals.angles), 4)  # every fourth tick is plenty
+            times: Array = (first_tick - self.began + rows) * DT
+            distances = self._path.deviations(times, loop.body.arm.tip(signals.angles[rows]))
+            self._worst = max(self._worst, float(distances.max(initial=0.0)))
+            self._squares += float(distances @ distances)
+            self._counted += len(distances)
+
+    def report(self, loop: ControlLoop) -> StepReport:
+        rms = math.sqrt(self._squares / max(self._counted, 1))
+        deviation = Deviation(self._worst, rms) if self._path else None
+        return super().report(loop)._replace(metrics=self._meter.result(loop.angles), deviation=deviation)

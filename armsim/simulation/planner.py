@@ -1,0 +1,166 @@
+"""Where a command takes the arm. Nothing here moves it, so `check` and the simulation agree."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from armsim.arrays import Point, Pose
+from armsim.dynamics.body import Body
+from armsim.errors import InputError, SceneError
+from armsim.kinematics.arm import Arm, Elbow
+from armsim.kinematics.dh import DHArm
+from armsim.motion import shapes
+from armsim.motion.placement import extent, free_box, place
+from armsim.motion.profiles import least_duration
+from armsim.motion.shapes import Route
+from armsim.motion.timing import PathTrajectory
+from armsim.motion.tracing import PathDoesNotFit, trace
+from armsim.simulation import commands as c
+from armsim.simulation.scene import MOST_SECONDS, Scene
+from armsim.units import figures
+
+PEN_LIFT = 0.04  # of the reach, for a 3D arm
+_LARGEST_JOG = 0.35  # rad. A nudge of the tip that needs more would swing the arm round.
+
+Move = c.MoveTo | c.MoveJoints | c.Steer | c.Jog | c.JogTip
+
+
+class Plan(NamedTuple):
+    goal: Pose
+    target: Point
+    problem: str | None = None
+    phi: float | None = None
+    path: PathTrajectory | None = None
+    misfit: PathDoesNotFit | None = None
+
+
+def plan_move(arm: Arm, command: Move, pose: Pose, goal: Pose, elbow: Elbow | None = None) -> Plan:
+    """`pose` is the present setpoint. A jog or a drag goes on from `goal` instead, and keeps `elbow`."""
+    match command:
+        case c.MoveTo(point, phi):
+            return _solved(arm, point, pose, phi, command.elbow)
+        case c.Steer(point, phi):
+            return _solved(arm, point, goal, phi, elbow)
+        case c.MoveJoints(wanted):
+            return _to_joints(arm, wanted, pose)
+        case c.Jog(joint, angle):
+            low, high = arm.limits.travel(goal, joint)
+            turned = min(max(goal[joint] + angle, low), high)
+            moved = (*goal[:joint], turned, *goal[joint + 1 :])
+            stop = arm.limits.touching(moved) if turned != goal[joint] + angle else None
+            return Plan(moved, arm.tip_point(moved), stop)
+        case c.JogTip(shift):
+            return _nudged(arm, shift, goal, elbow)
+
+
+def _solved(arm: Arm, point: Point, near: Pose, phi: float | None, elbow: Elbow | None) -> Plan:
+    goal, problem = arm.solve(point, near, phi, elbow)
+    if problem:
+        nearest = arm.tip_point(goal)
+        problem = f"{arm.unit.point(point)} is {problem}."
+        if math.dist(nearest, point) > arm.tolerance:
+            problem += f" The nearest point is {arm.unit.point(nearest)}."
+    return Plan(goal, point, problem, phi)
+
+
+def _to_joints(arm: Arm, wanted: Pose, near: Pose) -> Plan:
+    fitted = arm.limits.fit(wanted, near)
+    if fitted is None:
+        goal = arm.limits.clamp(wanted)
+        return Plan(goal, arm.tip_point(wanted), f"{arm.limits.violation(wanted)}, so it stops at the limit.")
+    # A limited joint goes to the very angle named, where it may. A free one goes the short way round.
+    named = tuple(
+        angle if math.isfinite(high - low) else short
+        for angle, short, (low, high) in zip(wanted, fitted, arm.limits.ranges, strict=True)
+    )
+    goal = fitted if arm.limits.violation(named) else named
+    return Plan(goal, arm.tip_point(goal))
+
+
+def _nudged(arm: Arm, shift: Point, goal: Pose, elbow: Elbow | None) -> Plan:
+    tip = arm.tip_point(goal)
+    moved, problem = arm.solve(tuple(np.add(tip, shift).tolist()), goal, None, elbow)
+    if math.dist(moved, goal) > _LARGEST_JOG:
+        if arm.is_bent(goal) or math.dist(moved, goal) > 4 * _LARGEST_JOG:
+            moved, problem = goal, "a joint would have to swing round to go on that way"
+    return Plan(moved, arm.tip_point(moved), problem and f"the tip stops here: {problem}.")
+
+
+@lru_cache(maxsize=16)
+def plan_path(body: Body, command: c.PathCommand, pose: Pose) -> Plan:
+    """From rest at `pose`. A path that does not fit leaves the goal there."""
+    arm = body.arm
+    try:
+        traced = trace(arm, _route(arm, command, pose), pose, command.phi, command.elbow)
+    except PathDoesNotFit as misfit:
+        first_bad = tuple(misfit.route.points[misfit.bad.argmax()].tolist())
+        return Plan(pose, first_bad, f"{misfit}.", misfit=misfit.with_traceback(None))
+    except InputError as error:
+        return Plan(pose, arm.tip_point(pose), f"{error}.")
+    path = PathTrajectory(body, traced, pose, command.speed)
+    return Plan(path.goal, arm.tip_point(path.goal), path=path)
+
+
+def _route(arm: Arm, command: c.PathCommand, pose: Pose) -> Route:
+    tip = arm.tip_point(pose)
+    match command:
+        case c.LineTo():
+            return Route.through(np.array([tip, command.point]))
+        case c.ArcTo():
+            return shapes.arc(tip, command.via, command.point, arm.reach)
+        case c.Circle():
+            return shapes.circle(command.centre, command.radius, tip, arm.reach)
+        case c.Follow():
+            return Route.through(command.points)
+        case c.Draw():
+            height = command.height
+            if isinstance(arm, DHArm) and height is None:
+                height = tip[2]
+            lift = PEN_LIFT * arm.reach
+            box = command.box or free_box(arm, extent(command.strokes)[1], pose, height)
+            return shapes.strokes_route(place(command.strokes, box), height, lift)
+    raise InputError(f"{command!r} is not a kind of path")
+
+
+class Forecast(NamedTuple):
+    command: c.Command
+    plan: Plan | None
+    duration: float  # at least
+    payload: float
+
+
+def forecast(scene: Scene) -> Iterator[Forecast]:
+    """Each step's plan, if every move arrives. Raises SceneError once the steps pass the time limit."""
+    body, pose, profile, total = scene.body, scene.start, scene.profile, 0.0
+    for number, command in enumerate(scene.steps, 1):
+        plan, duration = None, 0.0
+        match command:
+            case c.MoveTo() | c.MoveJoints():
+                plan = plan_move(scene.arm, command, pose, pose)
+                duration = command.watch or (least_duration(body, pose, plan.goal) if profile == "smooth" else 0)
+            case c.PathCommand():
+                plan = plan_path(body, command, pose)
+                duration = plan.path.duration if plan.path else 0.0
+            case c.Wait() | c.Torques() | c.Push():
+                duration = command.duration
+            case c.Payload(mass):
+                body = replace(body, payload=mass)
+            case c.Control():
+                profile = command.profile or profile
+        pose, total = plan.goal if plan else pose, total + duration
+        if total > MOST_SECONDS:
+            raise too_long(scene, number, total)
+        yield Forecast(command, plan, duration, body.payload)
+
+
+def too_long(scene: Scene, step_number: int, seconds: float) -> SceneError:
+    return SceneError(
+        scene.source,
+        f"by here the scene lasts {figures(seconds, 4)} s or more, past the limit of {MOST_SECONDS} s. "
+        "Shorten it, raise its speeds, or split it.",
+        f"step {step_number}",
+    )

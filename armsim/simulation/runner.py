@@ -1,0 +1,77 @@
+"""Playing a whole scene, as fast as it will go."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from armsim.arrays import Array
+from armsim.control.metrics import Effort
+from armsim.simulation.activities import StepReport
+from armsim.simulation.log import DEFAULT_RATE, Log, Rows
+from armsim.simulation.planner import forecast, too_long
+from armsim.simulation.scene import MOST_SECONDS, Scene
+from armsim.simulation.simulation import Listener, Simulation
+from armsim.simulation.sizing import MotorNeeds, motor_needs
+
+Progress = Callable[[float], None]  # called with the share that is done
+_SLICE = 2000  # ticks between reports of progress
+
+
+@dataclass(frozen=True)
+class Result:
+    """The arrays have one row for each sample."""
+
+    ok: bool
+    duration: float
+    steps: tuple[StepReport, ...]
+    time: Array = field(repr=False)
+    joints: Array = field(repr=False)
+    setpoints: Array = field(repr=False)
+    torques: Array = field(repr=False)
+    tip: Array = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Played:
+    simulation: Simulation
+    rows: Rows
+    effort: Effort
+
+    @property
+    def ok(self) -> bool:
+        return all(report.ok for report in self.simulation.reports)
+
+    @cached_property
+    def motors(self) -> tuple[MotorNeeds, ...]:
+        scene = self.simulation.scene
+        return motor_needs(scene.body, scene.duty.most_payload, self.effort)
+
+
+def play(
+    scene: Scene, rate: float = DEFAULT_RATE, listeners: Sequence[Listener] = (), progress: Progress | None = None
+) -> Played:
+    log, effort = Log(scene.arm, rate), Effort(scene.body.max_torques)
+    weights = [step.duration + 0.2 for step in forecast(scene)]
+    total, counted, behind = sum(weights), 0, 0.0
+    simulation = Simulation(scene)
+    simulation.listeners += [log, lambda s: effort.add(s.signals.speeds.T, s.signals.torques.T), *listeners]
+    while simulation.busy:
+        simulation.advance(_SLICE, until_idle=True)
+        ended = len(simulation.reports)
+        if simulation.busy and simulation.time > MOST_SECONDS:
+            raise too_long(scene, ended + 1, simulation.time)
+        if progress and simulation.activity:
+            behind, counted = behind + sum(weights[counted:ended]), ended
+            within = (simulation.loop.tick - simulation.activity.began) / 1000
+            progress((behind + min(within, weights[ended])) / total)
+    for listener in simulation.listeners:
+        listener(simulation.present())
+    simulation.listeners.clear()
+    return Played(simulation, log.rows(), effort)
+
+
+def run(scene: Scene, rate: float = DEFAULT_RATE) -> Result:
+    """Play the scene's steps, and sample the arm `rate` times a second."""
+    played = play(scene, rate)
+    simulation = played.simulation
+    return Result(played.ok, simulation.time, tuple(simulation.reports), *played.rows[:5])

@@ -1,0 +1,60 @@
+"""Jumping to any time in a scene, with the very state that playing it straight through gives."""
+
+import bisect
+import copy
+
+from armsim.dynamics.integrator import TICKS_PER_SECOND, ticks_in
+from armsim.simulation.scene import MOST_SECONDS, Scene
+from armsim.simulation.simulation import Listener, Simulation
+
+_MOST_CHECKPOINTS = 200
+
+
+def _copied(simulation: Simulation) -> Simulation:
+    # Reports and plans never change once made, so a copy shares them.
+    shared = (simulation.last_report, simulation.plan)
+    memo: dict[int, object] = {id(part): part for part in shared}
+    memo[id(simulation.reports)] = list(simulation.reports)
+    memo[id(simulation.listeners)] = []
+    return copy.deepcopy(simulation, memo)
+
+
+class Timeline:
+    """Plays the scene ahead, a little at a time, and keeps copies of the simulation along the way."""
+
+    def __init__(self, scene: Scene, listener: Listener | None = None) -> None:
+        self.scout = Simulation(scene)
+        self._checkpoints = [_copied(self.scout)]
+        self._spacing = 250  # ticks
+        self.scout.listeners += [listener] if listener else []
+
+    @property
+    def complete(self) -> bool:
+        return not self.scout.busy or self.scout.time > MOST_SECONDS
+
+    @property
+    def duration(self) -> float:
+        """As far as it is known."""
+        return self.scout.time
+
+    def survey(self, ticks: int) -> None:
+        due = self._checkpoints[-1].loop.tick + self._spacing
+        self.scout.advance(min(ticks, due - self.scout.loop.tick), until_idle=True)
+        if self.scout.loop.tick >= due:
+            self.scout.report_so_far()  # hands on its rows, which a copy need not hold
+            self._checkpoints.append(_copied(self.scout))
+        if len(self._checkpoints) > _MOST_CHECKPOINTS:
+            self._checkpoints, self._spacing = self._checkpoints[::2], 2 * self._spacing
+
+    def start_of(self, step: int) -> float:
+        """When the step with this index begins."""
+        while len(self.scout.reports) < step and not self.complete:
+            self.survey(TICKS_PER_SECOND)
+        return sum(report.duration for report in self.scout.reports[:step])
+
+    def at(self, time: float, lead_in: float = 0.0) -> tuple[Simulation, int]:
+        """A simulation at least `lead_in` seconds before `time`, and the ticks that it has left to get there."""
+        tick = ticks_in(max(time, 0))
+        ticks = [checkpoint.loop.tick for checkpoint in self._checkpoints]
+        index = max(bisect.bisect_right(ticks, tick - ticks_in(lead_in)) - 1, 0)
+        return _copied(self._checkpoints[index]), tick - ticks[index]
