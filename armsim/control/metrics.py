@@ -7,6 +7,7 @@ import numpy as np
 
 from armsim.arrays import Array, Pose
 from armsim.dynamics.integrator import DT
+from armsim.units import figures, fixed
 
 SETTLING_BAND = 0.02  # of the move's size
 SMALLEST_MOVE = math.radians(0.5)  # below this, shares of the move mean nothing
@@ -24,6 +25,32 @@ class JointMetrics(NamedTuple):
     rms_torque: float
     saturated_time: float
     peak_speed: float
+
+
+METRIC_NAMES = (
+    ("rise", "s"),
+    ("overshoot", "%"),
+    ("settling", "s"),
+    ("error", "°"),
+    ("peak", "N·m"),
+    ("RMS", "N·m"),
+    ("saturated", "s"),
+)
+
+
+def metric_texts(metrics: JointMetrics) -> list[str]:
+    """In the order and the units of METRIC_NAMES."""
+    rise, overshoot, settling = (
+        "-" if value is None else fixed(value, places)
+        for value, places in (
+            (metrics.rise_time, 3),
+            (metrics.overshoot_percent, 2),
+            (metrics.settling_time, 3),
+        )
+    )
+    torques = (figures(round(torque, 6)) for torque in (metrics.peak_torque, metrics.rms_torque))
+    error = fixed(math.degrees(metrics.steady_state_error), 3)
+    return [rise, overshoot, settling, error, *torques, fixed(metrics.saturated_time, 3)]
 
 
 class Effort:

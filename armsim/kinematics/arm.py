@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from armsim.arrays import Array, Point, Pose, Shared
 from armsim.errors import InputError, Unreachable, suggestion
-from armsim.kinematics.limits import Limits, joint_bounds
+from armsim.kinematics.limits import Limits, joint_bounds, wrap
 from armsim.kinematics.servos import Heading, Servo, ServoMap
 from armsim.units import UNITS
 
@@ -81,6 +81,11 @@ class Arm(Shared, ABC):
 
     def elbow(self, pose: Sequence[float]) -> Elbow:
         return "up" if math.sin(self.bend(pose)) < -1e-9 else "down"
+
+    def principal(self, pose: Pose) -> Pose:
+        """The same posture, with each joint that turns freely between −180° and 180°."""
+        pairs = zip(pose, self.limits.ranges, strict=True)
+        return tuple(angle if math.isfinite(high - low) else wrap(angle) for angle, (low, high) in pairs)
 
     def is_bent(self, pose: Sequence[float]) -> bool:
         """False when stretched or folded, where the two elbows meet."""

@@ -85,7 +85,7 @@ class _Writer:
 
     def wrapped(self, angle: float) -> str:
         same = abs(wrap(angle) - angle) < 1e-6
-        return self.angle(angle) if same else f"{self.angle(angle)} ≡ {self.angle(wrap(angle))}"
+        return self.angle(angle) if same else f"{self.angle(angle)} → {self.angle(wrap(angle))}"
 
 
 def explain_ik(arm: Arm, point: Point, phi: float | None, places: int = 4) -> list[Line]:

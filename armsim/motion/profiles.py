@@ -99,11 +99,13 @@ class BrakeThenMove(Trajectory):
 def usable_torques(body: Body, holding: Array) -> Array:
     """What a plan may use on top of `holding`, in either direction. The rest is left to the PID.
 
-    Where a motor cannot even hold the arm, going slower is no cure, so the plan keeps a modest pace.
+    If a motor cannot even hold the arm somewhere on the way, going slower is no cure, so the plan keeps
+    a modest pace.
     """
     limit, weight = body.max_torques, np.abs(holding)
     spare = np.maximum(0.85 * limit - weight, (limit - weight) / 2)
-    return np.where(weight < limit, np.maximum(spare, 0.002 * limit), 0.1 * limit)
+    holds = (weight < limit).all(axis=-2, keepdims=True) if weight.ndim > 1 else weight < limit
+    return np.where(holds, np.maximum(spare, 0.002 * limit), 0.1 * limit)
 
 
 def least_duration(body: Body, start: Pose, goal: Pose) -> float:

@@ -58,7 +58,9 @@ def _read_link(table: dict[str, Any], unit: Unit, place: Place) -> LinkSpec:
         servo = Servo(math.radians(given.zero), given.direction, travel, given.linked)
     limits = None if link.limits is None else _span("limits", link.limits, place)
     speed = None if link.max_speed is None else math.radians(link.max_speed)
-    return LinkSpec(length, row, link.mass, limits, speed, link.max_torque, link.damping, link.rotor_inertia, gains, servo)
+    return LinkSpec(
+        length, row, link.mass, limits, speed, link.max_torque, link.damping, link.rotor_inertia, gains, servo
+    )
 
 
 def _span(key: str, degrees: Range, place: Place) -> Range:

@@ -34,7 +34,9 @@ def load_scene(source: str | os.PathLike[str]) -> Scene:
         return _build({"arm": {"links": lengths}}, Place(f'the arm "{name}"'), None, f"Arm {name}")
     if not path.suffix and len(path.parts) <= 1 and not os.path.exists(name):  # noqa: PTH110
         with_suffix = [file.name for file in Path().glob("*.toml") if file.stem == name]
-        raise SceneError(shown(name), f"no file or bundled scene has this name. {suggestion(name, with_suffix or bundled)}")
+        raise SceneError(
+            shown(name), f"no file or bundled scene has this name. {suggestion(name, with_suffix or bundled)}"
+        )
     return _load_file(path, name)
 
 
@@ -53,7 +55,9 @@ def _load_file(path: Path, source: str) -> Scene:
 def _syntax_error(source: str, text: str, error: Exception) -> SceneError:
     found = re.fullmatch(r"(.*) \(at (?:line (\d+), column \d+|end of document)\)", str(error), re.DOTALL)
     if not found:
-        return SceneError(source, "this is nested too deeply, or holds too long a number, to be a scene. Simplify it.")
+        return SceneError(
+            source, "this is nested too deeply, or holds too long a number, to be a scene. Simplify it."
+        )
     lines = text.rstrip("\n").split("\n")
     line_number = min(int(found[2] or len(lines)), len(lines))
     line = lines[line_number - 1].strip()
@@ -69,7 +73,9 @@ def _syntax_error(source: str, text: str, error: Exception) -> SceneError:
     if "overwrite" in found[1]:
         mend = "Give each key once, and put a [[steps]] line before each step"
     mend = mend or "Write key = value, with text in quotes and lists in [ ]"
-    return SceneError(source, f"`{line[:60]}` is not valid TOML ({found[1].lower()}). {mend}.", f"line {line_number}")
+    return SceneError(
+        source, f"`{line[:60]}` is not valid TOML ({found[1].lower()}). {mend}.", f"line {line_number}"
+    )
 
 
 def _build(table: dict[str, Any], place: Place, path: Path | None, name: str) -> Scene:
@@ -83,7 +89,9 @@ def _build(table: dict[str, Any], place: Place, path: Path | None, name: str) ->
     control = convert(top.control, ControlTable, place / "control")
     specs = read_links(arm.links, unit, place / "arm" / "links")
     if arm.gripper and not specs[0].dh:
-        raise (place / "arm" / "gripper").error("a level gripper needs the meArm's dh rows. Remove that line.")
+        raise (place / "arm" / "gripper").error(
+            "a level gripper needs the meArm's dh rows. Remove that line."
+        )
     start = None
     if arm.start is not None:
         degrees = counted("start", arm.start, len(specs), "one angle for each joint", place / "arm")
@@ -106,7 +114,9 @@ def _build(table: dict[str, Any], place: Place, path: Path | None, name: str) ->
     )
     try:
         if start and (violation := scene.arm.limits.violation(start)):
-            raise (place / "arm" / "start").error(f"at the start, {violation}. Change start, or widen the limits.")
+            raise (place / "arm" / "start").error(
+                f"at the start, {violation}. Change start, or widen the limits."
+            )
         steps = StepReader(scene.arm, path.parent if path else Path()).read(top.steps, place / "steps")
         scene = replace(scene, steps=steps).sized_for_its_steps()
         if scene.can_simulate:

@@ -33,7 +33,9 @@ class Top(Struct):
 
 
 class ArmTable(Struct):
-    links: Annotated[list[Any], Meta(min_length=1, description="a list of lengths, such as [2, 1], or of tables")]
+    links: Annotated[
+        list[Any], Meta(min_length=1, description="a list of lengths, such as [2, 1], or of tables")
+    ]
     start: Angles | None = None
     payload: Amount = 0.0
     gripper: Amount = 0.0

@@ -69,12 +69,19 @@ class StepReader:
         joints = self.arm.joint_count
         match step:
             case s.MoveToStep():
-                return c.MoveTo(self._point("move_to", step.move_to, place), self._phi(step, place), step.elbow, step.watch)
+                return c.MoveTo(
+                    self._point("move_to", step.move_to, place),
+                    self._phi(step, place),
+                    step.elbow,
+                    step.watch,
+                )
             case s.JointsStep():
                 angles = counted("joints", step.joints, joints, "one angle for each joint", place)
                 return c.MoveJoints(tuple(map(math.radians, angles)), step.watch)
             case s.TorquesStep():
-                return c.Torques(counted("torques", step.torques, joints, "one for each joint", place), step.duration)
+                return c.Torques(
+                    counted("torques", step.torques, joints, "one for each joint", place), step.duration
+                )
             case s.PushStep():
                 force = counted("push", step.push, self.arm.dimensions, f"{self._axes} in newtons", place)
                 return c.Push(force, step.duration)
@@ -90,7 +97,9 @@ class StepReader:
         return c.Control(control.feedforward, control.profile, control.anti_windup)
 
     def _point(self, key: str, values: list[float], place: Place) -> Point:
-        return tuple(value * self.metres for value in counted(key, values, self.arm.dimensions, self._axes, place))
+        return tuple(
+            value * self.metres for value in counted(key, values, self.arm.dimensions, self._axes, place)
+        )
 
     def _phi(self, step: s.Aimed, place: Place) -> float | None:
         if step.phi is not None and not self.arm.takes_phi:
@@ -106,9 +115,13 @@ class StepReader:
             case s.LineStep():
                 return c.LineTo(self._point("line_to", step.line_to, place), **options)
             case s.ArcStep():
-                return c.ArcTo(self._point("arc_to", step.arc_to, place), self._point("via", step.via, place), **options)
+                return c.ArcTo(
+                    self._point("arc_to", step.arc_to, place), self._point("via", step.via, place), **options
+                )
             case s.CircleStep():
-                return c.Circle(self._point("circle", step.circle, place), step.radius * self.metres, **options)
+                return c.Circle(
+                    self._point("circle", step.circle, place), step.radius * self.metres, **options
+                )
             case s.FollowStep():
                 from armsim.scene.waypoints import read_waypoints
 
@@ -137,7 +150,9 @@ class StepReader:
         if path not in self._drawings:
             self._drawings[path] = read_drawing(path)
         strokes, warning = self._drawings[path]
-        return c.Draw(strokes, path, box, None if step.height is None else step.height * self.metres, warning, **options)
+        return c.Draw(
+            strokes, path, box, None if step.height is None else step.height * self.metres, warning, **options
+        )
 
     def _file(self, key: str, name: str, place: Place) -> Path:
         path = self.folder / name.replace("\\", "/")
@@ -146,4 +161,6 @@ class StepReader:
                 return path.resolve()
         except (OSError, ValueError):
             pass
-        raise (place / key).error(f'there is no file "{name}". Give its path from the scene\'s folder, {self.folder}.')
+        raise (place / key).error(
+            f'there is no file "{name}". Give its path from the scene\'s folder, {self.folder}.'
+        )

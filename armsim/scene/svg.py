@@ -28,16 +28,22 @@ def read_drawing(path: Path) -> tuple[tuple[Array, ...], str | None]:
     left_out: list[str] = []
     try:
         document = se.SVG.parse(io.StringIO(text), reify=False, on_error="raise")
-        outlines = [(shape.segments(transformed=False), _matrix(shape)) for shape in _shapes(document, left_out)]
+        outlines = [
+            (shape.segments(transformed=False), _matrix(shape)) for shape in _shapes(document, left_out)
+        ]
         with np.errstate(all="ignore"):
             strokes = _flatten(outlines)
     except Exception as error:  # the parser raises whatever a malformed value leads to
         why = str(error)[:60] or "a path's data is broken"
-        raise SceneError(source, f"a shape cannot be read ({why}). Save it again from a drawing program.") from None
+        raise SceneError(
+            source, f"a shape cannot be read ({why}). Save it again from a drawing program."
+        ) from None
     names = ", ".join(left_out[:5]) + (f" and {len(left_out) - 5} more" if len(left_out) > 5 else "")
     mend = "Turn text into paths, and trace images, to draw them."
     if not strokes:
-        raise SceneError(source, f"it has no lines to draw. {f'It holds {names}. {mend}' if names else 'Add a shape.'}")
+        raise SceneError(
+            source, f"it has no lines to draw. {f'It holds {names}. {mend}' if names else 'Add a shape.'}"
+        )
     return tuple(strokes), f"{path.name}: left out {names}. {mend}" if names else None
 
 
@@ -107,6 +113,8 @@ def _curve(segment: Any, error: float) -> Array:
         bend = max(segment.rx, segment.ry) * segment.sweep**2
     else:
         controls = [complex(*point) for point in segment]
-        bend = 6 * max(abs(a - 2 * b + c) for a, b, c in zip(controls, controls[1:], controls[2:], strict=False))
+        bend = 6 * max(
+            abs(a - 2 * b + c) for a, b, c in zip(controls, controls[1:], controls[2:], strict=False)
+        )
     chords = min(max(math.ceil(math.sqrt(bend / (8 * error))), 2), 200)
     return np.asarray(segment.npoint(np.arange(chords + 1) / chords), dtype=float)

@@ -63,13 +63,20 @@ class _Scan:
 
     def entity(self, name: str, is_parameter: int, value: str | None, *_: object) -> None:
         if value is None or "&" in value or "<" in value or len(value) > 500:
-            raise SceneError(self.source, f'the XML entity "{name}" is more than plain text. Save it as plain SVG.')
+            raise SceneError(
+                self.source, f'the XML entity "{name}" is more than plain text. Save it as plain SVG.'
+            )
 
     def expand(self, element: _Element, depth: int) -> tuple[int, int, int]:
         self.check(0, 0, depth)
         if element.totals is None:
-            original = [self.by_id[element.clone_of]] if element.clone_of and element.clone_of in self.by_id else []
-            parts = [(1, element.segments, 0), *(self.expand(part, depth + 1) for part in element.children + original)]
+            original = (
+                [self.by_id[element.clone_of]] if element.clone_of and element.clone_of in self.by_id else []
+            )
+            parts = [
+                (1, element.segments, 0),
+                *(self.expand(part, depth + 1) for part in element.children + original),
+            ]
             elements, segments, depths = zip(*parts, strict=True)
             element.totals = sum(elements), sum(segments), max(depths) + 1
             self.check(*element.totals)
@@ -83,6 +90,8 @@ def check_limits(text: str, source: str) -> None:
     try:
         parser.Parse(text, True)
     except expat.ExpatError as error:
-        problem = f"this is not valid SVG ({expat.ErrorString(error.code)}). Save it again from a drawing program."
+        problem = (
+            f"this is not valid SVG ({expat.ErrorString(error.code)}). Save it again from a drawing program."
+        )
         raise SceneError(source, problem, f"line {error.lineno}") from None
     scan.expand(scan.open[0].children[0], 1)

@@ -31,7 +31,11 @@ class Place:
         lines, keys = _lines(self.text), self.keys
         line = next((lines[keys[:end]] for end in range(len(keys), 0, -1) if keys[:end] in lines), None)
         parts = [f"line {line}"] if line else []
-        parts += [f"{str(name)[:-1]} {key + 1}" for name, key in zip(keys, keys[1:], strict=False) if isinstance(key, int)]
+        parts += [
+            f"{str(name)[:-1]} {key + 1}"
+            for name, key in zip(keys, keys[1:], strict=False)
+            if isinstance(key, int)
+        ]
         return SceneError(self.source, problem, ", ".join(parts))
 
 
@@ -75,7 +79,9 @@ def folded(table: dict[str, Any], place: Place) -> dict[str, Any]:
         if name not in result:
             result[name] = value
         else:
-            raise (place / name).error(f'"{name}" is given twice, in different letter cases. Spell it one way.')
+            raise (place / name).error(
+                f'"{name}" is given twice, in different letter cases. Spell it one way.'
+            )
     return result
 
 
@@ -118,7 +124,11 @@ def _tidied(value: Any, base: Any) -> Any:
         return value
     if origin in (list, tuple):
         alone = origin is list and get_args(base)[0] is not Any and isinstance(as_number(value), int | float)
-        return [as_number(item) for item in ([value] if alone else value)] if alone or isinstance(value, list) else value
+        return (
+            [as_number(item) for item in ([value] if alone else value)]
+            if alone or isinstance(value, list)
+            else value
+        )
     value = as_number(value)
     if origin is Literal and isinstance(value, float) and value.is_integer():
         return int(value)

@@ -19,7 +19,9 @@ from armsim.units import UNITS, Unit
 MOST_MEGABYTES = 20
 MOST_WAYPOINTS = 200_000
 _DELIMITERS = "\t;, "  # where two fit as well, the earlier wins: a comma may be a decimal one
-_HEADING = re.compile(r"(?:(?:tip|pos|position)[\s_.]*)?([xyz])(?:(?:\s+in\s+|[\s_(\[/,-]+)([a-zµ]+)[\s)\]]*)?")
+_HEADING = re.compile(
+    r"(?:(?:tip|pos|position)[\s_.]*)?([xyz])(?:(?:\s+in\s+|[\s_(\[/,-]+)([a-zµ]+)[\s)\]]*)?"
+)
 _SPELLINGS = {
     "inch": "in",
     "inches": "in",
@@ -74,7 +76,9 @@ def _named_columns(row: list[str], unit: Unit, source: str, line: int) -> dict[s
             elif name in ("pos", "position", "coord", "coordinate", "value"):
                 columns.setdefault(heading[1], (index, unit.metres))
             elif re.search(r"[(\[]", cell):
-                raise SceneError(source, f"the unit in {shown(cell)} is unknown. Use m, cm, mm or in.", f"line {line}")
+                raise SceneError(
+                    source, f"the unit in {shown(cell)} is unknown. Use m, cm, mm or in.", f"line {line}"
+                )
     return columns
 
 
@@ -83,7 +87,9 @@ def read_waypoints(path: Path, dimensions: int, unit: Unit) -> Array:
     source, axes = str(path), "xyz"[:dimensions]
     text = read_text(path, MOST_MEGABYTES)
     if text.count("\n") > MOST_WAYPOINTS + 100 and len(re.findall(r"\d.*", text)) > MOST_WAYPOINTS + 100:
-        raise SceneError(source, f"there are more waypoints than the limit of {MOST_WAYPOINTS:,}. Thin or split them.")
+        raise SceneError(
+            source, f"there are more waypoints than the limit of {MOST_WAYPOINTS:,}. Thin or split them."
+        )
     rows = _rows(text, _delimiter(text, dimensions), source)
     heading_mend = f"Head the columns {', '.join(axes)}."
     columns, points, heading = None, [], (0, 0)
@@ -92,7 +98,9 @@ def read_waypoints(path: Path, dimensions: int, unit: Unit) -> Array:
             named, numeric = _named_columns(row, unit, source, line), _numeric(row)
             if len(named) > 1 or (named and not numeric and len(row) > 1):
                 if missing := [axis for axis in axes if axis not in named]:
-                    raise SceneError(source, f"no column is headed {missing[0]}. {heading_mend}", f"line {line}")
+                    raise SceneError(
+                        source, f"no column is headed {missing[0]}. {heading_mend}", f"line {line}"
+                    )
                 columns = [named[axis] for axis in axes]
                 continue
             if len(numeric) < dimensions:

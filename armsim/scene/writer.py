@@ -32,7 +32,9 @@ def _table(heading: str, values: dict[str, Any]) -> str:
 def _degrees(angles: Any) -> Any:
     if angles is None:
         return None
-    return math.degrees(angles) if isinstance(angles, int | float) else [math.degrees(angle) for angle in angles]
+    return (
+        math.degrees(angles) if isinstance(angles, int | float) else [math.degrees(angle) for angle in angles]
+    )
 
 
 def _short(value: float) -> float:
@@ -55,7 +57,11 @@ def _link(scene: Scene, joint: int) -> dict[str, Any]:
         "pid": {name: _short(gain) for name, gain in scene.gains[joint]._asdict().items()},
     }
     if servo := spec.servo:
-        values["servo"] = {"zero": _degrees(servo.zero), "direction": servo.direction, "range": _degrees(servo.range)}
+        values["servo"] = {
+            "zero": _degrees(servo.zero),
+            "direction": servo.direction,
+            "range": _degrees(servo.range),
+        }
         values["servo"] |= {"linked": True} if servo.linked else {}
     return values
 
@@ -87,7 +93,12 @@ def step_values(step: c.Command, metres: float, folder: Path) -> dict[str, Any]:
         case c.Follow(_, file):
             return {step.kind: _relative(file, folder), **options}
         case c.Draw(_, file, box, height):
-            return {step.kind: _relative(file, folder), "box": scaled(box), "height": scaled(height), **options}
+            return {
+                step.kind: _relative(file, folder),
+                "box": scaled(box),
+                "height": scaled(height),
+                **options,
+            }
         case c.MoveJoints(pose, watch):
             return {step.kind: _degrees(pose), "watch": watch}
         case c.Torques(amounts, duration) | c.Push(amounts, duration):
@@ -105,7 +116,11 @@ def scene_text(scene: Scene, folder: Path) -> str:
     metres = scene.arm.unit.metres
     top = {"format": FORMAT, "name": scene.name or None, "description": scene.description or None}
     top |= {"units": scene.unit, "loop": scene.loop or None}
-    arm = {"start": _degrees(scene.start), "payload": scene.payload or None, "gripper": scene.gripper / metres or None}
+    arm = {
+        "start": _degrees(scene.start),
+        "payload": scene.payload or None,
+        "gripper": scene.gripper / metres or None,
+    }
     control = {"feedforward": scene.feedforward, "profile": scene.profile, "anti_windup": scene.anti_windup}
     tables = [
         _table("", {**top, "gravity": scene.gravity}),

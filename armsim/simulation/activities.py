@@ -51,7 +51,12 @@ class Activity:
     """Lasts until a given tick. `until` is when the simulation next asks whether it is over."""
 
     def __init__(
-        self, command: Command, loop: ControlLoop, ticks: int, problem: str | None = None, warning: str | None = None
+        self,
+        command: Command,
+        loop: ControlLoop,
+        ticks: int,
+        problem: str | None = None,
+        warning: str | None = None,
     ) -> None:
         self.command, self.began, self.until = command, loop.tick, loop.tick + ticks
         self.problems, self.warning = [problem] if problem else [], warning
@@ -66,14 +71,21 @@ class Activity:
     def report(self, loop: ControlLoop) -> StepReport:
         problems = self.problems + [_RUNAWAY] * (loop.runaways > self._runaways)
         message = " ".join(text[0].upper() + text[1:] for text in problems) or None
-        return StepReport(self.command.kind, self.began * DT, (loop.tick - self.began) * DT, message, self.warning)
+        return StepReport(
+            self.command.kind, self.began * DT, (loop.tick - self.began) * DT, message, self.warning
+        )
 
 
 class Settling(Activity):
     """A move or a path. It is over when the arm rests at its goal, or when it plainly never will."""
 
     def __init__(
-        self, command: Command, loop: ControlLoop, plan: Plan, watch: float | None = None, warning: str | None = None
+        self,
+        command: Command,
+        loop: ControlLoop,
+        plan: Plan,
+        watch: float | None = None,
+        warning: str | None = None,
     ) -> None:
         super().__init__(command, loop, ticks_in(watch or 0), plan.problem, warning)
         self.goal: Pose = plan.goal

@@ -60,7 +60,9 @@ def complete_links(arm: Arm, specs: tuple[LinkSpec, ...], duty: Duty) -> tuple[L
         return np.array([given(getattr(spec, name), default) for spec, default in pairs])
 
     masses = column("mass", MASS_PER_METRE * np.array([spec.length or arm.reach / 10 for spec in specs]))
-    bare = Body(arm, tuple(map(Link, masses.tolist())), duty.most_payload, max(abs(duty.gravity), STANDARD_GRAVITY))
+    bare = Body(
+        arm, tuple(map(Link, masses.tolist())), duty.most_payload, max(abs(duty.gravity), STANDARD_GRAVITY)
+    )
     dampings = column("damping", DAMPING_RATE * bare.greatest_inertias)
     # A short link on a long one is flung about by it, so its motor is sized for that coupling too.
     inertias = np.abs(bare.mass_matrix(bare.survey_poses)).max(axis=(0, 1))

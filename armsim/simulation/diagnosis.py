@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from armsim.arrays import Pose
+from armsim.dynamics.body import Body
 from armsim.simulation.loop import ControlLoop
 from armsim.units import angle_text, figures
 
@@ -33,8 +34,8 @@ class Symptoms:
         self._speeds = speeds
 
 
-def weak_motor(goal: Pose, loop: ControlLoop) -> str | None:
-    needed, limits = np.abs(loop.body.torques(np.array(goal))), loop.body.max_torques
+def weak_motor(goal: Pose, body: Body) -> str | None:
+    needed, limits = np.abs(body.torques(np.array(goal))), body.max_torques
     joint = int((needed / limits).argmax())
     if needed[joint] <= limits[joint]:
         return None
@@ -45,7 +46,7 @@ def weak_motor(goal: Pose, loop: ControlLoop) -> str | None:
 
 
 def diagnose(symptoms: Symptoms, goal: Pose, loop: ControlLoop) -> str:
-    if weak := weak_motor(goal, loop):
+    if weak := weak_motor(goal, loop.body):
         return weak
     for joint, pid in enumerate(loop.pids):
         if abs(symptoms.straining[joint]) > 0.9 * symptoms.looks:
@@ -58,11 +59,15 @@ def diagnose(symptoms: Symptoms, goal: Pose, loop: ControlLoop) -> str:
     name, gains, size = f"joint {joint + 1}", loop.pids[joint].gains, sizes[joint]
     swing = (symptoms.most[joint] - symptoms.least[joint]) / 2
     if not any(gains):
-        return f"{name} has no gains, so nothing brings it to its goal. Give it kp and kd, or run `armsim tune`."
+        return (
+            f"{name} has no gains, so nothing brings it to its goal. Give it kp and kd, or run `armsim tune`."
+        )
     if symptoms.reversals[joint] and swing > 0.2 * size:
         mobility = np.linalg.inv(loop.body.mass_matrix(np.array(goal))).diagonal()
         chatters = any(pid.gains.kd * rate > 1000 for pid, rate in zip(loop.pids, mobility, strict=True))
-        mend = "Its gains are too high for a 1 ms loop: lower kd" if chatters else "Raise kd, or lower kp and ki"
+        mend = (
+            "Its gains are too high for a 1 ms loop: lower kd" if chatters else "Raise kd, or lower kp and ki"
+        )
         return f"{name} oscillates by ±{angle_text(swing, 3)}. {mend}, or run `armsim tune`."
     if stop := loop.body.arm.limits.touching(loop.angles):
         return f"{stop}, {angle_text(size)} from the goal. Raise the gains, or run `armsim tune`."

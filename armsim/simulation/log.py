@@ -29,7 +29,9 @@ class Sampler:
 
     def __init__(self, arm: Arm, rate: float = DEFAULT_RATE) -> None:
         if not 0.001 <= rate <= TICKS_PER_SECOND:
-            raise InputError(f"a rate of {rate:g} Hz is not possible. Choose from 0.001 to {TICKS_PER_SECOND}.")
+            raise InputError(
+                f"a rate of {rate:g} Hz is not possible. Choose from 0.001 to {TICKS_PER_SECOND}."
+            )
         self.arm, self._period = arm, TICKS_PER_SECOND / rate
 
     def pick(self, samples: Samples) -> Rows:

@@ -101,7 +101,10 @@ class ControlLoop:
         self.trajectory, self.began, self.open_loop, self._block = trajectory, self.tick, None, None
 
     def change(
-        self, payload: float | None = None, gravity: float | None = None, feedforward: Feedforward | None = None
+        self,
+        payload: float | None = None,
+        gravity: float | None = None,
+        feedforward: Feedforward | None = None,
     ) -> None:
         if payload is not None:
             self.body = replace(self.body, payload=payload)

@@ -141,7 +141,9 @@ def forecast(scene: Scene) -> Iterator[Forecast]:
         match command:
             case c.MoveTo() | c.MoveJoints():
                 plan = plan_move(scene.arm, command, pose, pose)
-                duration = command.watch or (least_duration(body, pose, plan.goal) if profile == "smooth" else 0)
+                duration = command.watch or (
+                    least_duration(body, pose, plan.goal) if profile == "smooth" else 0
+                )
             case c.PathCommand():
                 plan = plan_path(body, command, pose)
                 duration = plan.path.duration if plan.path else 0.0

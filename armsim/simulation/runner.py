@@ -48,7 +48,10 @@ class Played:
 
 
 def play(
-    scene: Scene, rate: float = DEFAULT_RATE, listeners: Sequence[Listener] = (), progress: Progress | None = None
+    scene: Scene,
+    rate: float = DEFAULT_RATE,
+    listeners: Sequence[Listener] = (),
+    progress: Progress | None = None,
 ) -> Played:
     log, effort = Log(scene.arm, rate), Effort(scene.body.max_torques)
     weights = [step.duration + 0.2 for step in forecast(scene)]

@@ -12,7 +12,7 @@ from armsim.errors import SceneError
 from armsim.kinematics.arm import Arm
 from armsim.kinematics.dh import ONLY_FK, DHArm
 from armsim.kinematics.planar import PlanarArm
-from armsim.simulation.commands import Command, Control, Feedforward, Payload, Profile, Torques
+from armsim.simulation.commands import Command, Control, Draw, Feedforward, Follow, Payload, Profile, Torques
 from armsim.simulation.defaults import Duty, LinkSpec, complete_links, given
 from armsim.units import STANDARD_GRAVITY
 
@@ -48,6 +48,12 @@ class Scene(Shared):
         return self.arm.limits.clamp(given(self.given_start, self.arm.zero_pose))
 
     @property
+    def files(self) -> list[Path]:
+        """Its own file, and those that its steps name."""
+        named = [step.file for step in self.steps if isinstance(step, Follow | Draw)]
+        return list(dict.fromkeys([self.path, *named] if self.path else named))
+
+    @property
     def can_simulate(self) -> bool:
         return not isinstance(self.arm, DHArm) or self.arm.shape is not None
 
@@ -59,8 +65,10 @@ class Scene(Shared):
 
     @cached_property
     def gains(self) -> tuple[Gains, ...]:
-        if self.tuned:
-            return self.tuned
+        return self.tuned or self.given_gains
+
+    @property
+    def given_gains(self) -> tuple[Gains, ...]:
         return tuple(given(spec.pid, gains) for spec, gains in zip(self.specs, self.model_gains, strict=True))
 
     @property
@@ -77,7 +85,9 @@ class Scene(Shared):
         profiles = [self.profile, *(step.profile for step in self.steps if isinstance(step, Control))]
         asked = [step.torques for step in self.steps if isinstance(step, Torques)]
         torques = tuple(max(map(abs, joint)) for joint in zip(*asked, strict=True))
-        return replace(self, duty=Duty(min(payloads), max(payloads), self.gravity, "step" in profiles, torques))
+        return replace(
+            self, duty=Duty(min(payloads), max(payloads), self.gravity, "step" in profiles, torques)
+        )
 
 
 # Cached, so that a scene with one setting changed keeps its arm and need not work out its defaults again.

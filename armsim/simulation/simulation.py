@@ -85,7 +85,9 @@ class Simulation:
 
     @property
     def motors_on(self) -> bool:
-        return self.loop.open_loop is None or (self.activity is not None and self.activity.command.kind == "torques")
+        return self.loop.open_loop is None or (
+            self.activity is not None and self.activity.command.kind == "torques"
+        )
 
     def send(self, command: c.Command) -> None:
         """Start on `command` now. Raises InputError if it does not suit this arm."""
@@ -161,7 +163,7 @@ class Simulation:
             last_goal = self.plan.goal if self.motors_on else self.joints
             self._go(plan_move(self.arm, command, self.setpoints, last_goal, self._elbow))
             watch = getattr(command, "watch", None)
-            warning = weak_motor(self.plan.goal, loop) if watch else None
+            warning = weak_motor(self.plan.goal, loop.body) if watch else None
             self.activity = Settling(command, loop, self.plan, watch, warning)
             return
         match command:
@@ -178,12 +180,18 @@ class Simulation:
                 limits = loop.body.max_torques
                 loop.open_loop, ticks = tuple(np.clip(torques, -limits, limits).tolist()), ticks_in(duration)
                 if loop.open_loop != torques:
-                    warning = f"max_torque cuts these torques to {', '.join(map(figures, loop.open_loop))} N·m."
+                    warning = (
+                        f"max_torque cuts these torques to {', '.join(map(figures, loop.open_loop))} N·m."
+                    )
             case c.Motors(False):
                 loop.open_loop = self.arm.zero_pose
                 return
             case c.Motors(True):
-                self._go(self.plan._replace(goal=self.arm.limits.fit(self.plan.goal, self.joints) or self.plan.goal))
+                self._go(
+                    self.plan._replace(
+                        goal=self.arm.limits.fit(self.plan.goal, self.joints) or self.plan.goal
+                    )
+                )
                 self.activity = Settling(command, loop, self.plan)
                 return
         self.activity = Activity(command, loop, ticks, warning=warning)

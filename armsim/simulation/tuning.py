@@ -65,11 +65,23 @@ class Tuning(NamedTuple):
     moves: int
     warning: str | None
 
+    def comparison(self) -> list[list[str]]:
+        """Rows of a name, the figure before, and the figure after."""
+        scores = (self.before, self.after)
+        times = [(score.settling_time, score.resting_time) for score in scores]
+        settling, resting = (
+            ["never" if t is None else f"{t:.2f} s" for t in pair] for pair in zip(*times, strict=True)
+        )
+        overshoot = [f"{score.overshoot:.2f}%" for score in scores]
+        return [["overshoot", *overshoot], ["settling (2%)", *settling], ["at rest (0.01°)", *resting]]
+
 
 def nearby_pose(scene: Scene, start: Pose, angle: float = math.radians(30)) -> Pose:
     """`angle` away for each joint, towards the side with more room."""
     pairs = zip(start, scene.arm.limits.ranges, strict=True)
-    return scene.arm.limits.clamp([at + (angle if high - at >= at - low else -angle) for at, (low, high) in pairs])
+    return scene.arm.limits.clamp(
+        [at + (angle if high - at >= at - low else -angle) for at, (low, high) in pairs]
+    )
 
 
 def trial_moves(scene: Scene) -> list[TrialMove]:
@@ -100,7 +112,7 @@ class _Bench:
         for start, goal, payload in self.moves:
             trial = Simulation(replace(self.scene, tuned=tuned, given_start=start, payload=payload, steps=()))
             trial.send(MoveJoints(goal))
-            self.warning = self.warning or weak_motor(goal, trial.loop)
+            self.warning = self.warning or weak_motor(goal, trial.loop.body)
             end = ticks_in(min(give_up, trial.loop.arrival * DT + PATIENCE))
             while trial.busy and trial.loop.tick < end:
                 trial.advance(_SLICE, until_idle=True)
@@ -112,7 +124,9 @@ class _Bench:
                 error = max(error, abs(metrics.steady_state_error))
                 if metrics.overshoot_percent is not None and abs(to - at) > 0.1 * largest:
                     overshoot = max(overshoot, metrics.overshoot_percent)
-                    settling = max(settling, math.inf if metrics.settling_time is None else metrics.settling_time)
+                    settling = max(
+                        settling, math.inf if metrics.settling_time is None else metrics.settling_time
+                    )
             resting = max(resting, report.duration if report.ok and not trial.busy else math.inf)
             longest = max(longest, report.duration)
             if resting == math.inf and give_up < math.inf:

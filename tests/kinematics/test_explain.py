@@ -25,7 +25,7 @@ def value(text):
 
 
 def results(lines, name):
-    return [value(line.result.split("≡")[-1]) for line in lines if line.formula.startswith(f"{name} =")]
+    return [value(line.result.split("→")[-1]) for line in lines if line.formula.startswith(f"{name} =")]
 
 
 @pytest.mark.parametrize("arm", ARMS, ids=repr)
@@ -39,7 +39,7 @@ def test_every_lines_numbers_give_its_result(arm, degrees):
     ]
     assert len(worked) >= 4
     for line in worked:
-        assert value(line.numbers) == pytest.approx(value(line.result.split("≡")[0]), abs=0.05), str(line)
+        assert value(line.numbers) == pytest.approx(value(line.result.split("→")[0]), abs=0.05), str(line)
     for axis, coordinate in zip("xyz", tip, strict=False):
         assert results(forward, axis) == pytest.approx([coordinate / arm.unit.metres], abs=1e-3)
 

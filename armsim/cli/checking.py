@@ -1,0 +1,52 @@
+"""`armsim check` and `armsim scenes`."""
+
+import tomllib
+from argparse import Namespace
+from dataclasses import replace
+
+from armsim.cli.output import table
+from armsim.errors import InputError, suggestion
+from armsim.resources import bundled_scenes
+from armsim.scene.reader import load_scene
+from armsim.simulation.commands import Draw
+from armsim.simulation.diagnosis import weak_motor
+from armsim.simulation.planner import forecast
+from armsim.units import plural
+
+
+def check(options: Namespace) -> int:
+    scene = load_scene(options.arm)
+    if not scene.can_simulate and not scene.steps:
+        print(f"{scene.source}: a valid DH table, for forward kinematics only.")
+        return 0
+    failed = 0
+    for number, step in enumerate(list(forecast(scene)), 1):
+        name = f"step {number} ({step.command.kind})"
+        if step.plan and step.plan.problem:
+            failed += 1
+            print(f"{name}: {step.plan.problem}")
+        elif step.plan and (weak := weak_motor(step.plan.goal, replace(scene.body, payload=step.payload))):
+            print(f"{name}: warning: {weak}")
+        if isinstance(step.command, Draw) and step.command.warning:
+            print(f"{name}: warning: {step.command.warning}")
+    steps = plural(len(scene.steps), "step")
+    verdict = f"{failed} of {steps} cannot be reached" if failed else f"valid, with {steps}"
+    print(f"{scene.source}: {verdict}{', all in reach' if scene.steps and not failed else ''}.")
+    return 1 if failed else 0
+
+
+def scenes(options: Namespace) -> int:
+    bundled = bundled_scenes()
+    if options.name is None:
+        texts = {name: path.read_text(encoding="utf-8") for name, path in bundled.items()}
+        print(
+            table([[name, tomllib.loads(text)["description"]] for name, text in texts.items()], left=(0, 1))
+        )
+        return 0
+    path = bundled.get(options.name.lower().removesuffix(".toml"))
+    if path is None:
+        raise InputError(f'no bundled scene is called "{options.name}". {suggestion(options.name, bundled)}')
+    # A copy lives elsewhere, so it needs the full path of any bundled drawing.
+    assets = (path.parent.parent / "assets").as_posix()
+    print(path.read_text(encoding="utf-8").replace('"../assets', f'"{assets}'), end="")
+    return 0

@@ -1,0 +1,149 @@
+"""Arguments in, exit status out."""
+
+import argparse
+import io
+import math
+import os
+import re
+import signal
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from pathlib import Path
+from typing import NoReturn
+
+from armsim import __version__
+from armsim.errors import ArmsimError, InputError, SceneError, suggestion
+from armsim.resources import bundled_scenes
+
+BAD_INPUT, INTERRUPTED = 2, 130
+_ARM = "a scene file, a bundled scene's name, or link lengths such as 2,1,0.5"
+_COMMANDS = {  # the module and its summary. Each module has a function named after the command.
+    "run": ("running", "play a scene with no window, and report on it"),
+    "fk": ("kinematics", "where the tip is, for given angles"),
+    "ik": ("kinematics", "every pose that reaches a point, or why there is none"),
+    "check": ("checking", "check a scene, and that each step can be reached"),
+    "tune": ("tuning", "search for PID gains, and print them as TOML"),
+    "scenes": ("checking", "list the bundled scenes, or print one to start from"),
+}
+
+
+class _Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        stray = re.match(r"unrecognized arguments: (--[\w-]+)", message)
+        options = [option for action in self._actions for option in action.option_strings if len(option) > 2]
+        mend = suggestion(stray[1], options) if stray else f"See `{self.prog} --help`."
+        raise InputError(f"{message.rstrip('.')}. {mend}")
+
+
+def _number(text: str) -> float:
+    try:
+        value = float(text.replace("−", "-").rstrip(",°"))
+    except ValueError:
+        value = math.nan
+    if not abs(value) <= 1e9:
+        raise argparse.ArgumentTypeError(f'"{text.strip()}" is not a usable number. Write one such as -1.5')
+    return value
+
+
+def _path(text: str) -> Path:
+    return Path(os.path.expanduser(text.strip()))  # noqa: PTH111 (Path.expanduser raises on an unknown user)
+
+
+def build_parser(command: str | None) -> argparse.ArgumentParser:
+    """`command` is None for the window."""
+    if command is None:
+        listing = "\n".join(f"  armsim {name:8}{summary}" for name, (_, summary) in _COMMANDS.items())
+        parser = _Parser(
+            prog="armsim",
+            description="Open the simulator's window, and play the scene's steps if it has any.",
+            epilog=f"other commands, each with its own --help:\n{listing}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+            allow_abbrev=False,
+        )
+        parser.add_argument("arm", nargs="?", metavar="ARM", type=str.strip, help=_ARM)
+        parser.add_argument("--version", action="version", version=f"armsim {__version__}")
+    else:
+        parser = _Parser(prog=f"armsim {command}", description=_COMMANDS[command][1], allow_abbrev=False)
+    add = parser.add_argument
+    if command == "scenes":
+        add("name", nargs="?", metavar="NAME", help="the scene to print")
+    elif command:
+        add("arm", metavar="ARM", type=str.strip, help=_ARM)
+    if command == "fk":
+        add("angles", nargs="+", type=_number, metavar="ANGLE", help="one for each joint, in degrees")
+        add("--servo", action="store_true", help="the angles are servo angles")
+    if command == "ik":
+        add("point", nargs="+", type=_number, metavar="X Y [Z]", help="the target, in the scene's unit")
+        add("--phi", type=_number, metavar="DEG", help="the last link's direction, for three links")
+        add("--explain", action="store_true", help="show the working, line by line")
+    if command in ("fk", "ik", "run"):
+        add("--json", action="store_true", help="print the result as JSON")
+    if command in (None, "run"):
+        add("--csv", type=_path, metavar="FILE", help="log angles, setpoints, torques and the tip")
+        add(
+            "--theme",
+            choices=("dark", "light"),
+            type=str.lower,
+            default="dark",
+            help="colours (default: dark)",
+        )
+    if command == "run":
+        add(
+            "--rate",
+            type=_number,
+            default=100.0,
+            metavar="HZ",
+            help="rows a second in the log (default: 100)",
+        )
+        add("--png", type=_path, metavar="FILE", help="a picture of the end, with the traces")
+        add("--gif", type=_path, metavar="FILE", help="an animation")
+        add("--plot", type=_path, metavar="FILE", help="a figure for a report: .png, .svg or .pdf")
+        add("--servo-csv", type=_path, metavar="FILE", help="the planned servo angles at 50 Hz")
+    return parser
+
+
+def _dispatch(arguments: list[str]) -> int:
+    # argparse takes -1e-3 and -2,1 for options. With a space in front they are plainly values.
+    arguments = [
+        f" {word}" if re.match(r"-(\.?\d|inf|nan)", word, re.IGNORECASE) else word for word in arguments
+    ]
+    command = arguments[0].lower() if arguments and arguments[0].lower() in _COMMANDS else None
+    if command:
+        options = build_parser(command).parse_intermixed_args(arguments[1:])
+        status: int = getattr(import_module(f"armsim.cli.{_COMMANDS[command][0]}"), command)(options)
+        return status
+    first = arguments[0] if arguments else ""
+    if re.fullmatch(r"[A-Za-z][\w-]*", first) and not any(Path().glob(f"{first}*")):
+        known = [*_COMMANDS, *bundled_scenes()]
+        if first.lower().replace("_", "-") not in known:
+            raise SceneError(
+                f'"{first}"', f"no command, file or bundled scene has this name. {suggestion(first, known)}"
+            )
+    options = build_parser(None).parse_args(arguments)
+    from armsim.window.launch import open_window
+
+    open_window(options.arm, options.csv, options.theme)
+    return 0
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")  # an old console has no θ or φ
+    before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that temporary files are removed
+    try:
+        status = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+        sys.stdout.flush()
+        return status
+    except ArmsimError as error:
+        print(f"armsim: {error}", file=sys.stderr)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        print("armsim: stopped.", file=sys.stderr)
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader, such as `head`, has seen enough
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    finally:
+        signal.signal(signal.SIGTERM, before)

@@ -1,0 +1,109 @@
+"""What `armsim run` says about a scene that it has played."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from armsim.cli.output import plain, table
+from armsim.control.metrics import METRIC_NAMES, metric_texts
+from armsim.simulation.activities import StepReport
+from armsim.simulation.runner import Played
+from armsim.units import KG_CM_PER_NM, Unit, figures, plural, pose_text
+
+_IN_DEGREES = ("overshoot", "steady_state_error", "peak_speed", "max_speed")
+
+
+def _shown(values: dict[str, float | None]) -> dict[str, Any]:
+    return {
+        name: None if value is None else plain(math.degrees(value) if name in _IN_DEGREES else value)
+        for name, value in values.items()
+    }
+
+
+def _step_json(report: StepReport, unit: Unit) -> dict[str, Any]:
+    step = {
+        "kind": report.kind,
+        "ok": report.ok,
+        "start": plain(report.start),
+        "duration": plain(report.duration),
+    }
+    step |= {key: text for key in ("message", "warning") if (text := getattr(report, key))}
+    if report.metrics:
+        step["metrics"] = [_shown(joint._asdict()) for joint in report.metrics]
+    if report.deviation:
+        step["deviation"] = {
+            name: plain(size / unit.metres) for name, size in report.deviation._asdict().items()
+        }
+    return step
+
+
+def report_json(played: Played) -> dict[str, Any]:
+    simulation, unit = played.simulation, played.simulation.arm.unit
+    motors = [_shown(motor._asdict()) | {"verdict": motor.verdict} for motor in played.motors]
+    for motor in motors:
+        motor |= {
+            f"{n}_kg_cm": plain(motor[n] * KG_CM_PER_NM)
+            for n in ("holding_torque", "peak_torque", "max_torque")
+        }
+    return {
+        "ok": played.ok,
+        "duration": simulation.time,
+        "units": unit.name,
+        "joints": plain(np.degrees(simulation.joints)),
+        "tip": plain(np.array(simulation.tip) / unit.metres),
+        "steps": [_step_json(report, unit) for report in simulation.reports],
+        "motors": motors,
+    }
+
+
+def _steps_text(reports: list[StepReport], unit: Unit) -> list[str]:
+    rows = [["step", "", "time", "joint", *(name for name, _ in METRIC_NAMES)]]
+    rows.append(["", "", "s", "", *(symbol for _, symbol in METRIC_NAMES)])
+    notes = []
+    for number, report in enumerate(reports, 1):
+        lead = [f"{number} {report.kind}", "ok" if report.ok else "FAILED", f"{report.duration:.2f}"]
+        for joint, metrics in enumerate(report.metrics, 1):
+            rows.append([*(lead if joint == 1 else [""] * 3), str(joint), *metric_texts(metrics)])
+        if not report.metrics:
+            rows.append(lead + [""] * (len(METRIC_NAMES) + 1))
+        if deviation := report.deviation:
+            worst, rms = map(unit.length, deviation)
+            notes.append(f"Step {number} strayed from its path by {worst} at worst, {rms} RMS.")
+        notes += [f"Step {number} failed. {report.message}"] if report.message else []
+        notes += [f"Step {number}, warning: {report.warning}"] if report.warning else []
+    return [table(rows, left=(0, 1)), "\n".join(notes)] if reports else []
+
+
+def _motors_text(played: Played) -> str:
+    rows = [
+        ["motor", "worst holding", "peak torque", "max_torque", "peak speed", "max_speed", ""],
+        ["", *["N·m (kg·cm)"] * 3, "°/s", "°/s", ""],
+    ]
+    for joint, motor in enumerate(played.motors, 1):
+        torques = [f"{figures(t)} ({figures(t * KG_CM_PER_NM)})" for t in np.round(motor[:3], 9).tolist()]
+        rows.append(
+            [
+                f"joint {joint}",
+                *torques,
+                *(f"{math.degrees(speed):.0f}" for speed in motor[3:]),
+                motor.verdict,
+            ]
+        )
+    return table(rows, left=(0, 6))
+
+
+def report_text(played: Played) -> str:
+    simulation, arm = played.simulation, played.simulation.arm
+    failed, steps = (
+        sum(not report.ok for report in simulation.reports),
+        plural(len(simulation.reports), "step"),
+    )
+    ending = (
+        f"{simulation.scene.name}: {f'{failed} of {steps} failed' if failed else f'{steps} done'} "
+        f"in {simulation.time:.2f} s. The tip is at {arm.unit.point(simulation.tip)}, "
+        f"and the joints at {pose_text(arm.principal(simulation.joints))}."
+    )
+    return "\n\n".join(
+        filter(None, [*_steps_text(simulation.reports, arm.unit), _motors_text(played), ending])
+    )

@@ -1,0 +1,67 @@
+"""`armsim run`."""
+
+from argparse import Namespace
+from pathlib import Path
+
+from armsim.cli.output import print_json, progress_bar, warn
+from armsim.cli.report import report_json, report_text
+from armsim.errors import OutputError
+from armsim.export import figure, tables
+from armsim.files import check_writable
+from armsim.scene.reader import load_scene
+from armsim.simulation.log import Log
+from armsim.simulation.planner import forecast
+from armsim.simulation.runner import play
+from armsim.simulation.scene import Scene
+from armsim.simulation.simulation import Listener
+
+
+def _check_outputs(options: Namespace, scene: Scene) -> None:
+    paths: list[Path] = [getattr(options, name) for name in ("csv", "png", "gif", "plot", "servo_csv")]
+    taken = set(scene.files)
+    for path in filter(None, paths):
+        check_writable(path)
+        if path.resolve() in taken:
+            raise OutputError(f"{path}: this run already reads or writes that file. Choose another name.")
+        taken.add(path.resolve())
+    if options.plot:
+        figure.check_figure(options.plot)
+    if options.servo_csv:
+        tables.check_servos(scene, options.servo_csv)
+
+
+def run(options: Namespace) -> int:
+    scene = load_scene(options.arm)
+    _check_outputs(options, scene)
+    servo_log = Log(scene.arm, tables.SERVO_RATE)
+    listeners: list[Listener] = [servo_log] if options.servo_csv else []
+    if options.png or options.gif:  # pygame is loaded only for these
+        from armsim.export import pictures
+        from armsim.render.poster import Poster
+        from armsim.render.theme import load_theme
+
+        theme = load_theme(options.theme)
+        poster = Poster(scene, theme, pictures.PNG_SIZE, still=True)
+        listeners += [poster] if options.png else []
+    with progress_bar("Simulating") as progress:
+        played = play(scene, options.rate, listeners, progress)
+    if options.csv:
+        tables.write_log(options.csv, scene.arm, played.rows)
+    if options.servo_csv:
+        problems = ((n, step.plan.problem) for n, step in enumerate(forecast(scene), 1) if step.plan)
+        if fault := next(((number, problem) for number, problem in problems if problem), None):
+            warn(f"{options.servo_csv} was not written, because of step {fault[0]}: {fault[1]}")
+        else:
+            tables.write_servos(options.servo_csv, scene.arm, servo_log.rows())
+    if options.png:
+        pictures.write_png(options.png, poster, played.simulation)
+    if options.plot:
+        figure.write_figure(options.plot, scene, played.rows)
+    if options.gif:
+        with progress_bar("Animating") as progress:
+            pictures.write_gif(options.gif, scene, theme, played.simulation.time, progress)
+    if options.json:
+        print_json(report_json(played))
+    else:
+        print(report_text(played))
+    return 0 if played.ok else 1

@@ -1,0 +1,35 @@
+"""`armsim tune`."""
+
+from argparse import Namespace
+
+from armsim.cli.output import progress_bar, table
+from armsim.scene.reader import load_scene
+from armsim.scene.writer import toml_value
+from armsim.simulation import tuning
+from armsim.units import plural
+
+
+def tune(options: Namespace) -> int:
+    scene = load_scene(options.arm)
+    search = tuning.tune(scene)
+    with progress_bar("Tuning") as progress:
+        try:
+            while True:
+                progress(next(search))
+        except StopIteration as done:
+            result: tuning.Tuning = done.value
+    notes = [f"The worst of {plural(result.moves, 'trial move')}, with the {scene.profile} profile:"]
+    notes += table([["", "before", "after"], *result.comparison()]).split("\n")
+    notes += ["No better gains were found, so these are the ones that were given."] * (
+        result.gains == scene.gains
+    )
+    notes += [f"Warning: {result.warning}"] if result.warning else []
+    notes += ["Copy each pid line into its link."]
+    print("\n".join(f"# {note}" for note in notes))
+    metres = scene.arm.unit.metres
+    for joint, (spec, gains) in enumerate(zip(scene.specs, result.gains, strict=True), 1):
+        print(f"\n[[arm.links]]  # joint {joint}")
+        if not spec.dh:
+            print(f"length = {toml_value(spec.length / metres)}")
+        print(f"pid = {toml_value(gains._asdict())}")
+    return 0 if result.after.resting_time is not None else 1

@@ -1,0 +1,1 @@
+"""Results as files: logs, pictures, animations and figures."""

@@ -1,0 +1,54 @@
+"""A figure for a lab report: each joint's angle, error and torque over time."""
+
+import importlib.util
+from pathlib import Path
+
+import numpy as np
+
+from armsim.errors import OutputError
+from armsim.files import writing
+from armsim.render.theme import load_theme
+from armsim.simulation.log import Rows
+from armsim.simulation.scene import Scene
+
+# With no date in them, two runs give the same bytes.
+_METADATA: dict[str, dict[str, None]] = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
+
+
+def check_figure(path: Path) -> None:
+    if path.suffix.lower() not in _METADATA:
+        raise OutputError(f"{path}: a figure is PNG, SVG or PDF. End its name in .png, .svg or .pdf.")
+    if importlib.util.find_spec("matplotlib") is None:
+        raise OutputError(
+            f"{path}: --plot needs matplotlib. Install it with `pip install matplotlib`, "
+            'or with `pip install ".[plot]"` in armsim\'s folder.'
+        )
+
+
+def write_figure(path: Path, scene: Scene, rows: Rows) -> None:
+    import matplotlib
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(8, 7.5), layout="constrained")
+    angle, error, torque = figure.subplots(3, sharex=True)
+    angles, setpoints = np.degrees(rows.joints), np.degrees(rows.setpoints)
+    for joint, limit in enumerate(scene.body.max_torques.tolist()):
+        colour = "#{:02x}{:02x}{:02x}".format(*load_theme("light").joints[joint])
+        angle.plot(rows.time, angles[:, joint], color=colour, label=f"joint {joint + 1}")
+        error.plot(rows.time, setpoints[:, joint] - angles[:, joint], color=colour)
+        torque.plot(rows.time, rows.torques[:, joint], color=colour)
+        for level in (-limit, limit):
+            if (rows.torques[:, joint] / level).max() > 0.8:
+                torque.axhline(level, color=colour, linestyle=":", linewidth=1)
+                torque.set_title("dotted: max_torque", loc="right", fontsize="small")
+    angle.plot(rows.time, setpoints, color="black", linestyle="--", linewidth=0.7)[0].set_label("setpoint")
+    for axes, label in ((angle, "Angle (°)"), (error, "Setpoint − angle (°)"), (torque, "Torque (N·m)")):
+        axes.set_ylabel(label)
+        axes.grid(alpha=0.3)
+        axes.margins(x=0)
+    torque.set_xlabel("Time (s)")
+    angle.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, frameon=False)
+    figure.suptitle(scene.name[:90], parse_math=False)
+    figure.align_ylabels()
+    with writing(path) as temporary, matplotlib.rc_context({"svg.hashsalt": "armsim"}):
+        figure.savefig(temporary, dpi=200, metadata=_METADATA[path.suffix.lower()])

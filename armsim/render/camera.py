@@ -1,0 +1,78 @@
+"""From metres to pixels and back."""
+
+import math
+
+import numpy as np
+from pygame import Rect
+
+from armsim.arrays import Array
+from armsim.render.canvas import Spot
+
+_ZOOMS = (0.2, 30.0)
+
+
+def round_step(least: float) -> float:
+    """The smallest of 1, 2, 5, 10, 20… times a power of ten that is at least `least`."""
+    power = 10.0 ** math.floor(math.log10(least))
+    return next(power * factor for factor in (1, 2, 5, 10) if power * factor >= least)
+
+
+def multiples(step: float, low: float, high: float) -> list[float]:
+    return [step * count for count in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)]
+
+
+class Camera:
+    """Shows a plane, y up. At first it fits the box from `low` to `high` into its rectangle."""
+
+    def __init__(self, low: Array, high: Array) -> None:
+        self._middle, self._size = (low + high) / 2, high - low
+        self.rect = Rect(0, 0, 100, 100)
+        self.fit()
+
+    def fit(self) -> None:
+        self.centre, self.zoom = self._middle, 1.0
+
+    @property
+    def scale(self) -> float:
+        """Pixels for each metre."""
+        return (
+            self.zoom * 0.88 * float(min(self.rect.width / self._size[0], self.rect.height / self._size[1]))
+        )
+
+    @property
+    def key(self) -> tuple[float, ...]:
+        return (*self.rect, *self.centre, self.zoom)
+
+    def to_screen(self, points: Array) -> Array:
+        scale = self.scale
+        return np.asarray((points - self.centre) * (scale, -scale) + self.rect.center)
+
+    def to_world(self, spot: Spot) -> tuple[float, float]:
+        x, y = (self.centre + np.subtract(spot, self.rect.center) / (self.scale, -self.scale)).tolist()
+        return x, y
+
+    def pan(self, dx: float, dy: float) -> None:
+        moved = self.centre - np.array([dx, -dy]) / self.scale
+        self.centre = np.clip(moved, self._middle - 3 * self._size.max(), self._middle + 3 * self._size.max())
+
+    def zoom_at(self, spot: Spot, factor: float) -> None:
+        under = np.array(self.to_world(spot))
+        self.zoom = min(max(self.zoom * factor, _ZOOMS[0]), _ZOOMS[1])
+        self.pan(*(spot - self.to_screen(under)))
+
+
+class Orbit:
+    """Flattens space onto a plane, as seen from a direction, with z up and no perspective."""
+
+    def __init__(self, azimuth: float) -> None:
+        self.azimuth, self.elevation = azimuth, math.radians(24)
+
+    def turn(self, dx: float, dy: float) -> None:
+        self.azimuth -= dx
+        self.elevation = min(max(self.elevation + dy, 0.03), math.pi / 2)
+
+    @property
+    def axes(self) -> Array:
+        """Rows: right, up, and towards the eye."""
+        ca, sa, ce, se = (f(angle) for angle in (self.azimuth, self.elevation) for f in (math.cos, math.sin))
+        return np.array([[-sa, ca, 0], [-se * ca, -se * sa, ce], [ce * ca, ce * sa, se]])

@@ -1,0 +1,164 @@
+"""Scrolling plots of one joint: its angle, its error, and what its torque is made of."""
+
+from typing import NamedTuple
+
+import numpy as np
+from pygame import Rect
+
+from armsim.arrays import Array
+from armsim.render.camera import multiples, round_step
+from armsim.render.canvas import Canvas, Spot
+from armsim.render.history import History
+from armsim.render.theme import Colour, mix
+from armsim.units import figures, number
+
+
+class Curve(NamedTuple):
+    name: str
+    times: Array
+    values: Array
+    colour: Colour
+    bold: bool = False
+
+
+class Plotted(NamedTuple):
+    history: History
+    ghost: History | None  # an earlier run of the same move
+    joint: int
+    max_torque: float
+    start: float
+    end: float
+
+
+def draw_plots(canvas: Canvas, rect: Rect, what: Plotted, pointer: Spot | None) -> None:
+    """With a `pointer` over a plot, all three show their values at its time."""
+    theme, colour = canvas.theme, canvas.theme.joints[what.joint]
+    canvas.fill(rect, theme.panel)
+    width = rect.width // 3
+    times, now = what.history.between(what.start, what.end, what.joint, int(0.6 * width))
+    angle = [
+        Curve("setpoint", times, np.degrees(now.setpoints), theme.text),
+        Curve("angle", times, np.degrees(now.angles), colour, True),
+    ]
+    error = [Curve("error", times, np.degrees(now.setpoints - now.angles), colour, True)]
+    if what.ghost:
+        then, old = what.ghost.between(what.start, what.end, what.joint, int(0.6 * width))
+        faint = mix(theme.background, theme.muted, 0.6)
+        angle.insert(0, Curve("last", then, np.degrees(old.angles), faint, True))
+        error.insert(0, Curve("last", then, np.degrees(old.setpoints - old.angles), faint, True))
+    terms = zip(("P", "I", "D", "FF"), (now.p, now.i, now.d, now.feedforward), theme.terms, strict=True)
+    torque = [Curve("total", times, now.torques, colour, True), *(Curve(n, times, v, c) for n, v, c in terms)]
+    plots = [_Plot(canvas, Rect(rect.x + i * width, rect.y, width, rect.height), what) for i in range(3)]
+    hovered = next(
+        (plot.time_at(pointer) for plot in plots if pointer and plot.area.collidepoint(*pointer)), None
+    )
+    name = f"Joint {what.joint + 1}"
+    plots[0].draw(f"{name} angle (°)", angle, 1.0, hovered)
+    plots[1].draw("Setpoint − angle (°)", error, 0.05, hovered)
+    plots[2].draw("Torque (N·m)", torque, 0.01 * what.max_torque, hovered, what.max_torque)
+
+
+class _Plot:
+    def __init__(self, canvas: Canvas, rect: Rect, what: Plotted) -> None:
+        px = canvas.px
+        self.canvas, self.rect, self.start, self.end = canvas, rect, what.start, what.end
+        self.area = Rect(rect.x + px(44), rect.y + px(40), rect.width - px(50), rect.height - px(60))
+        self.low, self.high = 0.0, 1.0
+
+    def time_at(self, spot: Spot) -> float:
+        return self.start + (spot[0] - self.area.x) / self.area.width * (self.end - self.start)
+
+    def _x(self, times: Array | float) -> Array:
+        return np.asarray(self.area.x + (times - self.start) * self.area.width / (self.end - self.start))
+
+    def _y(self, values: Array | float) -> Array:
+        return np.asarray(self.area.bottom - (values - self.low) * self.area.height / (self.high - self.low))
+
+    def draw(
+        self, title: str, curves: list[Curve], least_span: float, hovered: float | None, limit: float = np.inf
+    ) -> None:
+        canvas, area = self.canvas, self.area
+        values = np.clip(np.concatenate([curve.values for curve in curves]), -1.6 * limit, 1.6 * limit)
+        low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 0.0)
+        margin = max(0.08 * (high - low), (least_span - (high - low)) / 2)
+        self.low, self.high = low - margin, high + margin
+        canvas.fill(area, canvas.theme.background)
+        saturated = limit < np.inf and self._mark_saturation(curves[0], limit)
+        self._draw_axes()
+        with canvas.clipped(area):
+            for curve in curves:
+                heights = np.clip(self._y(curve.values), area.top - 300, area.bottom + 300)
+                canvas.curve(np.column_stack([self._x(curve.times), heights]), curve.colour, curve.bold)
+        self._draw_legend(title, curves, saturated)
+        if hovered is not None:
+            self._draw_reading(curves, hovered)
+
+    def _mark_saturation(self, total: Curve, limit: float) -> bool:
+        canvas, area = self.canvas, self.area
+        edges = np.flatnonzero(np.diff((np.abs(total.values) >= limit).astype(int), prepend=0, append=0))
+        places = self._x(total.times[np.minimum(edges, len(total.times) - 1)]).tolist() if len(edges) else []
+        tint = mix(canvas.theme.background, canvas.theme.warning, 0.25)
+        for left, right in zip(places[::2], places[1::2], strict=True):
+            canvas.fill(Rect(left, area.y, max(right - left, 1), area.height).clip(area), tint)
+        for level in (-limit, limit):
+            if self.low < level < self.high:
+                canvas.fill(Rect(area.x, round(float(self._y(level))), area.width, 1), canvas.theme.warning)
+        return bool(places)
+
+    def _draw_axes(self) -> None:
+        canvas, area, theme = self.canvas, self.area, self.canvas.theme
+        step = round_step((self.high - self.low) * min(canvas.px(22) / area.height, 0.24))
+        for value in multiples(step, self.low, self.high):
+            y = round(float(self._y(value)))
+            canvas.fill(Rect(area.x, y, area.width, 1).clip(area), theme.grid if value else theme.border)
+            text = (
+                f"{value / 1000:g}k"
+                if step >= 1000
+                else f"{value:.0e}"
+                if 0 < abs(value) < 9e-4
+                else f"{value:zg}"
+            )
+            canvas.text(text, (area.x - 4, y), theme.muted, 10, "midright")
+        title = canvas.text("t (s)", (area.right, area.bottom + 2), theme.muted, 10, "topright")
+        for time in multiples(
+            round_step((self.end - self.start) * canvas.px(32) / area.width), self.start, self.end
+        ):
+            x = round(float(self._x(time)))
+            canvas.fill(Rect(x, area.y, 1, area.height).clip(area), theme.grid)
+            if x < title.left - canvas.px(14):
+                canvas.text(number(time), (x, area.bottom + 2), theme.muted, 10, "midtop")
+
+    def _draw_legend(self, title: str, curves: list[Curve], saturated: bool) -> None:
+        canvas, px = self.canvas, self.canvas.px
+        x, y = self.rect.x + px(10), self.rect.y + px(29)
+        canvas.text(title, (x, self.rect.y + px(12)), size=12, bold=True)
+        if saturated:
+            canvas.text(
+                "saturated", (self.area.right, self.rect.y + px(12)), canvas.theme.warning, 11, "midright"
+            )
+        for curve in curves:
+            canvas.fill(Rect(x, y - 1, px(9), px(3) if curve.bold else px(2)), curve.colour)
+            x = canvas.text(curve.name, (x + px(12), y), canvas.theme.muted, 11).right + px(7)
+
+    def _draw_reading(self, curves: list[Curve], time: float) -> None:
+        canvas, area, px = self.canvas, self.area, self.canvas.px
+        x = round(float(self._x(time)))
+        canvas.fill(Rect(x, area.y, 1, area.height), canvas.theme.muted)
+        lines = [(f"t {time:.2f} s", canvas.theme.muted)] + [
+            (
+                f"{curve.name} {figures(round(float(np.interp(time, curve.times, curve.values)), 6), 4)}",
+                curve.colour,
+            )
+            for curve in curves
+            if len(curve.times) and curve.times[0] <= time <= curve.times[-1]
+        ]
+        box = Rect(
+            0,
+            area.y + 2,
+            max(canvas.measure(text, 11) for text, _ in lines) + px(10),
+            px(14) * len(lines) + 4,
+        )
+        box.x = x + 5 if x < area.centerx else x - 5 - box.width
+        canvas.box(box, canvas.theme.panel, 3, canvas.theme.border)
+        for index, (text, colour) in enumerate(lines):
+            canvas.text(text, (box.x + px(5), box.y + 2 + px(14) * index), colour, 11, "topleft")

@@ -1,0 +1,129 @@
+"""The event loop."""
+
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import pygame
+from pygame import Surface
+from pygame.event import Event
+
+from armsim.errors import ArmsimError
+from armsim.files import unused_name, writing
+from armsim.render.canvas import Canvas
+from armsim.window.keyboard import Keyboard
+from armsim.window.mouse import Mouse
+from armsim.window.panel import Panel
+from armsim.window.screen import SMALLEST, draw_screen
+from armsim.window.session import LONGEST_FRAME
+from armsim.window.widgets import Widgets
+from armsim.window.workbench import Naming, Workbench
+
+FRAME = 1 / 60  # s
+_IDLE_FRAME = 1 / 25  # how often events are looked for when nothing moves
+_THINKING = 0.005  # s of each frame for the timeline and the tuner
+_WATCH = 0.4  # s between looks at the scene's file
+
+
+class App:
+    def __init__(self, bench: Workbench) -> None:
+        self.bench, self.panel = bench, Panel()
+        self.widgets = Widgets(Canvas(Surface((1, 1)), bench.theme))
+        self.keyboard, self.mouse = Keyboard(bench, self.widgets), Mouse(bench, self.widgets, self.panel)
+        self._since_watch, self._was_lively, self._title = 0.0, True, ""
+
+    @contextmanager
+    def _reporting(self) -> Iterator[None]:
+        """In the window an error is a message, and all else goes on."""
+        try:
+            yield
+        except ArmsimError as error:
+            self.bench.session.tell(str(error), warning=True)
+            self._was_lively = True
+
+    def handle(self, event: Event) -> None:
+        widgets = self.widgets
+        widgets.pointer = getattr(event, "pos", widgets.pointer)
+        match event.type:
+            case pygame.QUIT:
+                widgets.stop_typing(keep=False)
+                self.bench.quit()
+            case pygame.KEYDOWN:
+                self.keyboard.press(event)
+            case pygame.KEYUP:
+                self.keyboard.release(event.key, bool(event.mod & pygame.KMOD_SHIFT))
+            case pygame.WINDOWFOCUSLOST:
+                self.keyboard.release(None)
+                self.mouse.release(None)
+            case pygame.TEXTINPUT if widgets.typing:
+                widgets.typing.type(event.text)
+            case pygame.MOUSEBUTTONDOWN:
+                naming = isinstance(self.bench.dialog, Naming)
+                self.mouse.press(event.pos, event.button, self.keyboard.shift)
+                if naming and not isinstance(self.bench.dialog, Naming):
+                    widgets.stop_typing(keep=False)
+            case pygame.MOUSEBUTTONUP:
+                self.mouse.release(event.button)
+            case pygame.MOUSEWHEEL:
+                self.mouse.wheel(event.y)
+            case pygame.DROPFILE:
+                self.bench.open_file(Path(event.file))
+
+    def update(self, events: Iterable[Event], seconds: float) -> bool:
+        """Take in the events, and move on by `seconds`. Returns whether there is anything new to draw."""
+        bench, session, changed = self.bench, self.bench.session, False
+        for event in events:
+            changed = True
+            with self._reporting():
+                self.handle(event)
+        with self._reporting():
+            self.mouse.follow()
+            self.keyboard.jog(min(seconds, LONGEST_FRAME))
+        with self._reporting():
+            if self.mouse.holding != "timeline":
+                session.advance(seconds)
+            changed |= bench.think(_THINKING)
+            self._since_watch += seconds
+            if self._since_watch > _WATCH:
+                self._since_watch = 0.0
+                changed |= bench.reload_if_saved()
+        fading = bench.shown.traces and len(session.traces.times) > 0 and not session.paused
+        lively, self._was_lively = self._was_lively, session.lively or fading
+        return changed or lively or self._was_lively
+
+    def draw(self, surface: Surface) -> None:
+        bench = self.bench
+        # Below the smallest size that the layout fits, the window shows a part of it.
+        size = max(surface.get_width(), 2 * SMALLEST[0] // 3), max(surface.get_height(), 2 * SMALLEST[1] // 3)
+        target = surface if size == surface.get_size() else Surface(size)
+        draw_screen(target, bench, self.widgets, self.panel)
+        if target is not surface:
+            surface.blit(target, (0, 0))
+        if bench.wants_screenshot:
+            bench.wants_screenshot, self._was_lively = False, True
+            with self._reporting():
+                path = unused_name(Path("armsim.png"))
+                with writing(path) as temporary, temporary.open("wb") as file:
+                    pygame.image.save(surface, file, "screenshot.png")
+                bench.session.tell(f"Saved {path.resolve()}")
+
+    def run(self) -> None:
+        last = time.perf_counter()
+        self._show()
+        while self.bench.running:
+            now = time.perf_counter()
+            changed = self.update(pygame.event.get(), now - last)
+            last = now
+            if changed:
+                self._show()
+            time.sleep(max(now + (FRAME if changed else _IDLE_FRAME) - time.perf_counter(), 0))
+
+    def _show(self) -> None:
+        title = f"{self.bench.session.scene.name[:80]}{' •' * self.bench.teacher.unsaved} – armsim"
+        if title != self._title:
+            self._title = title
+            pygame.display.set_caption(title.replace("\0", "").encode(errors="replace").decode())
+        if surface := pygame.display.get_surface():
+            self.draw(surface)
+            pygame.display.flip()

@@ -1,0 +1,163 @@
+"""The strips round the view: the toolbar, the timeline and the status line."""
+
+from functools import partial
+
+from pygame import Rect
+
+from armsim.kinematics.velocity import singular_warning
+from armsim.units import number
+from armsim.window.session import Notice, Session
+from armsim.window.widgets import Hit, Widgets
+from armsim.window.workbench import ARMS, Action, Workbench, bare_arm
+
+Tool = tuple[str, Action, bool, str]  # label, action, whether it is on, hint
+_MOST_MARKS = 150
+
+
+def _tools(bench: Workbench) -> list[list[Tool]]:
+    session, arm = bench.session, bench.session.scene.arm
+    present = 3 if arm.dimensions == 3 else arm.joint_count - 1
+
+    def choose(index: int) -> None:
+        bench.open(bare_arm(ARMS[index]))
+
+    def flip(owner: object, name: str) -> Action:
+        return lambda: setattr(owner, name, not getattr(owner, name))
+
+    labels = ("1 link", "2 links", "3 links", "meArm")
+    return [
+        [
+            (label, partial(choose, i), i == present, f"Start afresh with this arm ({i + 1}).")
+            for i, label in enumerate(labels)
+        ],
+        [("Scenes", partial(setattr, bench, "dialog", "scenes"), False, "Open an example or a lesson (O).")],
+        [
+            (
+                "Traces",
+                partial(bench.toggle, "traces"),
+                bench.shown.traces,
+                "The paths of the tip and the joints (T). C clears them.",
+            ),
+            ("Plots", flip(bench, "plots"), bench.plots, "The selected joint's angle, error and torque (G)."),
+            (
+                "Explain",
+                partial(bench.toggle, "working"),
+                bench.shown.working,
+                "Show how the angles are found (X).",
+            ),
+        ],
+        [
+            (
+                "Jog tip",
+                flip(bench, "jogs_tip"),
+                bench.jogs_tip,
+                "The arrow keys move the tip, and not one joint (Tab).",
+            ),
+            ("Flip elbow", bench.flip_elbow, False, "Reach the same point the other way (E)."),
+        ],
+        [
+            (
+                "Pause",
+                flip(session, "paused"),
+                session.paused,
+                "Pause or go on (Space). Paused, the plots can be read.",
+            ),
+            ("Reset", bench.reset, False, "Go back to the start (R)."),
+        ],
+        [
+            ("Theme", bench.toggle_theme, False, "Light or dark (L)."),
+            ("Help", partial(setattr, bench, "dialog", "help"), False, "Every key and gesture (H)."),
+        ],
+    ]
+
+
+def draw_toolbar(widgets: Widgets, rect: Rect, bench: Workbench) -> None:
+    canvas, px = widgets.canvas, widgets.canvas.px
+    canvas.fill(rect, canvas.theme.panel)
+    canvas.fill(Rect(rect.x, rect.bottom - 1, rect.width, 1), canvas.theme.border)
+    groups, x = _tools(bench), rect.x + px(8)
+    padding, gap = (px(15), px(8)) if rect.width < px(1050) else (px(22), px(16))
+    for group in groups:
+        widths = [canvas.measure(tool[0], 12) + padding for tool in group]
+        if group is groups[-1]:
+            x = rect.right - px(6) - sum(widths) - px(2) * len(group)
+        for tool, width in zip(group, widths, strict=True):
+            widgets.button(Rect(x, rect.centery - px(14), width, px(28)), *tool)
+            x += width + px(2)
+        x += gap
+
+
+def draw_timeline(widgets: Widgets, rect: Rect, session: Session) -> None:
+    canvas, px, theme, timeline = widgets.canvas, widgets.canvas.px, widgets.canvas.theme, session.timeline
+    if timeline is None:
+        return
+    simulation, count = session.simulation, len(session.scene.steps)
+    canvas.fill(rect, theme.panel)
+    now = simulation.time if session.on_script else 0.0
+    duration = max(timeline.duration, now if simulation.playing else 0.0, 0.001)
+    now = min(now, duration)
+    label = (
+        f"Step {min(len(simulation.reports) + 1, count)} of {count}" if session.on_script else "R plays it"
+    )
+    canvas.text(label, (rect.x + px(10), rect.centery), size=12)
+    clock = f"{now:.1f} / {duration:.1f}{'' if timeline.complete else '+'} s"
+    canvas.text(clock, (rect.right - px(10), rect.centery), theme.muted, 12, "midright")
+    left = px(28) + canvas.measure(f"Step {count} of {count}", 12)
+    track = Rect(
+        rect.x + left, rect.y + 2, rect.width - left - px(84 + 14 * (duration >= 100)), rect.height - 4
+    )
+    for report in timeline.scout.reports if count <= _MOST_MARKS else ():
+        x = track.x + px(7) + round((track.width - px(14)) * report.start / duration)
+        canvas.fill(
+            Rect(x, rect.centery - px(7), 1 if report.ok else px(3), px(14)),
+            theme.border if report.ok else theme.warning,
+        )
+    hint = "Drag to any time in the scene."
+    widgets.slider(
+        track, "timeline", now / duration, lambda share: session.seek(share * duration), theme.accent, hint
+    )
+
+
+def status(bench: Workbench) -> Notice:
+    session, simulation = bench.session, bench.session.simulation
+    arm, plan = simulation.arm, simulation.plan
+    if session.notice:
+        return session.notice
+    if not simulation.motors_on:
+        return Notice("The motors are off. M, or a click, switches them on again.", True)
+    if plan.problem:
+        return Notice(plan.problem[0].upper() + plan.problem[1:], True)
+    if simulation.playing:
+        return Notice(f"Playing {session.scene.name}. A click or a jog takes over.")
+    if singular := singular_warning(arm, simulation.joints):
+        return Notice(f"{singular}.", True)
+    if simulation.activity:
+        return Notice(
+            f"{'Step test: moving' if session.testing else 'Moving'} to {arm.unit.point(plan.target)}…"
+        )
+    if session.on_script:
+        return Notice(f"{session.scene.name} has ended. R plays it again.")
+    if session.measured and session.measured.ok:
+        elbow = f", elbow {arm.elbow(plan.goal)}," if arm.is_bent(plan.goal) else ""
+        return Notice(f"Reached {arm.unit.point(plan.target)}{elbow} in {session.measured.duration:.2f} s.")
+    return Notice("Click a target. H shows the keys.")
+
+
+def draw_status(widgets: Widgets, rect: Rect, bench: Workbench, hint: str) -> None:
+    """A long message grows upwards, over whatever is there."""
+    canvas, px, theme, session = widgets.canvas, widgets.canvas.px, widgets.canvas.theme, bench.session
+    notice = status(bench)
+    notice = Notice(hint) if hint and not (session.notice and session.notice.warning) else notice
+    flags = ["Recording"] * bench.teacher.recording + ["Paused"] * session.paused
+    clock = " · ".join([*flags, *[f"speed ×{number(session.speed)}"] * (session.speed != 1)])
+    lines = canvas.wrap(notice.text, rect.width - px(34) - canvas.measure(clock, 12, True), 12, most=3)
+    grown = Rect(
+        rect.x, rect.y - px(16) * (len(lines) - 1), rect.width, rect.height + px(16) * (len(lines) - 1)
+    )
+    canvas.fill(grown, theme.panel)
+    canvas.fill(Rect(grown.topleft, (rect.width, 1)), theme.border)
+    widgets.add(Hit("status", grown, lambda _: setattr(session, "notice", None)))
+    colour = theme.warning if notice.warning else theme.text
+    for index, line in enumerate(lines):
+        canvas.text(line, (px(10), grown.y + rect.height // 2 + px(16) * index), colour, 12)
+    canvas.text(clock, (rect.right - px(10), rect.centery), theme.target, 12, "midright", True)

@@ -1,0 +1,130 @@
+"""What the keys do."""
+
+import math
+from functools import partial
+
+import pygame
+from pygame.event import Event
+
+from armsim.simulation.commands import Jog, JogTip
+from armsim.window.dialogs import answer
+from armsim.window.widgets import Widgets
+from armsim.window.workbench import ARMS, Action, Question, Workbench, bare_arm
+
+JOG_SPEED = math.radians(45)  # a second
+TIP_JOG_SPEED = 0.25  # reaches a second
+FINE = 0.1
+_TAP = 0.02  # s of jogging for a key that is down for less than a frame
+_DIRECTIONS = {  # key: the tip's axis and its direction
+    pygame.K_LEFT: (0, -1),
+    pygame.K_RIGHT: (0, 1),
+    pygame.K_DOWN: (1, -1),
+    pygame.K_UP: (1, 1),
+    pygame.K_PAGEDOWN: (2, -1),
+    pygame.K_PAGEUP: (2, 1),
+}
+
+
+class Keyboard:
+    def __init__(self, bench: Workbench, widgets: Widgets) -> None:
+        self.bench, self.widgets = bench, widgets
+        self.held: set[int] = set()
+        self.shift = False
+        self._jogged = False
+
+    def _letters(self) -> dict[int, Action]:
+        bench, session = self.bench, self.bench.session
+        return {
+            pygame.K_c: bench.clear,
+            pygame.K_d: partial(bench.toggle, "frames"),
+            pygame.K_e: bench.flip_elbow,
+            pygame.K_f: bench.fit,
+            pygame.K_g: partial(setattr, bench, "plots", not bench.plots),
+            pygame.K_k: bench.teacher.toggle,
+            pygame.K_l: bench.toggle_theme,
+            pygame.K_m: bench.toggle_motors,
+            pygame.K_o: partial(setattr, bench, "dialog", "scenes"),
+            pygame.K_p: bench.toggle_pen,
+            pygame.K_r: bench.reset,
+            pygame.K_t: partial(bench.toggle, "traces"),
+            pygame.K_v: partial(bench.toggle, "ellipse"),
+            pygame.K_x: partial(bench.toggle, "working"),
+            pygame.K_SPACE: partial(setattr, session, "paused", not session.paused),
+            pygame.K_TAB: partial(setattr, bench, "jogs_tip", not bench.jogs_tip),
+            pygame.K_ESCAPE: partial(setattr, session, "notice", None),
+            pygame.K_UP: partial(bench.select, bench.joint - 1),
+            pygame.K_DOWN: partial(bench.select, bench.joint + 1),
+            **dict.fromkeys((pygame.K_h, pygame.K_F1), partial(setattr, bench, "dialog", "help")),
+            **dict.fromkeys((pygame.K_s, pygame.K_F12), partial(setattr, bench, "wants_screenshot", True)),
+        }
+
+    def _places(self) -> dict[int, Action]:
+        """By scancode, as other layouts need Shift or AltGr for these signs."""
+        bench, session = self.bench, self.bench.session
+
+        def choose(name: str) -> None:
+            bench.open(bare_arm(name))
+
+        digits = [*enumerate(ARMS, pygame.KSCAN_1), *enumerate(ARMS, pygame.KSCAN_KP_1)]
+        return {
+            pygame.KSCAN_LEFTBRACKET: partial(session.change_speed, -1),
+            pygame.KSCAN_RIGHTBRACKET: partial(session.change_speed, 1),
+            pygame.KSCAN_PERIOD: bench.single_step,
+            **{scancode: partial(choose, name) for scancode, name in digits},
+        }
+
+    def press(self, event: Event) -> None:
+        bench, key = self.bench, event.key
+        self.shift = bool(event.mod & pygame.KMOD_SHIFT)
+        enter, control = (
+            key in (pygame.K_RETURN, pygame.K_KP_ENTER),
+            event.mod & (pygame.KMOD_CTRL | pygame.KMOD_META),
+        )
+        if control and key == pygame.K_q:
+            self.widgets.stop_typing(keep=False)
+            bench.quit()
+        elif typing := self.widgets.typing:
+            if key in (pygame.K_BACKSPACE, pygame.K_DELETE):
+                typing.erase()
+            elif enter or key in (pygame.K_TAB, pygame.K_ESCAPE):
+                bench.dialog = None
+                self.widgets.stop_typing(keep=key != pygame.K_ESCAPE)
+        elif dialog := bench.dialog:
+            if enter and isinstance(dialog, Question):
+                answer(bench, next(iter(dialog.answers.values())))
+            elif key == pygame.K_ESCAPE or (
+                isinstance(dialog, str) and key in (pygame.K_h, pygame.K_F1, pygame.K_o)
+            ):
+                bench.dialog = None
+        elif control:
+            if key == pygame.K_s:
+                bench.ask_name()
+            elif key == pygame.K_z:
+                bench.teacher.undo()
+        elif key in (pygame.K_LEFT, pygame.K_RIGHT) or (key in _DIRECTIONS and bench.jogs_tip):
+            self.held.add(key)
+            self.jog(_TAP)
+        elif action := self._letters().get(key) or self._places().get(event.scancode):
+            action()
+
+    def release(self, key: int | None, shift: bool = False) -> None:
+        """None lets go of every key, as when the window loses the keyboard."""
+        self.held, self.shift = self.held - {key} if key else set(), shift
+        if self._jogged and not self.held:
+            self._jogged = False
+            self.bench.teacher.keep_goal(by_tip=self.bench.jogs_tip)
+
+    def jog(self, seconds: float) -> None:
+        bench, session = self.bench, self.bench.session
+        arm, amount = session.scene.arm, seconds * min(session.speed, 1) * (FINE if self.shift else 1)
+        shift = [0.0, 0.0, 0.0]
+        for key in self.held:
+            axis, direction = _DIRECTIONS[key]
+            shift[axis] += direction * amount
+        if bench.jogs_tip and any(shift[: arm.dimensions]):
+            session.send(JogTip(tuple(part * TIP_JOG_SPEED * arm.reach for part in shift[: arm.dimensions])))
+        elif shift[0]:
+            session.send(Jog(bench.joint, -shift[0] * JOG_SPEED))
+        else:
+            return
+        self._jogged = True

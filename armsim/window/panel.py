@@ -1,0 +1,72 @@
+"""The side panel: a row of tabs over a column that scrolls."""
+
+from pygame import Rect
+
+from armsim.window.tabs import build, joints, maths, results, steps, tune
+from armsim.window.widgets import Column, Hit, Widgets
+from armsim.window.workbench import Workbench
+
+TABS = {
+    "Joints": (joints.draw, "Angles, torques and the tip, and typed targets."),
+    "Tune": (tune.draw, "PID gains, feedforward, gravity and payload."),
+    "Results": (results.draw, "Figures for the last move, and motor sizes."),
+    "Maths": (maths.draw, "The kinematics, with live numbers."),
+    "Build": (build.draw, "Link lengths and joint limits."),
+    "Steps": (steps.draw, "The scene's steps, and recording your own."),
+}
+
+
+class Panel:
+    def __init__(self) -> None:
+        self.rect = Rect(0, 0, 0, 0)
+        self._scrolled = dict.fromkeys(TABS, 0)
+        self._spare = 0  # the height that does not fit
+        self._marked: int | None = None
+
+    def scroll(self, tab: str, pixels: float) -> None:
+        self._scrolled[tab] = round(min(max(self._scrolled[tab] + pixels, 0), self._spare))
+
+    def draw(self, widgets: Widgets, rect: Rect, bench: Workbench) -> None:
+        canvas, px, tab = widgets.canvas, widgets.canvas.px, bench.tab
+        self.rect = rect
+        canvas.fill(rect, canvas.theme.panel)
+        canvas.fill(Rect(rect.topleft, (1, rect.height)), canvas.theme.border)
+        self._draw_tabs(widgets, Rect(rect.x + px(6), rect.y, rect.width - px(12), px(34)), bench)
+        body = Rect(rect.x + 1, rect.y + px(35), rect.width - 1, rect.height - px(35))
+        top = body.y + px(10) - self._scrolled[tab]
+        column = Column(widgets, Rect(body.x + px(11), top, body.width - px(24), body.height))
+        with canvas.clipped(body):
+            TABS[tab][0](column, bench)
+        self._spare = max(column.y - top + px(14) - body.height, 0)
+        self.scroll(tab, 0)
+        if column.marked and column.marked.y - top != self._marked:  # keep the present step in sight
+            self._marked = column.marked.y - top
+            self.scroll(tab, 0 if body.contains(column.marked) else column.marked.centery - body.centery)
+        if self._spare:
+            self._draw_scroll_bar(widgets, body, tab)
+
+    def _draw_tabs(self, widgets: Widgets, rect: Rect, bench: Workbench) -> None:
+        canvas, theme = widgets.canvas, widgets.canvas.theme
+        canvas.fill(Rect(self.rect.x, rect.bottom, self.rect.width, 1), theme.border)
+        for cell, (name, (_, hint)) in zip(widgets.split(rect, len(TABS), 0), TABS.items(), strict=True):
+            hovered = widgets.add(Hit(name, cell, lambda _, name=name: bench.show_tab(name), hint=hint))  # type: ignore[misc]
+            chosen = name == bench.tab
+            canvas.text(
+                name, cell.center, theme.text if chosen or hovered else theme.muted, 12, "center", chosen
+            )
+            if chosen:
+                canvas.fill(
+                    Rect(cell.x + 3, cell.bottom - canvas.px(2), cell.width - 6, canvas.px(3)), theme.accent
+                )
+
+    def _draw_scroll_bar(self, widgets: Widgets, body: Rect, tab: str) -> None:
+        px, spare = widgets.canvas.px, self._spare
+        height = max(body.height * body.height // (body.height + spare), px(24))
+        travel = max(body.height - height, 1)
+
+        def drag(at: tuple[int, int]) -> None:
+            self.scroll(tab, (at[1] - body.y - height / 2) * spare / travel - self._scrolled[tab])
+
+        widgets.add(Hit("scroll bar", Rect(body.right - px(11), body.y, px(11), body.height), drag, True))
+        thumb = Rect(body.right - px(7), body.y + travel * self._scrolled[tab] // spare, px(5), height)
+        widgets.canvas.box(thumb, widgets.canvas.theme.border, 2)

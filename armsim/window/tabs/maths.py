@@ -1,0 +1,71 @@
+"""The equations, with the present numbers in them."""
+
+import math
+from functools import lru_cache, partial
+
+from armsim.arrays import Pose
+from armsim.kinematics.dh import DHArm
+from armsim.kinematics.explain import Line, explain_fk, explain_ik
+from armsim.kinematics.limits import wrap
+from armsim.kinematics.velocity import velocity_ellipse
+from armsim.render.overlays import ELLIPSE_SECONDS
+from armsim.units import fixed, number
+from armsim.window.widgets import Column
+from armsim.window.workbench import Workbench
+
+_explain_ik = lru_cache(maxsize=1)(explain_ik)
+
+
+def draw(column: Column, bench: Workbench) -> None:
+    simulation, widgets, shown = bench.session.simulation, column.widgets, bench.shown
+    arm, plan, pose = simulation.arm, simulation.plan, simulation.arm.principal(simulation.joints)
+    toggles = [
+        ("Explain", "working", "Draw the angles, the triangle and the other elbow (X)."),
+        ("Ellipse", "ellipse", "How fast the tip can move in each direction (V)."),
+        *[("DH frames", "frames", "Draw each link's frame, and show the table (D).")]
+        * isinstance(arm, DHArm),
+    ]
+    for cell, (label, name, hint) in zip(widgets.split(column.row(), len(toggles)), toggles, strict=True):
+        widgets.button(cell, label, partial(bench.toggle, name), getattr(shown, name), hint)
+    if shown.ellipse:
+        sizes = velocity_ellipse(arm, pose)[1].round(6)
+        least, most = (arm.unit.length(float(size)) for size in (sizes[-1], sizes[0]))
+        column.note(
+            f"With joint speeds of 1 rad/s in all, the tip moves at {least}/s to {most}/s. "
+            f"The ellipse is how far it would go in {ELLIPSE_SECONDS} s."
+        )
+    if shown.frames and isinstance(arm, DHArm):
+        _table(column, arm, pose)
+    phi = wrap(sum(plan.goal) if plan.phi is None else plan.phi) if arm.takes_phi else None
+    column.heading("Inverse: from the target")
+    _lines(column, _explain_ik(arm, plan.target, phi, 3))
+    column.heading("Forward: from the angles")
+    _lines(column, explain_fk(arm, pose, 3))
+
+
+def _lines(column: Column, lines: list[Line]) -> None:
+    theme = column.canvas.theme
+    for line in lines:
+        if not line.result:
+            column.note(line.formula, theme.target, gap=1)
+        elif not line.numbers or column.canvas.measure(str(line), 12) < column.rect.width:
+            column.note(str(line), theme.text, gap=2)
+        else:
+            column.note(line.formula, theme.text, gap=0)
+            column.note(f"= {line.numbers} = {line.result}", indent=10, gap=2)
+
+
+def _table(column: Column, arm: DHArm, pose: Pose) -> None:
+    theme, unit = column.canvas.theme, arm.unit
+    column.heading("DH table")
+    column.cells("link", ["θ (°)", f"d ({unit.name})", f"a ({unit.name})", "α (°)"], [theme.muted] * 4, 30)
+    for joint, (angle, row) in enumerate(zip(pose, arm.rows, strict=True)):
+        texts = [
+            fixed(math.degrees(angle + row.theta), 1),
+            *(number(v / unit.metres) for v in (row.d, row.a)),
+        ]
+        column.cells(str(joint + 1), [*texts, number(math.degrees(row.alpha))], [theme.joints[joint]] * 4, 30)
+    column.heading(f"The tip's transform ({unit.name})")
+    for index, (*turn, shift) in enumerate(arm.fk(pose).tolist()):
+        last = fixed(shift / unit.metres, unit.places) if index < 3 else "1"
+        column.cells("", [*(fixed(value, 3) for value in turn), last], width=0)

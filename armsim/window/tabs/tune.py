@@ -1,0 +1,172 @@
+"""Gains, and the switches that show what each part of the controller is for."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+
+from pygame import Rect
+
+from armsim.control.pid import Gains
+from armsim.render.theme import Colour
+from armsim.simulation import commands as c
+from armsim.units import STANDARD_GRAVITY, figures
+from armsim.window.widgets import Column, parse_number
+from armsim.window.workbench import Workbench
+
+_DECADES = 4.5  # along a gain's slider, which is logarithmic but for its left end, 0
+_HEADROOM = 4  # times the default gain, at its right end
+_HINTS = (
+    "Kp, in N·m/rad: a spring towards the setpoint. More is quicker, and rings more.",
+    "Ki, in N·m/(rad·s): adds up the error, and so removes sag. Too much overshoots.",
+    "Kd, in N·m·s/rad: a shock absorber. It stops the ringing. Too much is sluggish.",
+)
+_ON_OFF = (("on", True), ("off", False))
+
+
+def joint_chips(column: Column, bench: Workbench) -> None:
+    count, widgets = bench.session.scene.arm.joint_count, column.widgets
+    for joint, cell in enumerate(widgets.split(column.row(24), count, 4) if count > 1 else ()):
+        colour = column.canvas.theme.joints[joint]
+        widgets.button(
+            cell,
+            f"Joint {joint + 1}",
+            partial(bench.select, joint),
+            joint == bench.joint,
+            "Select it (↑ ↓).",
+            colour,
+        )
+
+
+def slider_row(
+    column: Column,
+    label: str,
+    text: str,
+    share: float,
+    slide: Callable[[float], object],
+    enter: Callable[[str], object],
+    colour: Colour,
+    hint: str,
+) -> None:
+    px = column.canvas.px
+    rest = column.labelled(label, 24 if len(label) < 3 else 82, colour if len(label) < 3 else None)
+    field = Rect(rest.right - px(70), rest.y, px(70), rest.height)
+    column.widgets.slider(
+        Rect(rest.topleft, (rest.width - px(74), rest.height)), f"{label} slider", share, slide, colour, hint
+    )
+    column.widgets.field(field, f"{label} field", text, enter, hint)
+
+
+def _gain(column: Column, bench: Workbench, index: int) -> None:
+    scene, joint = bench.session.scene, bench.joint
+    top, gain = _HEADROOM * scene.model_gains[joint][index], scene.gains[joint][index]
+
+    def set_gain(value: float) -> None:
+        gains = list(bench.session.scene.gains)
+        gains[joint] = gains[joint]._replace(**{Gains._fields[index]: value})
+        bench.set_gains(tuple(gains))
+
+    def slide(share: float) -> None:
+        set_gain(float(f"{top * 10 ** (_DECADES * (share - 1)):.3g}") if share > 0.01 else 0.0)
+
+    share = 1 + math.log10(gain / top) / _DECADES if gain else 0.0
+    label, colour = Gains._fields[index].capitalize(), column.canvas.theme.terms[index]
+    slider_row(
+        column,
+        label,
+        figures(gain, 4),
+        share,
+        slide,
+        lambda text: set_gain(parse_number(text, 0)),
+        colour,
+        _HINTS[index],
+    )
+
+
+def draw(column: Column, bench: Workbench) -> None:
+    session, widgets, theme = bench.session, column.widgets, column.canvas.theme
+    joint_chips(column, bench)
+    for index in range(3):
+        _gain(column, bench, index)
+    test, search, restore = widgets.split(column.row(28, 8), 3)
+    widgets.button(
+        test, "Step test", session.step_test, hint="Repeat the last move. The last try stays as a grey curve."
+    )
+    label = f"Stop ({bench.searched:.0%})" if bench.search else "Auto-tune"
+    widgets.button(
+        search, label, bench.toggle_search, bool(bench.search), "Search for gains on this scene's moves."
+    )
+    widgets.button(
+        restore,
+        "Undo gains",
+        partial(bench.set_gains, session.scene.given_gains),
+        hint="Go back to the scene's own gains.",
+    )
+    if bench.search:
+        bar = column.row(4, 8)
+        column.canvas.fill(bar, theme.widget)
+        column.canvas.fill(Rect(bar.topleft, (round(bar.width * bench.searched), bar.height)), theme.accent)
+    elif bench.tuning:
+        column.cells("Auto-tune", ["before", "after"], [theme.muted] * 2)
+        for name, *texts in bench.tuning.comparison():
+            column.cells(name, texts)
+        column.y += column.canvas.px(8)
+    _switches(column, bench)
+
+
+def _switches(column: Column, bench: Workbench) -> None:
+    session, widgets = bench.session, column.widgets
+    simulation, loop = session.simulation, session.simulation.loop
+
+    def control(name: str, value: object) -> None:
+        session.adjust(c.Control(**{name: value}), **{name: value})  # type: ignore[arg-type]
+
+    def gravity(on: bool) -> None:
+        value = (session.scene.duty.gravity or STANDARD_GRAVITY) if on else 0.0
+        session.adjust(c.Gravity(value), gravity=value)
+
+    def payload(mass: float) -> None:
+        session.adjust(c.Payload(mass), payload=mass)
+
+    modes, profiles = (
+        [(name, name) for name in ("none", "gravity", "model")],
+        [(name, name) for name in ("smooth", "step")],
+    )
+    hint = "Torque worked out in advance: none, the weight alone, or the full dynamics."
+    widgets.choices(
+        column.labelled("Feedforward"), modes, loop.feedforward, partial(control, "feedforward"), hint
+    )
+    hint = "Whether the setpoint glides to the goal, or jumps there."
+    widgets.choices(
+        column.labelled("Profile"), profiles, simulation.profile, partial(control, "profile"), hint
+    )
+    hint = "Stop the I term from growing while the motor is flat out."
+    widgets.choices(
+        column.labelled("Anti-windup"),
+        _ON_OFF,
+        loop.pids[0].anti_windup,
+        partial(control, "anti_windup"),
+        hint,
+    )
+    widgets.choices(column.labelled("Gravity"), _ON_OFF, loop.body.gravity > 0, gravity)
+    widgets.choices(
+        column.labelled("Motors"),
+        _ON_OFF,
+        simulation.motors_on,
+        lambda on: session.send(c.Motors(on)),
+        "Off, the arm swings freely (M).",
+    )
+    most, mass = (
+        2 * max(sum(link.mass for link in loop.body.links), session.scene.duty.most_payload),
+        loop.body.payload,
+    )
+    slider_row(
+        column,
+        "Payload (kg)",
+        figures(mass),
+        mass / most,
+        lambda share: payload(float(f"{share * most:.2g}")),
+        lambda text: payload(parse_number(text, 0)),
+        column.canvas.theme.accent,
+        "A mass at the tip.",
+    )
+    column.note("Shift-drag in the view to push the tip.")
