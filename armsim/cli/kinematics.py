@@ -130,7 +130,8 @@ def ik(options: Namespace) -> int:
         result |= {"reason": reason, "nearest": plain(arm.tip(best) / unit.metres)}
         result["nearest_joints"] = plain(np.degrees(best))
         nearest = unit.point(arm.tip_point(best), 2)
-        text = f"{unit.point(point, 2)} is {reason}.\nThe nearest point is {nearest}, with joints at {pose_text(best, 4)}."
+        text = f"{unit.point(point, 2)} is {reason}.\n"
+        text += f"The nearest point is {nearest}, with joints at {pose_text(best, 4)}."
     if options.explain:
         lines = explain_ik(arm, point, wrap(sum(best)) if arm.takes_phi and phi is None else phi)
         result["working"] = [str(line) for line in lines]

@@ -24,7 +24,7 @@ def table(rows: Sequence[Sequence[str]], left: Sequence[int] = (0,)) -> str:
 
 def plain(values: ArrayLike) -> Any:
     """Numbers for JSON, without the noise in their last digits."""
-    return (np.round(values, 12) + 0.0).tolist()
+    return (np.asarray(values, dtype=float).round(12) + 0.0).tolist()
 
 
 def print_json(result: dict[str, Any]) -> None:

@@ -40,7 +40,9 @@ def _step_json(report: StepReport, unit: Unit) -> dict[str, Any]:
 
 def report_json(played: Played) -> dict[str, Any]:
     simulation, unit = played.simulation, played.simulation.arm.unit
-    motors = [_shown(motor._asdict()) | {"verdict": motor.verdict} for motor in played.motors]
+    motors: list[dict[str, Any]] = [
+        _shown(motor._asdict()) | {"verdict": motor.verdict} for motor in played.motors
+    ]
     for motor in motors:
         motor |= {
             f"{n}_kg_cm": plain(motor[n] * KG_CM_PER_NM)

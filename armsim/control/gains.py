@@ -22,7 +22,7 @@ def stable_damping(body: Body, bandwidth: float) -> Array:
         return wanted
     mobility = np.diagonal(np.linalg.inv(body.mass_matrix(body.survey_poses)), axis1=1, axis2=2).max(axis=0)
     wanted = np.minimum(wanted, _DAMPING_PER_TICK / (DT * mobility))
-    return wanted * min(1.0, _DAMPING_PER_TICK / (body.fastest_decay(wanted) * DT))
+    return np.asarray(wanted * min(1.0, _DAMPING_PER_TICK / (body.fastest_decay(wanted) * DT)))
 
 
 def model_gains(heavy: Body, light: Body, jumps: bool, bandwidth: float = BANDWIDTH) -> tuple[Gains, ...]:

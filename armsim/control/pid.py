@@ -33,7 +33,7 @@ class JointPID:
         if self._glide:
             self._ease()
         pid.setpoint = setpoint
-        demand = pid(angle, DT) + feedforward
+        demand = (pid(angle, DT) or 0.0) + feedforward
         p, i, d = pid.components
         # On a fast approach D can hide the saturation while the error is still large, so the demand
         # has to fit without it too. At rest the two are the same.

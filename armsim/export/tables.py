@@ -72,8 +72,8 @@ def write_servos(path: Path, arm: Arm, rows: Rows) -> None:
         ):
             row = int(outside.argmax())
             raise OutputError(
-                f"{path}: at {number(rows.time[row])} s, servo {joint + 1} would need {angle_text(angles[row, joint])}, "
-                "outside its range. Change the move there."
+                f"{path}: at {number(rows.time[row])} s, servo {joint + 1} would need "
+                f"{angle_text(angles[row, joint])}, outside its range. Change the move there."
             )
     with writing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
         file.write(

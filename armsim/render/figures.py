@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from armsim.arrays import Array, Point, Pose
+from armsim.arrays import Array, Mask, Point, Pose
 from armsim.kinematics.dh import DHArm
 from armsim.motion.shapes import GLIDE, TRAVEL
 from armsim.render.canvas import Canvas
@@ -84,7 +84,7 @@ def draw_traces(canvas: Canvas, view: View, traces: Traces, pose: Pose, now: flo
             canvas.curve(spots[start : end + 1, point], mix(theme.region, colour, share), bold=point == last)
 
 
-def _runs(spots: Array, joined: Array) -> list[Array]:
+def _runs(spots: Array, joined: Mask) -> list[Array]:
     """The stretches of `spots` in which each is `joined` to the one before."""
     edges = np.flatnonzero(np.diff(joined.astype(int), prepend=0, append=0)).tolist()
     runs = [spots[max(start - 1, 0) : end] for start, end in zip(edges[::2], edges[1::2], strict=True)]
@@ -111,5 +111,5 @@ def draw_force(canvas: Canvas, view: View, tip: Array, pose: Pose, force: Point,
         length = view.arm.reach * min(max(0.5 * size / full_force, 0.15), 0.6)
         start, end = view.project(np.array([tip, tip + np.array(force) * length / size]), pose)
         canvas.arrow(start, end, canvas.theme.warning, 3)
-        label = end + (canvas.px(10), 0)
+        label = (end[0] + canvas.px(10), end[1])
         canvas.text(f"{size:.3g} N", label, canvas.theme.warning, 12, backing=canvas.theme.background)

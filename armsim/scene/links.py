@@ -45,7 +45,7 @@ def _read_link(table: dict[str, Any], unit: Unit, place: Place) -> LinkSpec:
         length = math.hypot(row.a, row.d)
     if length and not SHORTEST_LINK <= length <= LONGEST_LINK:
         raise (place / "length").error(
-            f"a length of {figures(length / unit.metres)} {unit.name} is outside the range of 0.1 mm to 1 km. "
+            f"a length of {figures(length / unit.metres)} {unit.name} is not in the range 0.1 mm to 1 km. "
             "Check it, and the scene's units."
         )
     gains = servo = None
@@ -68,6 +68,7 @@ def _span(key: str, degrees: Range, place: Place) -> Range:
     if low > high:
         raise (place / key).error(
             f"{key} is [{number(low)}, {number(high)}], with the high end first. "
-            f"Write [{number(high)}, {number(low)}], or [{number(low)}, {number(high + 360)}] to pass through 180°."
+            f"Write [{number(high)}, {number(low)}], "
+            f"or [{number(low)}, {number(high + 360)}] to pass through 180°."
         )
     return math.radians(low), math.radians(high)

@@ -82,7 +82,7 @@ def _build(table: dict[str, Any], place: Place, path: Path | None, name: str) ->
     version = as_number(folded(table, place).get("format"))
     if isinstance(version, int | float) and FORMAT < version < 1e9:  # first, as it may explain unknown keys
         raise (place / "format").error(
-            f"format {number(version)} is newer than this armsim, which reads format {FORMAT}. Upgrade armsim."
+            f"format {number(version)} is newer than format {FORMAT}, the last known here. Upgrade armsim."
         )
     top = convert(table, Top, place)
     arm, unit = convert(top.arm, ArmTable, place / "arm"), UNITS[top.units]

@@ -104,7 +104,7 @@ class StepReader:
     def _phi(self, step: s.Aimed, place: Place) -> float | None:
         if step.phi is not None and not self.arm.takes_phi:
             raise (place / "phi").error(
-                f"phi is {number(step.phi)}, but only a planar three-link arm can choose it. Remove that line."
+                f"phi is {number(step.phi)}, but only a planar three-link arm can choose it. Remove it."
             )
         return None if step.phi is None else math.radians(step.phi)
 
@@ -141,7 +141,8 @@ class StepReader:
             left, bottom, right, top = (side * self.metres for side in sides)
             if left >= right or bottom >= top:
                 raise (place / "box").error(
-                    f"box is [{', '.join(map(number, sides))}], which has no area. Give [left, bottom, right, top]."
+                    f"box is [{', '.join(map(number, sides))}], which has no area. "
+                    "Give [left, bottom, right, top]."
                 )
             box = left, bottom, right, top
         if step.height is not None and self.arm.dimensions == 2:

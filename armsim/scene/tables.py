@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import cache
+from itertools import pairwise
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, NamedTuple, TypeVar, Union, get_args, get_origin
 
@@ -31,11 +32,7 @@ class Place:
         lines, keys = _lines(self.text), self.keys
         line = next((lines[keys[:end]] for end in range(len(keys), 0, -1) if keys[:end] in lines), None)
         parts = [f"line {line}"] if line else []
-        parts += [
-            f"{str(name)[:-1]} {key + 1}"
-            for name, key in zip(keys, keys[1:], strict=False)
-            if isinstance(key, int)
-        ]
+        parts += [f"{str(name)[:-1]} {key + 1}" for name, key in pairwise(keys) if isinstance(key, int)]
         return SceneError(self.source, problem, ", ".join(parts))
 
 

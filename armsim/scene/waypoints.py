@@ -120,7 +120,7 @@ def read_waypoints(path: Path, dimensions: int, unit: Unit) -> Array:
         points.append(point)
     if not points or columns is None:
         raise SceneError(source, f"it holds no waypoints. Give one on each line, as {', '.join(axes)}.")
-    return np.array(points, dtype=float) * [metres for _, metres in columns]
+    return np.asarray(np.array(points) * [metres for _, metres in columns])
 
 
 def _not_a_point(cells: list[str], axes: str) -> str:

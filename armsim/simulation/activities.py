@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from armsim.arrays import Array, Pose
+from armsim.arrays import Pose
 from armsim.control.metrics import JointMetrics, ResponseMeter
 from armsim.dynamics.integrator import DT, RUNAWAY_SPEED, ticks_in
 from armsim.simulation.commands import Command
@@ -120,7 +120,7 @@ class Settling(Activity):
         self._meter.add(signals.angles.T, signals.speeds.T, signals.torques.T)
         if self._path is not None:
             rows = np.arange(-first_tick % 4, len(signals.angles), 4)  # every fourth tick is plenty
-            times: Array = (first_tick - self.began + rows) * DT
+            times = (first_tick - self.began + rows).astype(np.float64) * DT
             distances = self._path.deviations(times, loop.body.arm.tip(signals.angles[rows]))
             self._worst = max(self._worst, float(distances.max(initial=0.0)))
             self._squares += float(distances @ distances)

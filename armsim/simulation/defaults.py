@@ -41,7 +41,7 @@ class LinkSpec(NamedTuple):
 
 
 class Duty(NamedTuple):
-    """What the defaults must cope with. It is fixed on loading, so a live change does not resize the motors."""
+    """What the defaults must cope with. Fixed on loading, so that a live change resizes no motor."""
 
     least_payload: float = 0.0
     most_payload: float = 0.0

@@ -122,7 +122,7 @@ class ControlLoop:
         return self._block.rows[index - first : index - first + ticks]
 
     def _work_out(self, first: int) -> list[list[float]]:
-        path = self.trajectory.at(np.arange(first - 1, first + BLOCK + 2) * DT)
+        path = self.trajectory.at(np.arange(first - 1, first + BLOCK + 2, dtype=np.float64) * DT)
         rows = np.zeros((BLOCK, 6))
         before, now, after, later = path[:-3], path[1:-2], path[2:-1], path[3:]
         rows[:, : self.count] = now

@@ -84,9 +84,8 @@ def _to_joints(arm: Arm, wanted: Pose, near: Pose) -> Plan:
 def _nudged(arm: Arm, shift: Point, goal: Pose, elbow: Elbow | None) -> Plan:
     tip = arm.tip_point(goal)
     moved, problem = arm.solve(tuple(np.add(tip, shift).tolist()), goal, None, elbow)
-    if math.dist(moved, goal) > _LARGEST_JOG:
-        if arm.is_bent(goal) or math.dist(moved, goal) > 4 * _LARGEST_JOG:
-            moved, problem = goal, "a joint would have to swing round to go on that way"
+    if math.dist(moved, goal) > _LARGEST_JOG * (1 if arm.is_bent(goal) else 4):  # unbending takes more
+        moved, problem = goal, "a joint would have to swing round to go on that way"
     return Plan(moved, arm.tip_point(moved), problem and f"the tip stops here: {problem}.")
 
 

@@ -258,6 +258,6 @@ class Simulation:
     def _samples(self, first: int, signals: Signals) -> Samples:
         trajectory, count = self.loop.trajectory, len(signals.angles)
         if isinstance(trajectory, PathTrajectory) and isinstance(self.activity, Settling):
-            times = (first - self.loop.began + np.arange(count)) * DT
+            times = (first - self.loop.began + np.arange(count, dtype=np.float64)) * DT
             return Samples(first, signals, trajectory.pen_at(times, self.pen_down), None)
         return Samples(first, signals, np.full(count, float(self.pen_down)), self.plan.target)

@@ -53,7 +53,7 @@ class Timeline:
         return sum(report.duration for report in self.scout.reports[:step])
 
     def at(self, time: float, lead_in: float = 0.0) -> tuple[Simulation, int]:
-        """A simulation at least `lead_in` seconds before `time`, and the ticks that it has left to get there."""
+        """A simulation at least `lead_in` seconds before `time`, and the ticks from there to it."""
         tick = ticks_in(max(time, 0))
         ticks = [checkpoint.loop.tick for checkpoint in self._checkpoints]
         index = max(bisect.bisect_right(ticks, tick - ticks_in(lead_in)) - 1, 0)

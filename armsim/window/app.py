@@ -120,7 +120,7 @@ class App:
             time.sleep(max(now + (FRAME if changed else _IDLE_FRAME) - time.perf_counter(), 0))
 
     def _show(self) -> None:
-        title = f"{self.bench.session.scene.name[:80]}{' •' * self.bench.teacher.unsaved} – armsim"
+        title = f"{self.bench.session.scene.name[:80]}{' *' * self.bench.teacher.unsaved} - armsim"
         if title != self._title:
             self._title = title
             pygame.display.set_caption(title.replace("\0", "").encode(errors="replace").decode())

@@ -80,7 +80,7 @@ def draw_dialog(widgets: Widgets, window: Rect, bench: Workbench) -> None:
     box = Rect(0, 0, *map(px, sizes[dialog] if isinstance(dialog, str) else (480, 150)))
     box.center = window.center
     widgets.hits.clear()
-    widgets.add(Hit("outside", window, lambda _: isinstance(dialog, str) and setattr(bench, "dialog", None)))  # type: ignore[func-returns-value]
+    widgets.clickable("outside", window, partial(setattr, bench, "dialog", None if sizes else dialog))
     widgets.add(Hit("dialog", box, lambda _: None))
     canvas.box(box, canvas.theme.panel, 8, canvas.theme.border)
     column = Column(widgets, box.inflate(-px(40), -px(32)))

@@ -1,5 +1,7 @@
 """The side panel: a row of tabs over a column that scrolls."""
 
+from functools import partial
+
 from pygame import Rect
 
 from armsim.window.tabs import build, joints, maths, results, steps, tune
@@ -49,7 +51,7 @@ class Panel:
         canvas, theme = widgets.canvas, widgets.canvas.theme
         canvas.fill(Rect(self.rect.x, rect.bottom, self.rect.width, 1), theme.border)
         for cell, (name, (_, hint)) in zip(widgets.split(rect, len(TABS), 0), TABS.items(), strict=True):
-            hovered = widgets.add(Hit(name, cell, lambda _, name=name: bench.show_tab(name), hint=hint))  # type: ignore[misc]
+            hovered = widgets.clickable(name, cell, partial(bench.show_tab, name), hint)
             chosen = name == bench.tab
             canvas.text(
                 name, cell.center, theme.text if chosen or hovered else theme.muted, 12, "center", chosen

@@ -47,7 +47,7 @@ class Session:
         arm = simulation.arm
         self.simulation, self.traces, self.ink = simulation, Traces(arm), Ink(arm)
         self.history = History(arm.joint_count)
-        self.ghost: History | None = None
+        self.ghost = None
         self.notice: Notice | None = None
         self.measured: StepReport | None = None  # the last move that ended
         self.on_script, self.testing = bool(simulation.scene.steps), False

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple, TypeVar
 
 import pygame
@@ -63,6 +64,9 @@ class Widgets:
         self.hits.append(hit._replace(rect=rect))
         return rect.collidepoint(self.pointer)
 
+    def clickable(self, name: str, rect: Rect, action: Callable[[], object], hint: str = "") -> bool:
+        return self.add(Hit(name, rect, lambda _: action(), hint=hint))
+
     def hit_at(self, pixel: Pixel) -> Hit | None:
         return next((hit for hit in reversed(self.hits) if hit.rect.collidepoint(pixel)), None)
 
@@ -76,7 +80,7 @@ class Widgets:
         colour: Colour | None = None,
     ) -> None:
         canvas, theme = self.canvas, self.canvas.theme
-        hovered = self.add(Hit(label, rect, lambda _: action(), hint=hint))
+        hovered = self.clickable(label, rect, action, hint)
         fill = (colour or theme.accent) if on else theme.widget
         canvas.box(rect, mix(fill, theme.text, 0.12) if hovered else fill)
         lettering = (theme.background if colour else theme.on_accent) if on else colour or theme.text
@@ -91,7 +95,7 @@ class Widgets:
         hint: str = "",
     ) -> None:
         for cell, (label, value) in zip(self.split(rect, len(options), 2), options, strict=True):
-            self.button(cell, label, lambda value=value: choose(value), value == present, hint)  # type: ignore[misc]
+            self.button(cell, label, partial(choose, value), value == present, hint)
 
     def split(self, rect: Rect, count: int, gap: float = 6) -> list[Rect]:
         pitch = (rect.width + self.canvas.px(gap)) / count

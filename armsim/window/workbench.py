@@ -20,7 +20,6 @@ from armsim.scene.reader import load_scene
 from armsim.simulation import commands as c
 from armsim.simulation.scene import Scene
 from armsim.simulation.tuning import Tuning, tune
-from armsim.units import plural
 from armsim.window.logfile import LogFile
 from armsim.window.session import Session
 from armsim.window.teaching import Teacher
@@ -126,7 +125,7 @@ class Workbench:
         if not self.teacher.unsaved:
             action()
             return
-        text = f"This scene's recorded steps are not saved. It has {plural(len(self.session.scene.steps), 'step')}."
+        text = "The steps that you recorded are not saved yet."
         self.dialog = Question(text, {"Save": lambda: self.ask_name(action), "Discard": action})
 
     def quit(self) -> None:

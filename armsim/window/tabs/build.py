@@ -17,8 +17,8 @@ def draw(column: Column, bench: Workbench) -> None:
         _link(column, bench, joint)
     column.y += column.canvas.px(4)
     column.note(
-        "Leave a limit empty for a joint that turns freely. Masses, motors and gains that the scene leaves out "
-        "follow the new size. Ctrl+S saves the arm."
+        "Leave a limit empty for a joint that turns freely. Masses, motors and gains that the scene "
+        "leaves out follow the new size. Ctrl+S saves the arm."
     )
 
 

@@ -7,7 +7,7 @@ from pygame import Rect
 
 from armsim.scene.writer import step_values, toml_value
 from armsim.simulation.commands import Command, Draw, Follow, Say
-from armsim.window.widgets import Column, Hit
+from armsim.window.widgets import Column
 from armsim.window.workbench import Workbench
 
 ROW_HEIGHT = 22
@@ -51,9 +51,7 @@ def draw(column: Column, bench: Workbench) -> None:
             continue
         failure = reports[index].message if index < len(reports) else None
         go = partial(session.seek_step, index)
-        hovered = widgets.add(
-            Hit(f"step {index + 1}", row, lambda _, go=go: go(), hint=failure or "Jump to this step.")
-        )  # type: ignore[misc]
+        hovered = widgets.clickable(f"step {index + 1}", row, go, failure or "Jump to this step.")
         if current or hovered:
             canvas.box(row, theme.accent if current else theme.widget, 4)
         colour = (

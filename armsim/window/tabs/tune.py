@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from pygame import Rect
 
@@ -117,8 +118,8 @@ def _switches(column: Column, bench: Workbench) -> None:
     session, widgets = bench.session, column.widgets
     simulation, loop = session.simulation, session.simulation.loop
 
-    def control(name: str, value: object) -> None:
-        session.adjust(c.Control(**{name: value}), **{name: value})  # type: ignore[arg-type]
+    def control(name: str, value: Any) -> None:
+        session.adjust(c.Control(**{name: value}), **{name: value})
 
     def gravity(on: bool) -> None:
         value = (session.scene.duty.gravity or STANDARD_GRAVITY) if on else 0.0
