@@ -84,6 +84,17 @@ def draw_traces(canvas: Canvas, view: View, traces: Traces, pose: Pose, now: flo
             canvas.curve(spots[start : end + 1, point], mix(theme.region, colour, share), bold=point == last)
 
 
+def draw_stroke(canvas: Canvas, spots: Array) -> None:
+    """Points are kept two pixels apart: many tiny overlapping lines would lose their smooth edges."""
+    if not len(spots):
+        return
+    along = np.linalg.norm(np.diff(spots, axis=0, prepend=spots[:1]), axis=1).cumsum()
+    if along[-1] < 1:
+        canvas.disc(spots[0].tolist(), 0.9, canvas.theme.ink)
+    kept = np.unique(along // 2, return_index=True)[1]
+    canvas.curve(np.vstack([spots[kept], spots[-1:]]), canvas.theme.ink, bold=True)
+
+
 def _runs(spots: Array, joined: Mask) -> list[Array]:
     """The stretches of `spots` in which each is `joined` to the one before."""
     edges = np.flatnonzero(np.diff(joined.astype(int), prepend=0, append=0)).tolist()

@@ -10,8 +10,9 @@ from armsim.kinematics.dh import DHArm
 from armsim.kinematics.limits import wrap
 from armsim.kinematics.velocity import velocity_ellipse
 from armsim.render.canvas import Canvas
-from armsim.render.figures import draw_outline
-from armsim.render.theme import Colour, mix
+from armsim.render.figures import draw_outline, link_width
+from armsim.render.labels import Labels
+from armsim.render.theme import mix
 from armsim.render.views import OrbitView, TopView, View
 from armsim.units import angle_text
 
@@ -32,40 +33,26 @@ def draw_other_elbow(canvas: Canvas, view: View, other: Pose) -> None:
     draw_outline(canvas, view, spots, mix(canvas.theme.region, canvas.theme.target, 0.22))
 
 
-class _Labels:
-    """Puts each label at the first of its places that no earlier one has taken."""
+def _labels(canvas: Canvas, view: View, spots: Array) -> Labels:
+    labels = Labels(canvas, view.camera.rect)
+    labels.avoid(spots, link_width(canvas, view) + 2)
+    labels.avoid(spots[[-1, -1]], 30, 1)  # the target's marker
+    return labels
 
-    def __init__(self, canvas: Canvas, view: View, spots: Array) -> None:
-        self.canvas, self.inside = canvas, view.camera.rect
-        along = np.linspace(spots[:-1], spots[1:], 12).reshape(-1, 2)
-        self._taken = [(x - 6, y - 6, 12.0, 12.0) for x, y in along.tolist()]
 
-    def add(self, text: str, centre: Array, angle: float, radius: float, colour: Colour) -> None:
-        canvas = self.canvas
-        width, height = canvas.measure(text, 12) + canvas.px(8), canvas.px(17)
-        space = self.inside.copy()
-        space.size = width, height
-        for further, turn in ((f, t) for f in (0, 14, 30) for t in (0, 0.6, -0.6, 1.2, -1.2)):
-            dx, dy = math.cos(angle + turn), -math.sin(angle + turn)
-            distance = radius + canvas.px(further)
-            space.center = (
-                round(centre[0] + dx * (distance + width / 2)),
-                round(centre[1] + dy * (distance + height / 2)),
-            )
-            if self.inside.contains(space) and space.collidelist(self._taken) < 0:
-                self._taken.append((space.x, space.y, width, height))
-                canvas.text(text, space.center, colour, 12, "center", backing=canvas.theme.background)
-                return
-
-    def arc(self, text: str, centre: Array, start: float, sweep: float, colour: Colour) -> None:
-        radius = self.canvas.px(30)
-        angles = np.linspace(start, start + sweep, 24)
-        rays = np.column_stack([np.cos(angles), -np.sin(angles)])
-        self.canvas.dashed(
-            centre.tolist(), (centre + 1.6 * radius * rays[0]).tolist(), self.canvas.theme.muted
-        )
-        self.canvas.curve(centre + radius * rays, colour, bold=True)
-        self.add(text, centre, start + sweep / 2, radius + 3, colour)
+def _draw_angle(
+    canvas: Canvas, labels: Labels, joint: int, angle: float, centre: Array, span: tuple[float, float]
+) -> None:
+    """An arc at `centre`, from the direction span[0] and through span[1]."""
+    radius, colour = canvas.px(34), canvas.theme.joints[joint]
+    directions = np.linspace(span[0], sum(span), 2 + int(6 * abs(span[1])))
+    rays = np.column_stack([np.cos(directions), -np.sin(directions)])
+    canvas.dashed(centre.tolist(), (centre + 1.5 * radius * rays[0]).tolist(), canvas.theme.muted)
+    canvas.curve(centre + radius * rays, colour, bold=True)
+    labels.avoid(centre + radius * rays, 3, 1)
+    labels.add(
+        f"θ{joint + 1} {angle_text(wrap(angle), 1)}", centre, span[0] + span[1] / 2, radius + 4, colour
+    )
 
 
 def draw_working(canvas: Canvas, view: View, pose: Pose) -> None:
@@ -74,39 +61,35 @@ def draw_working(canvas: Canvas, view: View, pose: Pose) -> None:
         return
     arm, theme, points = view.arm, canvas.theme, view.arm.points(pose)
     spots = view.project(points, pose)
-    labels = _Labels(canvas, view, spots)
+    labels = _labels(canvas, view, spots)
     first, turns = 0, list(pose)
     if isinstance(arm, DHArm):
-        if isinstance(view, TopView):
-            labels.arc(
-                f"θ1 {angle_text(wrap(arm.yaw(pose)), 1)}", spots[0], 0, wrap(arm.yaw(pose)), theme.joints[0]
-            )
-            return
-        first, turns = 1, list(arm.turntable.shape.to_plane(pose))
+        in_plane = list(arm.turntable.shape.to_plane(pose))
+        first, turns = (0, [arm.yaw(pose)]) if isinstance(view, TopView) else (1, in_plane)
         pose = tuple(angle + row.theta for angle, row in zip(pose, arm.rows, strict=True))
-    for index, turn in enumerate(turns):
-        joint = first + index
-        text = f"θ{joint + 1} {angle_text(wrap(pose[joint]), 1)}"
-        labels.arc(text, spots[joint], sum(turns[:index]), wrap(turn), theme.joints[joint])
+    for joint, turn in enumerate(turns, first):
+        _draw_angle(
+            canvas, labels, joint, pose[joint], spots[joint], (sum(turns[: joint - first]), wrap(turn))
+        )
     if len(turns) > 1:
         shoulder, wrist = spots[first], spots[first + 2]
         canvas.dashed(shoulder.tolist(), wrist.tolist(), theme.text)
-        outwards = math.atan2(shoulder[1] - wrist[1], wrist[0] - shoulder[0]) + math.copysign(
-            1.57, math.sin(turns[1])
-        )
+        labels.avoid(spots[[first, first + 2]], 4, 30)
+        outwards = math.atan2(shoulder[1] - wrist[1], wrist[0] - shoulder[0])
+        outwards += math.copysign(math.pi / 2, math.sin(turns[1]))
         length = arm.unit.length(math.dist(points[first], points[first + 2]))
         labels.add(f"r {length}", (shoulder + wrist) / 2, outwards, 4, theme.text)
         if len(spots) > first + 3:
             canvas.disc(wrist, 15, theme.text, hole=13.5)
             labels.add("wrist", wrist, outwards, canvas.px(18), theme.text)
+    labels.draw()
 
 
 def draw_ellipse(canvas: Canvas, view: View, tip: Array, pose: Pose) -> None:
     directions, sizes = velocity_ellipse(view.arm, pose)
     shifted = view.project(np.vstack([tip, tip + 1e-4 * (directions * sizes).T]), pose)
-    axes, lengths, _ = np.linalg.svd(
-        (shifted[1:] - shifted[0]).T * 1e4 * ELLIPSE_SECONDS
-    )  # its outline in this view
+    # The outline of its shadow in this view is an ellipse too.
+    axes, lengths, _ = np.linalg.svd((shifted[1:] - shifted[0]).T * 1e4 * ELLIPSE_SECONDS)
     turn = np.linspace(0, math.tau, 60)
     circle = np.column_stack([np.cos(turn), np.sin(turn)]) * np.append(lengths, 0)[:2]
     canvas.curve(shifted[0] + circle @ axes.T, canvas.theme.terms[2], bold=True)
@@ -114,12 +97,14 @@ def draw_ellipse(canvas: Canvas, view: View, tip: Array, pose: Pose) -> None:
 
 def draw_frames(canvas: Canvas, view: OrbitView, arm: DHArm, pose: Pose) -> None:
     frames = arm.frames(pose)
-    labels = _Labels(canvas, view, view.project(frames[:, :3, 3], pose))
+    labels = _labels(canvas, view, view.project(frames[:, :3, 3], pose))
     for index, frame in enumerate(frames):
         origin = frame[:3, 3]
         start, *ends = view.project(np.vstack([origin, origin + 0.17 * arm.reach * frame[:3, :3].T]), pose)
         for name, end, colour in zip("xyz", ends, canvas.theme.axes, strict=True):
             canvas.line(start, end, canvas.theme.background, 4)
             canvas.arrow(start, end, colour, 1.8)
+            labels.avoid(np.array([start, end]), 3, 6)
             if name != "y":  # x and z are what the DH parameters are measured along
                 labels.add(f"{name}{index}", end, math.atan2(start[1] - end[1], end[0] - start[0]), 2, colour)
+    labels.draw()

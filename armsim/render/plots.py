@@ -78,7 +78,9 @@ class _Plot:
         self, title: str, curves: list[Curve], least_span: float, hovered: float | None, limit: float = np.inf
     ) -> None:
         canvas, area = self.canvas, self.area
-        values = np.clip(np.concatenate([curve.values for curve in curves]), -1.6 * limit, 1.6 * limit)
+        # P and D can dwarf a saturated torque, so they may run off the plot. I never does: it shows windup.
+        most = 1.6 * max([limit, *(np.abs(c.values).max(initial=0) for c in curves if c.name == "I")])
+        values = np.clip(np.concatenate([curve.values for curve in curves]), -most, most)
         low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 0.0)
         margin = max(0.08 * (high - low), (least_span - (high - low)) / 2)
         self.low, self.high = low - margin, high + margin

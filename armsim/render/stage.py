@@ -59,7 +59,7 @@ class Stage:
 
     def _lay_out(self, rect: Rect) -> None:
         rects = [rect]
-        if len(self.views) == 3 and rect.width > 2.1 * rect.height:
+        if len(self.views) == 3 and rect.width > 1.9 * rect.height:
             third = rect.width // 3
             rects = [Rect(rect.x + i * (third + 1), rect.y, third, rect.height).clip(rect) for i in range(3)]
         elif len(self.views) == 3:
@@ -105,12 +105,11 @@ class Stage:
             backdrop.key, backdrop.picture, backdrop.inked = key, canvas.surface.subsurface(rect).copy(), 0
         if view.shows_ink and backdrop.inked < ink.count:
             points, starts = ink.since(backdrop.inked)
-            paper = Canvas(backdrop.picture, canvas.theme, canvas.scale)
-            for stroke in np.split(view.project(points, plan.goal) - rect.topleft, starts):
-                paper.curve(stroke, canvas.theme.ink, bold=True)
-                if len(stroke) and len(stroke) < 3:
-                    paper.disc(stroke[0], 0.9, canvas.theme.ink)
-            backdrop.inked = ink.count
+            spots = view.project(points, plan.goal) - rect.topleft
+            if starts or ink.lifted or np.ptp(spots, axis=0).max() > 3:  # less is hidden under the tip
+                for stroke in np.split(spots, starts):
+                    figures.draw_stroke(Canvas(backdrop.picture, canvas.theme, canvas.scale), stroke)
+                backdrop.inked = ink.count
         canvas.surface.blit(backdrop.picture, rect)
 
     def _draw_view(

@@ -41,23 +41,23 @@ class Ink:
         self._rows = np.empty((0, 2 + arm.dimensions))  # tick, whether a stroke starts here, point
         self.count = 0
         self.edition = 0  # changes when rows go, so that a picture of them must start afresh
-        self._lifted = True
+        self.lifted = True
 
     def keep(self, other: "Ink | None" = None, before_tick: int = 0) -> None:
         """Hold only what `other` had drawn by then; by default, nothing."""
         rows = (other or self)._rows[: (other or self).count]
         self._rows = rows[rows[:, 0] < before_tick]
         self.count, self.edition = len(self._rows), self.edition + 1
-        self._lifted = not self.count or before_tick - self._rows[-1, 0] > _INK_TICKS
+        self.lifted = not self.count or before_tick - self._rows[-1, 0] > _INK_TICKS
 
     def __call__(self, samples: Samples) -> None:
         if not samples.pen.any():
-            self._lifted = True
+            self.lifted = True
             return
         rows = np.arange(-samples.first % _INK_TICKS, len(samples.pen), _INK_TICKS)
         down = samples.pen[rows] > 0
-        lifted = np.concatenate([[self._lifted], ~down])
-        starts, self._lifted = lifted[:-1], bool(lifted[-1])
+        lifted = np.concatenate([[self.lifted], ~down])
+        starts, self.lifted = lifted[:-1], bool(lifted[-1])
         kept = down & (starts | (np.abs(samples.signals.speeds[rows]).max(axis=1) > 1e-4))
         new = np.column_stack([samples.first + rows, starts, self.arm.tip(samples.signals.angles[rows])])[
             kept

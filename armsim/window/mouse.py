@@ -38,7 +38,7 @@ class Mouse:
         if hit:
             if button == pygame.BUTTON_LEFT:
                 self._drag, self.holding = (hit.press, hit.name) if hit.drags else (None, "")
-                self.bench.session.notice = None
+                self.bench.session.notice, widgets.clicked = None, hit.rect
                 hit.press(pixel)
         elif view := self.bench.stage.view_at(pixel):
             self._press_view(view, pixel, button, shift)

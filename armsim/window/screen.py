@@ -25,7 +25,7 @@ def draw_screen(surface: Surface, bench: Workbench, widgets: Widgets, panel: Pan
     session, simulation = bench.session, bench.session.simulation
     canvas = widgets.canvas = Canvas(surface, bench.theme, interface_scale(surface.get_size()))
     px, window, pointer = canvas.px, surface.get_rect(), widgets.pointer
-    hovered = widgets.hit_at(pointer)
+    hint = "" if bench.dialog else widgets.hint()
     widgets.hits = []
     widgets.pointer = (-1, -1) if bench.dialog else pointer
     toolbar, status = Rect(0, 0, window.width, px(42)), Rect(0, window.height - px(28), window.width, px(28))
@@ -59,7 +59,7 @@ def draw_screen(surface: Surface, bench: Workbench, widgets: Widgets, panel: Pan
     bench.shown.selected = None if bench.jogs_tip else bench.joint
     bench.stage.draw(canvas, view, simulation, session.traces, session.ink, bench.shown)
     panel.draw(widgets, side, bench)
-    draw_status(widgets, status, bench, hovered.hint if hovered and not bench.dialog else "")
+    draw_status(widgets, status, bench, hint)
     widgets.pointer = pointer
     if bench.dialog:
         draw_dialog(widgets, window, bench)

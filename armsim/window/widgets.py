@@ -57,12 +57,19 @@ class Widgets:
         self.hits: list[Hit] = []
         self.pointer: Pixel = (-1, -1)
         self.typing: Typing | None = None
+        self.clicked: Rect | None = None
 
     def add(self, hit: Hit) -> bool:
         """Returns whether the pointer is over it."""
         rect = hit.rect.clip(self.canvas.surface.get_clip())
         self.hits.append(hit._replace(rect=rect))
         return rect.collidepoint(self.pointer)
+
+    def hint(self) -> str:
+        """For what is under the pointer, unless that has just been clicked."""
+        hit = self.hit_at(self.pointer)
+        self.clicked = self.clicked if hit and hit.rect == self.clicked else None
+        return hit.hint if hit and not self.clicked else ""
 
     def clickable(self, name: str, rect: Rect, action: Callable[[], object], hint: str = "") -> bool:
         return self.add(Hit(name, rect, lambda _: action(), hint=hint))

@@ -98,7 +98,7 @@ def draw(column: Column, bench: Workbench) -> None:
     )
     widgets.button(
         restore,
-        "Undo gains",
+        "Restore",
         partial(bench.set_gains, session.scene.given_gains),
         hint="Go back to the scene's own gains.",
     )

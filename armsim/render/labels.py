@@ -1,0 +1,58 @@
+"""Labels that keep clear of the lines that they describe, and of each other."""
+
+import math
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+from pygame import Rect
+
+from armsim.arrays import Array
+from armsim.render.canvas import Canvas
+from armsim.render.theme import Colour
+
+_PLACES = sorted(  # points further out, and radians round, the least disturbing first
+    product((0, 10, 22, 38), (0, 0.4, -0.4, 0.8, -0.8, 1.3, -1.3, 2, -2, math.pi)),
+    key=lambda place: place[0] / 25 + abs(place[1]),
+)
+
+
+class _Label(NamedTuple):
+    text: str
+    centre: Array
+    angle: float
+    radius: float
+    colour: Colour
+
+
+class Labels:
+    def __init__(self, canvas: Canvas, inside: Rect) -> None:
+        self._canvas, self._inside = canvas, inside
+        self._taken: list[Rect] = []
+        self._wanted: list[_Label] = []
+
+    def avoid(self, line: Array, width: float, pieces: int = 12) -> None:
+        """Keep off the polyline through these (N, 2) pixels."""
+        size = self._canvas.px(width)
+        corners = np.linspace(line[:-1], line[1:], pieces).reshape(-1, 2) - size / 2
+        self._taken += [Rect(x, y, size, size) for x, y in np.clip(corners, -1e5, 1e5).astype(int).tolist()]
+
+    def add(self, text: str, centre: Array, angle: float, radius: float, colour: Colour) -> None:
+        """It goes `radius` pixels from `centre`, in about the direction `angle`."""
+        self._wanted.append(_Label(text, centre, angle, radius, colour))
+
+    def draw(self) -> None:
+        canvas = self._canvas
+        for text, centre, angle, radius, colour in self._wanted:
+            (x, y), space = (
+                centre.tolist(),
+                Rect(0, 0, canvas.measure(text, 12) + canvas.px(8), canvas.px(17)),
+            )
+            for further, turn in _PLACES:
+                distance = radius + canvas.px(further)
+                space.centerx = round(x + math.cos(angle + turn) * (distance + space.width / 2))
+                space.centery = round(y - math.sin(angle + turn) * (distance + space.height / 2))
+                if self._inside.contains(space) and space.collidelist(self._taken) < 0:
+                    self._taken.append(space)
+                    canvas.text(text, space.center, colour, 12, "center", backing=canvas.theme.background)
+                    break

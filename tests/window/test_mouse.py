@@ -1,0 +1,105 @@
+import math
+
+import numpy as np
+import pygame
+import pytest
+
+from tests.window.driver import Driver, planar_tip
+
+PIXEL = 0.015  # m, at the zoom that fits these arms
+
+
+@pytest.mark.parametrize(("key", "lengths"), [("2", [2, 1]), ("3", [2, 1, 0.5])])
+@pytest.mark.parametrize("point", [(-2, 1), (1.2, -1.5)])
+def test_a_click_brings_the_tip_there(key, lengths, point):
+    window = Driver()
+    window.key(key)
+    window.click(point)
+    window.settle()
+    assert planar_tip(lengths, window.sim.joints) == pytest.approx(point, abs=PIXEL)
+    assert window.status.startswith("Reached")
+
+
+def test_one_link_points_at_the_click():
+    window = Driver()
+    window.key("1")
+    window.click((-1, -1))
+    window.settle()
+    assert planar_tip([1], window.sim.joints) == pytest.approx((-(0.5**0.5),) * 2, abs=PIXEL)
+    assert window.sim.last_report.ok
+
+
+def test_a_click_out_of_reach_goes_to_the_nearest_point_and_says_why():
+    window = Driver()
+    window.click((4.5, 0))
+    assert "too far" in window.status
+    window.settle()
+    assert window.sim.tip == pytest.approx((3.5, 0), abs=PIXEL)
+
+
+def test_a_drag_keeps_the_elbow_even_beyond_the_rim():
+    window, bends = Driver(), []
+    window.key("2")
+    route = [(2 + 1.5 * math.sin(turn), math.cos(turn) * 1.8) for turn in np.linspace(0, math.pi, 40)]
+    pixels = [window.pixel(point) for point in [window.sim.tip, *route]]
+    window.drag(pixels, pause=0.02, watch=lambda: bends.append(window.sim.plan.goal[1]))
+    window.settle()
+    assert min(bends) > -1e-9
+    assert bends[-1] > 0.5
+    assert window.sim.tip == pytest.approx(route[-1], abs=PIXEL)
+
+
+def test_a_right_drag_sets_phi_and_leaves_the_tip():
+    window = Driver()
+    x, y = window.sim.tip
+    window.drag([window.pixel((x + 1, y)), window.pixel((x, y + 1))], button=3)
+    window.settle()
+    assert sum(window.sim.joints) == pytest.approx(math.pi / 2, abs=0.02)
+    assert window.sim.tip == pytest.approx((x, y), abs=1e-3)
+
+
+def test_the_wheel_zooms_about_the_pointer_the_middle_button_pans_and_f_fits():
+    window = Driver()
+    pixel, origin = window.pixel((2, 1)), window.pixel((0, 0))
+    window.post(pygame.MOUSEMOTION, pos=pixel)
+    window.post(pygame.MOUSEWHEEL, y=5)
+    assert math.dist(window.pixel((2, 1)), pixel) <= 1.5
+    assert math.dist(window.pixel((0, 0)), pixel) > 1.9 * math.dist(origin, pixel)
+    window.drag([pixel, (pixel[0] + 40, pixel[1] - 30)], button=2)
+    assert math.dist(window.pixel((2, 1)), (pixel[0] + 40, pixel[1] - 30)) <= 1.5
+    window.key("f")
+    assert window.pixel((0, 0)) == origin
+
+
+def test_a_shift_drag_pushes_the_tip_until_it_is_let_go():
+    window, heights = Driver("lesson-1-sag"), []
+    window.wait(3.5)
+    rest = window.sim.tip[1]
+    window.post(pygame.KEYDOWN, key=pygame.K_LSHIFT, scancode=0, mod=pygame.KMOD_SHIFT)
+    pixels = [window.pixel((0.3, 0)), window.pixel((0.3, 0.1))]
+    window.drag(pixels, pause=1, watch=lambda: heights.append(window.sim.tip[1]))
+    window.wait(2)
+    assert heights[0] > rest + 0.1
+    assert window.sim.tip[1] == pytest.approx(rest, abs=0.002)
+
+
+def test_the_top_view_sets_x_and_y_and_the_side_view_reach_and_height():
+    window = Driver()
+    window.key("4")
+    height = window.sim.tip[2]
+    window.click((-0.09, 0.12), view=1)
+    window.settle()
+    assert window.sim.tip == pytest.approx((-0.09, 0.12, height), abs=0.002)
+    window.click((0.1, 0.13), view=2)
+    window.settle()
+    assert window.sim.tip == pytest.approx((-0.06, 0.08, 0.13), abs=0.002)
+
+
+def test_a_drag_in_the_3d_view_orbits_and_does_not_move_the_arm():
+    window = Driver()
+    window.key("4")
+    view, tip = window.bench.stage.views[0], np.array(window.sim.tip)
+    before = view.project(tip, ())
+    window.drag([(200, 300), (300, 320)])
+    assert math.dist(view.project(tip, ()), before) > 20
+    assert not window.sim.busy
