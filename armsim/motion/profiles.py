@@ -104,8 +104,8 @@ def usable_torques(body: Body, holding: Array) -> Array:
     """
     limit, weight = body.max_torques, np.abs(holding)
     spare = np.maximum(0.85 * limit - weight, (limit - weight) / 2)
-    holds = (weight < limit).all(axis=-2, keepdims=True) if weight.ndim > 1 else weight < limit
-    return np.where(holds, np.maximum(spare, 0.002 * limit), 0.1 * limit)
+    heaviest = weight.max(axis=-2, keepdims=True) if weight.ndim > 1 else weight
+    return np.where(heaviest < limit, np.maximum(spare, 0.002 * limit), 0.1 * heaviest)
 
 
 def least_duration(body: Body, start: Pose, goal: Pose) -> float:

@@ -6,8 +6,11 @@ import numpy as np
 
 from armsim.arrays import Pose
 from armsim.dynamics.body import Body
+from armsim.dynamics.integrator import DT
 from armsim.simulation.loop import ControlLoop
 from armsim.units import angle_text, figures
+
+_TOO_HIGH = "Its gains are too high for a 1 ms loop: lower kd"
 
 
 class Symptoms:
@@ -48,6 +51,13 @@ def weak_motor(goal: Pose, body: Body) -> str | None:
 def diagnose(symptoms: Symptoms, goal: Pose, loop: ControlLoop) -> str:
     if weak := weak_motor(goal, loop.body):
         return weak
+    # The share of a joint's speed that D takes away in one tick. Past 2 it buzzes, too fast to be seen
+    # in the symptoms.
+    mobility = np.linalg.inv(loop.body.mass_matrix(np.array(goal))).diagonal()
+    braking = DT * mobility * [pid.gains.kd for pid in loop.pids]
+    if braking.max() > 2:
+        name = f"joint {braking.argmax() + 1}"
+        return f"{name} oscillates from one tick to the next. {_TOO_HIGH}, or run `armsim tune`."
     for joint, pid in enumerate(loop.pids):
         if abs(symptoms.straining[joint]) > 0.9 * symptoms.looks:
             return (
@@ -63,11 +73,7 @@ def diagnose(symptoms: Symptoms, goal: Pose, loop: ControlLoop) -> str:
             f"{name} has no gains, so nothing brings it to its goal. Give it kp and kd, or run `armsim tune`."
         )
     if symptoms.reversals[joint] and swing > 0.2 * size:
-        mobility = np.linalg.inv(loop.body.mass_matrix(np.array(goal))).diagonal()
-        chatters = any(pid.gains.kd * rate > 1000 for pid, rate in zip(loop.pids, mobility, strict=True))
-        mend = (
-            "Its gains are too high for a 1 ms loop: lower kd" if chatters else "Raise kd, or lower kp and ki"
-        )
+        mend = _TOO_HIGH if braking.max() > 1 else "Raise kd, or lower kp and ki"
         return f"{name} oscillates by ±{angle_text(swing, 3)}. {mend}, or run `armsim tune`."
     if stop := loop.body.arm.limits.touching(loop.angles):
         return f"{stop}, {angle_text(size)} from the goal. Raise the gains, or run `armsim tune`."
