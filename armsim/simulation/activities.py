@@ -120,11 +120,16 @@ class Settling(Activity):
         self._meter.add(signals.angles.T, signals.speeds.T, signals.torques.T)
         if self._path is not None:
             rows = np.arange(-first_tick % 4, len(signals.angles), 4)  # every fourth tick is plenty
-            times = (first_tick - self.began + rows).astype(np.float64) * DT
-            distances = self._path.deviations(times, loop.body.arm.tip(signals.angles[rows]))
+            times = (first_tick - loop.began + rows).astype(np.float64) * DT
+            tips = loop.body.arm.tip(signals.angles[rows])
+            distances = self._path.deviations(times, tips)
             self._worst = max(self._worst, float(distances.max(initial=0.0)))
             self._squares += float(distances @ distances)
             self._counted += len(distances)
+            # A swing past the end is a deviation too, but the wait for rest would water the RMS down.
+            if (late := times >= self._path.duration).any():
+                ends = np.full(late.sum(), self._path.duration - DT)
+                self._worst = float(self._path.deviations(ends, tips[late]).max(initial=self._worst))
 
     def report(self, loop: ControlLoop) -> StepReport:
         rms = math.sqrt(self._squares / max(self._counted, 1))

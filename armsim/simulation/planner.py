@@ -24,7 +24,7 @@ from armsim.simulation.scene import MOST_SECONDS, Scene
 from armsim.units import figures
 
 PEN_LIFT = 0.04  # of the reach, for a 3D arm
-_LARGEST_JOG = 0.35  # rad. A nudge of the tip that needs more would swing the arm round.
+_LARGEST_JOG = 0.35  # rad that the joints may turn for one nudge of the tip
 
 Move = c.MoveTo | c.MoveJoints | c.Steer | c.Jog | c.JogTip
 
@@ -44,7 +44,7 @@ def plan_move(arm: Arm, command: Move, pose: Pose, goal: Pose, elbow: Elbow | No
         case c.MoveTo(point, phi):
             return _solved(arm, point, pose, phi, command.elbow)
         case c.Steer(point, phi):
-            return _solved(arm, point, goal, phi, elbow)
+            return _solved(arm, point, goal, phi, _kept(arm, point, goal, phi, elbow))
         case c.MoveJoints(wanted):
             return _to_joints(arm, wanted, pose)
         case c.Jog(joint, angle):
@@ -55,6 +55,13 @@ def plan_move(arm: Arm, command: Move, pose: Pose, goal: Pose, elbow: Elbow | No
             return Plan(moved, arm.tip_point(moved), stop)
         case c.JogTip(shift):
             return _nudged(arm, shift, goal, elbow)
+
+
+def _kept(arm: Arm, point: Point, near: Pose, phi: float | None, elbow: Elbow | None) -> Elbow | None:
+    """An arm with its elbow in line may bend either way, if the limits rule out the way it last bent."""
+    if arm.is_bent(near) or arm.solutions(point, phi, near, elbow):
+        return elbow
+    return None if arm.solutions(point, phi, near) else elbow
 
 
 def _solved(arm: Arm, point: Point, near: Pose, phi: float | None, elbow: Elbow | None) -> Plan:
@@ -83,9 +90,13 @@ def _to_joints(arm: Arm, wanted: Pose, near: Pose) -> Plan:
 
 def _nudged(arm: Arm, shift: Point, goal: Pose, elbow: Elbow | None) -> Plan:
     tip = arm.tip_point(goal)
-    moved, problem = arm.solve(tuple(np.add(tip, shift).tolist()), goal, None, elbow)
-    if math.dist(moved, goal) > _LARGEST_JOG * (1 if arm.is_bent(goal) else 4):  # unbending takes more
-        moved, problem = goal, "a joint would have to swing round to go on that way"
+    point = tuple(np.add(tip, shift).tolist())
+    moved, problem = arm.solve(point, goal, None, _kept(arm, point, goal, None, elbow))
+    if (turn := math.dist(moved, goal)) > _LARGEST_JOG:
+        # At a singular pose the joints must turn far while the tip hardly moves. Each nudge does a part.
+        moved = tuple(at + (to - at) * _LARGEST_JOG / turn for at, to in zip(goal, moved, strict=True))
+        if math.dist(arm.tip_point(moved), point) > 1.5 * math.hypot(*shift):
+            moved, problem = goal, "a joint would have to swing round to go on that way"
     return Plan(moved, arm.tip_point(moved), problem and f"the tip stops here: {problem}.")
 
 

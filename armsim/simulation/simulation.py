@@ -1,5 +1,6 @@
 """The simulation that the window, the command line and users' programs all drive."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from armsim.arrays import Array, Point, Pose
 from armsim.dynamics.integrator import DT, TICKS_PER_SECOND, ticks_in
+from armsim.errors import InputError
 from armsim.kinematics.arm import Elbow
 from armsim.motion.profiles import Hold, smooth_move
 from armsim.motion.timing import PathTrajectory
@@ -21,6 +23,7 @@ from armsim.simulation.validation import validated
 from armsim.units import figures
 
 _MOST_ROWS = 2000  # held before they are handed on
+_FAR_BEHIND = 0.5  # rad between the arm and its setpoint
 
 
 class Samples(NamedTuple):
@@ -97,12 +100,16 @@ class Simulation:
             self._apply(command)
             return
         self._release()
+        if isinstance(command, c.Jog | c.JogTip) and (self.playing or self.plan.path):
+            self._aim(Plan(self.setpoints, self.tip))  # it takes over here, not where the step was heading
         self.playing, self.activity, self._deferred, self.caption = False, None, None, ""
         self._begin(command)
 
     def step(self, ticks: int = 1) -> None:
         """Advance by that many milliseconds."""
-        self.advance(ticks, until_idle=False)
+        if not isinstance(ticks, int | np.integer) or ticks < 0:
+            raise InputError(f"cannot step by {ticks!r}. Give a whole number of milliseconds, 0 or more.")
+        self.advance(int(ticks), until_idle=False)
 
     def advance(self, ticks: int, until_idle: bool) -> None:
         loop = self.loop
@@ -139,6 +146,8 @@ class Simulation:
                 if deferred := self._deferred:
                     self._deferred = None
                     self._begin(deferred)
+                    if self.activity:
+                        self.activity.began = activity.began  # the wait is part of the step
                     continue
                 report = activity.report(self.loop)
                 self.last_report = self.last_report if isinstance(activity.command, c.Setting) else report
@@ -160,8 +169,12 @@ class Simulation:
     def _begin(self, command: c.Command) -> None:
         loop, ticks, warning = self.loop, 0, None
         if isinstance(command, Move):
-            last_goal = self.plan.goal if self.motors_on else self.joints
-            self._go(plan_move(self.arm, command, self.setpoints, last_goal, self._elbow))
+            if not self.motors_on:
+                self._aim(Plan(self.joints, self.tip))
+            # A setpoint that has jumped ahead says little about which way round is the short one.
+            ahead = not self.playing and math.dist(self.joints, self.setpoints) > _FAR_BEHIND
+            pose = self.joints if ahead else self.setpoints
+            self._go(plan_move(self.arm, command, pose, self.plan.goal, self._elbow))
             watch = getattr(command, "watch", None)
             warning = weak_motor(self.plan.goal, loop.body) if watch else None
             self.activity = Settling(command, loop, self.plan, watch, warning)
@@ -187,20 +200,20 @@ class Simulation:
                 loop.open_loop = self.arm.zero_pose
                 return
             case c.Motors(True):
-                self._go(
-                    self.plan._replace(
-                        goal=self.arm.limits.fit(self.plan.goal, self.joints) or self.plan.goal
-                    )
-                )
+                goal = self.arm.limits.fit(self.plan.goal, self.joints) or self.plan.goal
+                self._go(self.plan._replace(goal=goal, problem=None))
                 self.activity = Settling(command, loop, self.plan)
                 return
         self.activity = Activity(command, loop, ticks, warning=warning)
 
-    def _go(self, plan: Plan) -> None:
-        loop = self.loop
+    def _aim(self, plan: Plan) -> None:
         self.plan = plan._replace(path=None, misfit=None)
         if self.arm.is_bent(plan.goal):
             self._elbow = self.arm.elbow(plan.goal)
+
+    def _go(self, plan: Plan) -> None:
+        loop = self.loop
+        self._aim(plan)
         smooth = self.profile == "smooth"
         loop.follow(smooth_move(loop.body, loop.setpoint_state(), plan.goal) if smooth else Hold(plan.goal))
 

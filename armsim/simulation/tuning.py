@@ -103,6 +103,7 @@ def trial_moves(scene: Scene) -> list[TrialMove]:
 class _Bench:
     def __init__(self, scene: Scene) -> None:
         self.scene, self.moves, self.spent = scene, trial_moves(scene), 0
+        self.done = 0.0  # never falls, though `spent` starts again after the given gains' trial
         self.warning: str | None = None
 
     def score(self, gains: Array, give_up: float = math.inf) -> Generator[float, None, Score]:
@@ -117,7 +118,8 @@ class _Bench:
             while trial.busy and trial.loop.tick < end:
                 trial.advance(_SLICE, until_idle=True)
                 self.spent += _SLICE
-                yield min(self.spent / BUDGET, 1.0)
+                self.done = max(self.done, min(self.spent / BUDGET, 1.0))
+                yield self.done
             report = trial.report_so_far()
             largest = max(abs(to - at) for at, to in zip(start, trial.plan.goal, strict=True))
             for at, to, metrics in zip(start, trial.plan.goal, report.metrics, strict=True):
