@@ -29,10 +29,18 @@ def _lettering(text: str, pixels: int, bold: bool, colour: Colour) -> Surface:
 
 
 @lru_cache(maxsize=600)
+def _width(text: str, pixels: int, bold: bool) -> int:
+    return _font(pixels, bold).size(text)[0]
+
+
+@lru_cache(maxsize=600)
 def _wrapped(text: str, pixels: int, bold: bool, width: int, most: int) -> tuple[str, ...]:
     """At most `most` lines, with an ellipsis if there is more."""
     font, lines = _font(pixels, bold), [""]
-    for word in re.sub(r"[\x00-\x1f\ud800-\udfff]", " ", text[:1500]).split():
+    words = re.sub(r"[\x00-\x1f\ud800-\udfff]", " ", text[:1500]).split()
+    if font.size(whole := " ".join(words))[0] <= width:
+        return (whole,)
+    for word in words:
         if lines[-1] and len(lines) < most and font.size(f"{lines[-1]} {word}")[0] > width:
             lines.append(word)
         else:
@@ -90,7 +98,7 @@ class Canvas:
             self.surface.set_clip(before)
 
     def measure(self, text: str, size: float = 13, bold: bool = False) -> int:
-        return _font(self.px(size), bold).size(text)[0]
+        return _width(text, self.px(size), bold)
 
     def wrap(
         self, text: str, width: int, size: float = 13, bold: bool = False, most: int = 99
@@ -112,7 +120,8 @@ class Canvas:
         if width is not None:
             text = self.wrap(text, width, size, bold, 1)[0]
         sprite = _lettering(text or " ", self.px(size), bold, colour or self.theme.text)
-        rect: Rect = sprite.get_rect(**{anchor: tuple(round(min(max(value, -1e6), 1e6)) for value in at)})
+        rect, (x, y) = sprite.get_rect(), at
+        setattr(rect, anchor, (round(x), round(y)) if abs(x) + abs(y) < 1e6 else (-1_000_000, 0))
         if backing:
             self.box(rect.inflate(self.px(8), self.px(2)), backing, 3)
         self.surface.blit(sprite, rect)
@@ -135,7 +144,10 @@ class Canvas:
         self.fill(rect.inflate(0, -2 * round_by), colour)
 
     def fill(self, rect: Rect, colour: Colour) -> None:
-        self.surface.fill(colour, rect.clip(self.surface.get_clip()))
+        if rect.width == 1 and rect.height > 0:  # far quicker than a fill, row by row
+            pygame.draw.line(self.surface, colour, rect.topleft, (rect.x, rect.bottom - 1))
+        else:
+            self.surface.fill(colour, rect.clip(self.surface.get_clip()))
 
     def disc(self, at: Spot, radius: float, colour: Colour, hole: float = 0.0) -> None:
         if max(abs(at[0]), abs(at[1])) > 1e5:
@@ -166,18 +178,33 @@ class Canvas:
 
     def curve(self, points: Array, colour: Colour, bold: bool = False) -> None:
         """(N, 2) points joined by a hairline, or by about two pixels if `bold`."""
+        self.banded_curve(points, [(0, len(points), colour)], bold)
+
+    def banded_curve(self, points: Array, bands: Sequence[tuple[int, int, Colour]], bold: bool) -> None:
+        """Each band is the index of its first point, that of its last, and its colour."""
         if len(points) < 2:
             return
-        points = np.clip(points, -30_000, 30_000)
-        shift = 0.35 * self.scale
-        for offset in ((-shift, -shift), (shift, shift), (shift, -shift)) if bold else ((0.0, 0.0),):
-            pygame.draw.aalines(self.surface, colour, False, (points + offset).tolist())
+        points = np.maximum(np.minimum(points, 30_000), -30_000)
+        sides = [points]
+        if bold:  # hairlines side by side
+            padded = np.concatenate([points[:1], points, points[-1:]])
+            along = padded[2:] - padded[:-2]
+            across = along[:, ::-1] * (1, -1) / (np.hypot(along[:, :1], along[:, 1:]) + 1e-9)
+            shifts = (-0.4, 0.4) if self.scale < 1.3 else (-0.5 * self.scale, 0.0, 0.5 * self.scale)
+            sides = [points + shift * across for shift in shifts]
+        for side in sides:
+            listed = side.tolist()
+            for first, last, colour in bands:
+                if len(part := listed[first : last + 1]) > 1:
+                    pygame.draw.aalines(self.surface, colour, False, part)
 
     def dashed(self, start: Spot, end: Spot, colour: Colour) -> None:
-        dashes = min(max(round(math.dist(start, end) / self.px(9)), 1), 300)
-        ends = np.linspace(start, end, 2 * dashes).tolist()
-        for first, second in zip(ends[::2], ends[1::2], strict=True):
-            self.line(first, second, colour, 1.3)
+        pieces = 2 * min(max(round(math.dist(start, end) / self.px(9)), 1), 300) - 1
+        (x, y), dx, dy = start, (end[0] - start[0]) / pieces, (end[1] - start[1]) / pieces
+        if max(map(abs, (*start, *end))) < 1e6:
+            for i in range(0, pieces, 2):
+                left, top = x + i * dx, y + i * dy
+                pygame.draw.aaline(self.surface, colour, (left, top), (left + dx, top + dy))
 
     def arrow(self, start: Spot, end: Spot, colour: Colour, width: float = 2.0) -> None:
         self.line(start, end, colour, width)

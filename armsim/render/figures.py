@@ -75,13 +75,13 @@ def draw_traces(canvas: Canvas, view: View, traces: Traces, pose: Pose, now: flo
     if len(traces.times) < 2:
         return
     theme, spots = canvas.theme, view.project(traces.points, pose)
-    edges = np.searchsorted(traces.times, np.linspace(now - traces.seconds, now, _FADES + 1)).tolist()
+    edges = np.searchsorted(traces.times, now - traces.seconds * np.arange(_FADES, -1, -1) / _FADES).tolist()
     last = spots.shape[1] - 1
     for point in range(2 if isinstance(view.arm, DHArm) else 1, last + 1):
         colour = theme.text if point == last else (*theme.joints, theme.muted)[point]
-        for band, (start, end) in enumerate(pairwise(edges) if fade else [(0, len(spots))]):
-            share = (band + 1) / _FADES if fade else 0.6
-            canvas.curve(spots[start : end + 1, point], mix(theme.region, colour, share), bold=point == last)
+        bands = [(*ends, mix(theme.region, colour, n / _FADES)) for n, ends in enumerate(pairwise(edges), 1)]
+        whole = [(0, len(spots), mix(theme.region, colour, 0.6))]
+        canvas.banded_curve(spots[:, point], bands if fade else whole, bold=point == last)
 
 
 def draw_stroke(canvas: Canvas, spots: Array) -> None:

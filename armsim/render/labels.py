@@ -34,8 +34,10 @@ class Labels:
     def avoid(self, line: Array, width: float, pieces: int = 12) -> None:
         """Keep off the polyline through these (N, 2) pixels."""
         size = self._canvas.px(width)
-        corners = np.linspace(line[:-1], line[1:], pieces).reshape(-1, 2) - size / 2
-        self._taken += [Rect(x, y, size, size) for x, y in np.clip(corners, -1e5, 1e5).astype(int).tolist()]
+        corners = (line[:-1] + np.arange(pieces)[:, None, None] / pieces * (line[1:] - line[:-1])).reshape(
+            -1, 2
+        )
+        self._taken += [Rect(x, y, size, size) for x, y in (corners - size / 2).tolist()]
 
     def add(self, text: str, centre: Array, angle: float, radius: float, colour: Colour) -> None:
         """It goes `radius` pixels from `centre`, in about the direction `angle`."""

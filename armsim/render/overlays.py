@@ -45,7 +45,8 @@ def _draw_angle(
 ) -> None:
     """An arc at `centre`, from the direction span[0] and through span[1]."""
     radius, colour = canvas.px(34), canvas.theme.joints[joint]
-    directions = np.linspace(span[0], sum(span), 2 + int(6 * abs(span[1])))
+    chords = 1 + int(6 * abs(span[1]))
+    directions = span[0] + span[1] / chords * np.arange(chords + 1)
     rays = np.column_stack([np.cos(directions), -np.sin(directions)])
     canvas.dashed(centre.tolist(), (centre + 1.5 * radius * rays[0]).tolist(), canvas.theme.muted)
     canvas.curve(centre + radius * rays, colour, bold=True)

@@ -1,5 +1,6 @@
 """Scrolling plots of one joint: its angle, its error, and what its torque is made of."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,10 @@ from armsim.render.camera import multiples, round_step
 from armsim.render.canvas import Canvas, Spot
 from armsim.render.history import History
 from armsim.render.theme import Colour, mix
+from armsim.simulation.loop import Signals
 from armsim.units import figures, number
+
+PLOTS = 3
 
 
 class Curve(NamedTuple):
@@ -30,32 +34,49 @@ class Plotted(NamedTuple):
     end: float
 
 
-def draw_plots(canvas: Canvas, rect: Rect, what: Plotted, pointer: Spot | None) -> None:
-    """With a `pointer` over a plot, all three show their values at its time."""
+def _curves(canvas: Canvas, index: int, what: Plotted, most: int) -> list[Curve]:
     theme, colour = canvas.theme, canvas.theme.joints[what.joint]
-    canvas.fill(rect, theme.panel)
-    width = rect.width // 3
-    times, now = what.history.between(what.start, what.end, what.joint, int(0.6 * width))
-    angle = [
-        Curve("setpoint", times, np.degrees(now.setpoints), theme.text),
-        Curve("angle", times, np.degrees(now.angles), colour, True),
-    ]
-    error = [Curve("error", times, np.degrees(now.setpoints - now.angles), colour, True)]
+    times, now = what.history.between(what.start, what.end, what.joint, most)
+    if index == 2:
+        terms = zip(("P", "I", "D", "FF"), (now.p, now.i, now.d, now.feedforward), theme.terms, strict=True)
+        total = Curve("total", times, now.torques, colour, True)
+        return [total, *(Curve(name, times, values, shade) for name, values, shade in terms)]
+
+    def measured(signals: Signals) -> Array:
+        return np.degrees(signals.setpoints - signals.angles if index else signals.angles)
+
+    curves = [Curve("error" if index else "angle", times, measured(now), colour, True)]
+    if index == 0:
+        curves.insert(0, Curve("setpoint", times, np.degrees(now.setpoints), theme.text))
     if what.ghost:
-        then, old = what.ghost.between(what.start, what.end, what.joint, int(0.6 * width))
-        faint = mix(theme.background, theme.muted, 0.6)
-        angle.insert(0, Curve("last", then, np.degrees(old.angles), faint, True))
-        error.insert(0, Curve("last", then, np.degrees(old.setpoints - old.angles), faint, True))
-    terms = zip(("P", "I", "D", "FF"), (now.p, now.i, now.d, now.feedforward), theme.terms, strict=True)
-    torque = [Curve("total", times, now.torques, colour, True), *(Curve(n, times, v, c) for n, v, c in terms)]
-    plots = [_Plot(canvas, Rect(rect.x + i * width, rect.y, width, rect.height), what) for i in range(3)]
-    hovered = next(
-        (plot.time_at(pointer) for plot in plots if pointer and plot.area.collidepoint(*pointer)), None
-    )
-    name = f"Joint {what.joint + 1}"
-    plots[0].draw(f"{name} angle (°)", angle, 1.0, hovered)
-    plots[1].draw("Setpoint − angle (°)", error, 0.05, hovered)
-    plots[2].draw("Torque (N·m)", torque, 0.01 * what.max_torque, hovered, what.max_torque)
+        then, old = what.ghost.between(what.start, what.end, what.joint, most)
+        curves.insert(0, Curve("last", then, measured(old), mix(theme.background, theme.muted, 0.6), True))
+    return curves
+
+
+def draw_plot(canvas: Canvas, row: Rect, index: int, what: Plotted, pointer: Spot | None) -> None:
+    """One of the plots in `row`. With a `pointer` over any of them, it shows its values at that time."""
+    edges = [row.x + row.width * i // PLOTS for i in range(PLOTS + 1)]
+    plots = [
+        _Plot(canvas, Rect(left, row.y, right - left, row.height), what) for left, right in pairwise(edges)
+    ]
+    under = [plot.time_at(pointer) for plot in plots if pointer and plot.area.collidepoint(*pointer)]
+    title, least_span, limit = (
+        (f"Joint {what.joint + 1} angle (°)", 1.0, np.inf),
+        ("Setpoint − angle (°)", 0.05, np.inf),
+        ("Torque (N·m)", 0.01 * what.max_torque, what.max_torque),
+    )[index]
+    plot = plots[index]
+    with canvas.clipped(plot.rect):
+        canvas.fill(plot.rect, canvas.theme.panel)
+        curves = _curves(canvas, index, what, int(0.7 * plot.area.width))
+        plot.draw(title, curves, least_span, under[0] if under else None, limit)
+
+
+def _tick_text(value: float, step: float) -> str:
+    if step >= 1000:
+        return f"{value / 1000:g}k"
+    return f"{value:.1e}".replace(".0e", "e").replace("e-0", "e-") if 0 < abs(value) < 9e-4 else f"{value:zg}"
 
 
 class _Plot:
@@ -75,7 +96,7 @@ class _Plot:
         return np.asarray(self.area.bottom - (values - self.low) * self.area.height / (self.high - self.low))
 
     def draw(
-        self, title: str, curves: list[Curve], least_span: float, hovered: float | None, limit: float = np.inf
+        self, title: str, curves: list[Curve], least_span: float, hovered: float | None, limit: float
     ) -> None:
         canvas, area = self.canvas, self.area
         # P and D can dwarf a saturated torque, so they may run off the plot. I never does: it shows windup.
@@ -113,14 +134,7 @@ class _Plot:
         for value in multiples(step, self.low, self.high):
             y = round(float(self._y(value)))
             canvas.fill(Rect(area.x, y, area.width, 1).clip(area), theme.grid if value else theme.border)
-            text = (
-                f"{value / 1000:g}k"
-                if step >= 1000
-                else f"{value:.0e}"
-                if 0 < abs(value) < 9e-4
-                else f"{value:zg}"
-            )
-            canvas.text(text, (area.x - 4, y), theme.muted, 10, "midright")
+            canvas.text(_tick_text(value, step), (area.x - 4, y), theme.muted, 10, "midright")
         title = canvas.text("t (s)", (area.right, area.bottom + 2), theme.muted, 10, "topright")
         for time in multiples(
             round_step((self.end - self.start) * canvas.px(32) / area.width), self.start, self.end

@@ -1,7 +1,7 @@
 """Colours, from assets/themes."""
 
 import tomllib
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from armsim.resources import ASSETS
@@ -40,6 +40,7 @@ def load_theme(name: str) -> Theme:
     return Theme(name, **{key: _parsed(value) for key, value in colours.items()})
 
 
+@lru_cache(maxsize=512)
 def mix(back: Colour, front: Colour, share: float) -> Colour:
     red, green, blue = (round(b + (f - b) * share) for b, f in zip(back, front, strict=True))
     return red, green, blue

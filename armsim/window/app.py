@@ -15,7 +15,7 @@ from armsim.render.canvas import Canvas
 from armsim.window.keyboard import Keyboard
 from armsim.window.mouse import Mouse
 from armsim.window.panel import Panel
-from armsim.window.screen import SMALLEST, draw_screen
+from armsim.window.screen import SMALLEST, Screen
 from armsim.window.session import LONGEST_FRAME
 from armsim.window.widgets import Widgets
 from armsim.window.workbench import Naming, Workbench
@@ -31,6 +31,7 @@ class App:
         self.bench, self.panel = bench, Panel()
         self.widgets = Widgets(Canvas(Surface((1, 1)), bench.theme))
         self.keyboard, self.mouse = Keyboard(bench, self.widgets), Mouse(bench, self.widgets, self.panel)
+        self._screen, self._stale = Screen(bench, self.widgets, self.panel), True
         self._since_watch, self._was_lively, self._title = 0.0, True, ""
 
     @contextmanager
@@ -75,6 +76,7 @@ class App:
         bench, session, changed = self.bench, self.bench.session, False
         for event in events:
             changed = True
+            self._stale |= event.type != pygame.MOUSEMOTION or bool(self.mouse.holding)
             with self._reporting():
                 self.handle(event)
         with self._reporting():
@@ -92,12 +94,13 @@ class App:
         lively, self._was_lively = self._was_lively, session.lively or fading
         return changed or lively or self._was_lively
 
-    def draw(self, surface: Surface) -> None:
+    def draw(self, surface: Surface, whole: bool = False) -> None:
         bench = self.bench
         # Below the smallest size that the layout fits, the window shows a part of it.
         size = max(surface.get_width(), 2 * SMALLEST[0] // 3), max(surface.get_height(), 2 * SMALLEST[1] // 3)
         target = surface if size == surface.get_size() else Surface(size)
-        draw_screen(target, bench, self.widgets, self.panel)
+        self._screen.draw(target, whole or self._stale or not self._was_lively)
+        self._stale = False
         if target is not surface:
             surface.blit(target, (0, 0))
         if bench.wants_screenshot:

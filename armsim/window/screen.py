@@ -1,15 +1,19 @@
-"""One frame: where each part of the window goes."""
+"""One frame: where each part of the window goes, and which parts are drawn again."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
 
 from pygame import Rect, Surface
 
 from armsim.render.canvas import Canvas
-from armsim.render.plots import Plotted, draw_plots
+from armsim.render.plots import PLOTS, Plotted, draw_plot
 from armsim.render.stage import caption_height, draw_caption
 from armsim.simulation.commands import Say
 from armsim.window.bars import draw_status, draw_timeline, draw_toolbar
 from armsim.window.dialogs import draw_dialog
 from armsim.window.panel import Panel
-from armsim.window.widgets import Widgets
+from armsim.window.widgets import Hit, Widgets
 from armsim.window.workbench import Workbench
 
 SMALLEST = (900, 600)
@@ -21,45 +25,76 @@ def interface_scale(size: tuple[int, int]) -> float:
     return int(20 * min(grown, size[0] / SMALLEST[0], size[1] / SMALLEST[1])) / 20
 
 
-def draw_screen(surface: Surface, bench: Workbench, widgets: Widgets, panel: Panel) -> None:
-    session, simulation = bench.session, bench.session.simulation
-    canvas = widgets.canvas = Canvas(surface, bench.theme, interface_scale(surface.get_size()))
-    px, window, pointer = canvas.px, surface.get_rect(), widgets.pointer
-    hint = "" if bench.dialog else widgets.hint()
-    widgets.hits = []
-    widgets.pointer = (-1, -1) if bench.dialog else pointer
-    toolbar, status = Rect(0, 0, window.width, px(42)), Rect(0, window.height - px(28), window.width, px(28))
-    view = Rect(0, toolbar.bottom, window.width - px(330), status.top - toolbar.bottom)
-    side = Rect(view.right, view.y, window.width - view.right, view.height)
+class _Layout(NamedTuple):
+    toolbar: Rect
+    caption: Rect
+    view: Rect
+    plots: Rect
+    timeline: Rect
+    side: Rect
+    status: Rect
 
-    def cut_from_bottom(height: int) -> Rect:
-        view.height -= height
-        canvas.fill(Rect(0, view.bottom, view.width, 1), bench.theme.border)
-        return Rect(0, view.bottom + 1, view.width, height - 1)
 
-    draw_toolbar(widgets, toolbar, bench)
-    if session.timeline:
-        draw_timeline(widgets, cut_from_bottom(px(30)), session)
-    if bench.plots:
-        limit = simulation.loop.pids[bench.joint].max_torque
-        plotted = Plotted(session.history, session.ghost, bench.joint, limit, *session.plot_span)
-        rect = cut_from_bottom(min(max(round(0.36 * side.height), px(180)), px(260)))
-        with canvas.clipped(rect):
-            draw_plots(
-                canvas, rect, plotted, widgets.pointer if session.paused or not session.lively else None
-            )
-    if session.on_script:
-        captions = [step.text for step in session.scene.steps[:200] if isinstance(step, Say)]
-        height = caption_height(
-            canvas, view.width, [*captions, *[simulation.caption] * bool(simulation.caption)]
-        )
-        if height:
-            draw_caption(canvas, Rect(view.topleft, (view.width, height)), simulation.caption)
-            view.y, view.height = view.y + height, view.height - height
-    bench.shown.selected = None if bench.jogs_tip else bench.joint
-    bench.stage.draw(canvas, view, simulation, session.traces, session.ink, bench.shown)
-    panel.draw(widgets, side, bench)
-    draw_status(widgets, status, bench, hint)
-    widgets.pointer = pointer
-    if bench.dialog:
-        draw_dialog(widgets, window, bench)
+def _lay_out(canvas: Canvas, bench: Workbench) -> _Layout:
+    """A part that is not shown has no height."""
+    px, (width, height), session = canvas.px, canvas.surface.get_size(), bench.session
+    toolbar, status = Rect(0, 0, width, px(42)), Rect(0, height - px(28), width, px(28))
+    side = Rect(width - px(330), toolbar.bottom, px(330), status.top - toolbar.bottom)
+    captions = [step.text for step in session.scene.steps[:200] if isinstance(step, Say)]
+    captions += filter(None, [session.simulation.caption])
+    caption = Rect(0, side.top, side.left, caption_height(canvas, side.left, captions) * session.on_script)
+    timeline = Rect(0, 0, side.left, px(30) * bool(session.timeline))
+    plots = Rect(0, 0, side.left, min(max(round(0.36 * side.height), px(180)), px(260)) * bench.plots)
+    timeline.bottom = side.bottom
+    plots.bottom = timeline.top
+    view = Rect(0, caption.bottom, side.left, plots.top - caption.bottom)
+    return _Layout(toolbar, caption, view, plots, timeline, side, status)
+
+
+class Screen:
+    """While the arm moves, it is drawn every frame. The plots and the panel's digits take turns."""
+
+    def __init__(self, bench: Workbench, widgets: Widgets, panel: Panel) -> None:
+        self.bench, self.widgets, self.panel = bench, widgets, panel
+        self._turn = 0
+        self._hits: dict[str, list[Hit]] = {}
+        self._drawn: object = None  # what the surface's picture depends on
+
+    def draw(self, surface: Surface, whole: bool) -> None:
+        bench, widgets, session = self.bench, self.widgets, self.bench.session
+        canvas = widgets.canvas = Canvas(surface, bench.theme, interface_scale(surface.get_size()))
+        pointer, hovered, layout = widgets.pointer, widgets.hit_at(widgets.pointer), _lay_out(canvas, bench)
+        hint = "" if bench.dialog else widgets.hint()
+        drawn = (surface, layout, hovered and hovered.rect, session.simulation, session.notice)
+        # A long message or a dialog covers other parts, which must be restored under it.
+        covered = bool(bench.dialog) or any(hit.rect != layout.status for hit in self._hits.get("status", ()))
+        whole, self._drawn = whole or covered or drawn != self._drawn, drawn
+        self._turn = (self._turn + 1) % PLOTS
+        widgets.pointer = (-1, -1) if bench.dialog else pointer
+        if whole:
+            self._part("toolbar", partial(draw_toolbar, widgets, layout.toolbar, bench))
+        if whole or self._turn == 1:
+            self._part("panel", partial(self.panel.draw, widgets, layout.side, bench))
+        self._part("timeline", partial(draw_timeline, widgets, layout.timeline, session))
+        for index in (range(PLOTS) if whole else [self._turn]) if bench.plots else ():
+            self._draw_plot(canvas, layout.plots, index)
+        if layout.caption:
+            draw_caption(canvas, layout.caption, session.simulation.caption)
+        bench.shown.selected = None if bench.jogs_tip else bench.joint
+        bench.stage.draw(canvas, layout.view, session.simulation, session.traces, session.ink, bench.shown)
+        for rect in filter(None, (layout.plots, layout.timeline)):
+            canvas.fill(Rect(rect.topleft, (rect.width, 1)), bench.theme.border)
+        self._part("status", partial(draw_status, widgets, layout.status, bench, hint))
+        widgets.pointer, widgets.hits = pointer, [hit for hits in self._hits.values() for hit in hits]
+        if bench.dialog:
+            draw_dialog(widgets, surface.get_rect(), bench)
+
+    def _part(self, name: str, draw: Callable[[], None]) -> None:
+        self._hits[name] = self.widgets.hits = []
+        draw()
+
+    def _draw_plot(self, canvas: Canvas, rect: Rect, index: int) -> None:
+        session, joint = self.bench.session, self.bench.joint
+        limit = session.simulation.loop.pids[joint].max_torque
+        plotted = Plotted(session.history, session.ghost, joint, limit, *session.plot_span)
+        draw_plot(canvas, rect, index, plotted, None if session.lively else self.widgets.pointer)

@@ -45,7 +45,7 @@ class Driver:
         return status(self.bench).text
 
     def draw(self):
-        self.app.draw(self.surface)
+        self.app.draw(self.surface, whole=True)
 
     def post(self, kind, **values):
         self.app.update([Event(kind, values)], 0)

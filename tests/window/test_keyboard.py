@@ -79,12 +79,16 @@ def test_t_shows_traces_and_c_clears_them():
     window = Driver()
     window.click((-2, 1))
     window.settle()
-    view, white = window.bench.stage.views[0].camera.rect, window.bench.theme.text
-    without = window.count(white, view)
+
+    def picture():
+        window.draw()
+        return pygame.surfarray.array3d(window.surface.subsurface(window.bench.stage.views[0].camera.rect))
+
+    without = picture()
     window.key("t")
-    assert window.count(white, view) > without + 50
+    assert (picture() != without).any(axis=-1).sum() > 1000
     window.key("c")
-    assert window.count(white, view) == without
+    assert (picture() == without).all()
 
 
 def test_pause_step_speed_and_reset():

@@ -153,3 +153,15 @@ def test_the_window_fits_the_desktop(desktop):
     width, height = window_size(desktop)
     assert 900 <= width <= desktop[0]
     assert 600 <= height <= desktop[1]
+
+
+def test_frames_that_draw_only_some_parts_end_in_the_whole_picture():
+    window = Driver()
+    window.key("g")
+    window.click((-2, 1))
+    while window.app.update([], 1 / 60):
+        window.app.draw(window.surface)
+    partly = pygame.image.tobytes(window.surface, "RGB")
+    window.surface.fill((255, 0, 0))
+    window.draw()
+    assert partly == pygame.image.tobytes(window.surface, "RGB")

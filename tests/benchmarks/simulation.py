@@ -1,0 +1,54 @@
+"""A 1 ms step of a scene in motion, beside MuJoCo with three simple-pid controllers."""
+
+import numpy as np
+from simple_pid import PID
+
+import armsim
+from tests.benchmarks.measuring import LENGTHS, beside, best_times
+from tests.simulation.scenes import scene_of
+
+
+def _mujoco_model(scene):
+    import mujoco
+
+    bodies, offset = "", 0
+    for length, link in zip(LENGTHS, scene.body.links, strict=True):
+        rod = link.mass * length**2 / 12
+        bodies += (
+            f'<body pos="{offset} 0 0">'
+            f'<joint axis="0 0 1" damping="{link.damping}" armature="{link.rotor_inertia}"/>'
+            f'<inertial pos="{length / 2} 0 0" mass="{link.mass}" diaginertia="1e-9 {rod} {rod}"/>'
+        )
+        offset = length
+    option = '<option timestep="0.001" integrator="RK4" gravity="0 -9.81 0"/>'
+    return mujoco.MjModel.from_xml_string(
+        f"<mujoco>{option}<worldbody>{bodies}{'</body>' * 3}</worldbody></mujoco>"
+    )
+
+
+def rows():
+    import mujoco
+
+    goals = np.random.default_rng(0).uniform(-180, 180, (12, 3)).tolist()
+    scene = scene_of(list(LENGTHS), *({"joints": goal} for goal in goals))
+    setpoints = armsim.run(scene, rate=1000).setpoints.tolist()
+    model = _mujoco_model(scene)
+
+    def peer():
+        data = mujoco.MjData(model)
+        angles, torques = data.qpos, data.qfrc_applied
+        first, second, third = (PID(*gains, sample_time=None) for gains in scene.gains)
+        for first.setpoint, second.setpoint, third.setpoint in setpoints:
+            q1, q2, q3 = angles.tolist()
+            torques[:] = first(q1, 0.001), second(q2, 0.001), third(q3, 0.001)
+            mujoco.mj_step(model, data)
+        assert np.abs(angles - setpoints[-1]).max() < 0.01
+
+    ours, theirs = best_times(lambda: armsim.run(scene), peer)
+    yield beside(
+        "run, per 1 ms step, with its log",
+        ours / len(setpoints),
+        "MuJoCo + 3 PIDs",
+        theirs / len(setpoints),
+        2,
+    )
