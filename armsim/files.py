@@ -4,7 +4,7 @@ import codecs
 import os
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from armsim.errors import OutputError, SceneError
@@ -15,6 +15,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
 def read_text(path: Path, most_megabytes: int) -> str:
@@ -45,12 +46,11 @@ def _decode(data: bytes) -> str | None:
     head = data[:200]
     if not encodings and head.count(0) > len(head) // 3:  # UTF-16 with no mark
         encodings = ["utf-16-le" if head[1::2].count(0) > head[::2].count(0) else "utf-16-be"]
-    for encoding in encodings or ["utf-8", "cp1252"]:
-        try:
-            return data.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return None
+    try:
+        return data.decode(encodings[0] if encodings else "utf-8")
+    except UnicodeDecodeError:
+        # Byte by byte, as a UTF-8 file may have had one line added by an older editor.
+        return None if encodings else data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252)
 
 
 def _why(error: Exception) -> str:
@@ -65,6 +65,12 @@ def _unwritable(path: Path, why: str) -> OutputError:
     return OutputError(f"{path}: cannot be written ({why}). Choose another name or folder.")
 
 
+def _is_redirected_to(path: Path) -> bool:
+    with suppress(OSError):  # a program with no console has no such streams
+        return any(os.path.samestat(os.fstat(stream), path.stat()) for stream in (1, 2))
+    return False
+
+
 def check_writable(path: Path) -> None:
     """Raise OutputError now if `writing(path)` would fail later."""
     try:
@@ -76,6 +82,8 @@ def check_writable(path: Path) -> None:
             raise _unwritable(path, "it is not an ordinary file")
         if path.exists() and not os.access(path, os.W_OK):
             raise _unwritable(path, "it is read-only")
+        if path.exists() and _is_redirected_to(path):
+            raise _unwritable(path, "the program's own output already goes there")
         probe = _temporary(path.resolve())
         probe.touch()
         probe.unlink()

@@ -27,11 +27,13 @@ def load_scene(source: str | os.PathLike[str]) -> Scene:
     path, bundled = Path(name), bundled_scenes()
     if os.path.isfile(name):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
         return _load_file(path, name)
-    if (plain := name.lower().removesuffix(".toml").replace("_", "-")) in bundled and not path.suffix:
+    if (plain := name.lower().replace("_", "-")) in bundled:
         return _load_file(bundled[plain], plain)
     lengths = [as_number(part) for part in name.strip("[], ").split(",")]
     if isinstance(lengths[0], float):
         return _build({"arm": {"links": lengths}}, Place(f'the arm "{name}"'), None, f"Arm {name}")
+    if name.lower().removesuffix(".toml") in bundled:
+        raise SceneError(name, f"there is no such file. For the bundled scene, write {path.stem.lower()}.")
     if not path.suffix and len(path.parts) <= 1 and not os.path.exists(name):  # noqa: PTH110
         with_suffix = [file.name for file in Path().glob("*.toml") if file.stem == name]
         raise SceneError(
@@ -46,10 +48,17 @@ def _load_file(path: Path, source: str) -> Scene:
         raise SceneError(source, f'this is not a scene. Name it in a scene\'s step: {key} = "{path.name}".')
     text = read_text(path, MOST_MEGABYTES)
     try:
-        table = tomllib.loads(text)
+        table = _parse(text)
     except (ValueError, RecursionError) as error:
         raise _syntax_error(source, text, error) from None
     return _build(table, Place(source, text), path.resolve(), path.stem)
+
+
+def _parse(text: str) -> dict[str, Any]:
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError:  # text copied from a web page has no-break spaces
+        return tomllib.loads(text.replace("\xa0", " "))
 
 
 def _syntax_error(source: str, text: str, error: Exception) -> SceneError:
@@ -62,11 +71,13 @@ def _syntax_error(source: str, text: str, error: Exception) -> SceneError:
     line_number = min(int(found[2] or len(lines)), len(lines))
     line = lines[line_number - 1].strip()
     mends = (
+        ("^```", "Remove that line"),
         ("[“”‘’]", "Use straight quotes"),
         (r'"[^"]*\\', "Write a path with / in place of \\"),
         (r"^\[steps\]", "Head each step with [[steps]]"),
         (r"[=\[, -]\.\d|\d\.(?!\d)", "Write a digit on both sides of a decimal point"),
         (r"=\s*(True|False|TRUE|FALSE)", "Write true and false in lower case"),
+        ("−", "Write a minus sign as -"),
         (r"=\s*-?\d+,\d", "Use a decimal point, and put a list in [ ]"),
     )
     mend = next((mend for pattern, mend in mends if re.search(pattern, line)), None)

@@ -8,15 +8,15 @@ FORMAT = 1
 
 Number = Annotated[float, Meta(ge=-1e9, le=1e9, description="a finite number")]
 Angle = Annotated[float, Meta(ge=-1e5, le=1e5, description="an angle in degrees")]
-Size = Annotated[float, Meta(ge=1e-9, le=1e9, description="a finite number above 0")]
-Amount = Annotated[float, Meta(ge=0, le=1e12, description="a finite number, 0 or more")]
+Size = Annotated[float, Meta(ge=1e-9, le=1e9, description="a number above 0 (from 1e-9 to 1e9)")]
+Amount = Annotated[float, Meta(ge=0, le=1e12, description="a number, 0 or more (up to 1e12)")]
 Seconds = Annotated[float, Meta(ge=0, le=1e300, description="a time in seconds, 0 or more")]
-Numbers = Annotated[list[Number], Meta(description="a list of finite numbers, such as [1, 0.5]")]
+Numbers = Annotated[list[Number], Meta(description="a list of numbers within ±1e9, such as [1, 0.5]")]
 Angles = Annotated[list[Angle], Meta(description="a list of angles in degrees, such as [90, -45]")]
 Span = Annotated[tuple[Angle, Angle], Meta(description="two angles in degrees, such as [-90, 90]")]
 Text = Annotated[str, Meta(description="text in quotes")]
 Switch = Annotated[bool, Meta(description="true or false")]
-Table = Annotated[dict[str, Any], Meta(description="a table of keys and values")]
+Table = Annotated[dict[str, Any], Meta(description="a table, written { key = value, … }")]
 Gravity = Annotated[float, Meta(ge=0, le=1000, description="from 0 to 1000 m/s², as it already points down")]
 
 
@@ -177,5 +177,6 @@ HOMES: dict[type[Struct], str] = {
     ControlTable: "under [control]",
     LinkTable: "under [[arm.links]]",
     PIDTable: "in a link's pid = { … }",
-    **{table: f"in a {kind} step" for kind, table in STEPS.items()},
+    DHTable: "in a link's dh = { … }",
+    ServoTable: "in a link's servo = { … }",
 }

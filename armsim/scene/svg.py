@@ -14,10 +14,10 @@ from armsim.arrays import Array
 from armsim.errors import SceneError
 from armsim.files import read_text
 from armsim.scene.svg_limits import MOST_MEGABYTES, check_limits
+from armsim.scene.svg_tree import plain_svg
 from armsim.scene.tables import shown
 
 _CHORD_ERROR = 1e-4  # of the drawing's size
-_NEVER_SHOWN = ("marker", "mask", "clipPath", "pattern", "symbol", "metadata")
 
 
 def read_drawing(path: Path) -> tuple[tuple[Array, ...], str | None]:
@@ -27,14 +27,14 @@ def read_drawing(path: Path) -> tuple[tuple[Array, ...], str | None]:
     check_limits(text, source)
     left_out: list[str] = []
     try:
-        document = se.SVG.parse(io.StringIO(text), reify=False, on_error="raise")
+        document = se.SVG.parse(io.StringIO(plain_svg(text)), reify=False, on_error="raise")
         outlines = [
             (shape.segments(transformed=False), _matrix(shape)) for shape in _shapes(document, left_out)
         ]
         with np.errstate(all="ignore"):
             strokes = _flatten(outlines)
     except Exception as error:  # the parser raises whatever a malformed value leads to
-        why = str(error)[:60] or "a path's data is broken"
+        why = " ".join(str(error).split())[:60] or "a path's data is broken"
         raise SceneError(
             source, f"a shape cannot be read ({why}). Save it again from a drawing program."
         ) from None
@@ -47,14 +47,14 @@ def read_drawing(path: Path) -> tuple[tuple[Array, ...], str | None]:
     return tuple(strokes), f"{path.name}: left out {names}. {mend}" if names else None
 
 
-def _shapes(element: Any, left_out: list[str], cloned: bool = False) -> Iterator[Any]:
+def _shapes(element: Any, left_out: list[str]) -> Iterator[Any]:
     values = getattr(element, "values", None) or {}
-    tag = values.get("tag")
-    if values.get("display") == "none" or (tag in _NEVER_SHOWN and not (cloned and tag == "symbol")):
-        return
-    if isinstance(element, list):
+    link = values.get("href") or values.get(se.XLINK_HREF) or "#"
+    if isinstance(element, se.Use) and not link.startswith("#"):
+        left_out.append(f"the linked file {shown(link)}")
+    elif isinstance(element, list):
         for child in element:
-            yield from _shapes(child, left_out, isinstance(element, se.Use))
+            yield from _shapes(child, left_out)
     elif values.get("visibility") in ("hidden", "collapse") or values.get("opacity") == "0":
         return
     elif isinstance(element, se.Shape):
@@ -63,8 +63,6 @@ def _shapes(element: Any, left_out: list[str], cloned: bool = False) -> Iterator
         left_out.append(f"the text {shown(element.text.strip())}")
     elif isinstance(element, se.Image):
         left_out.append(f"the image {shown(element.id)}" if element.id else "an image")
-    elif tag == "flowRoot":
-        left_out.append("flowed text")
 
 
 def _matrix(shape: Any) -> Array:

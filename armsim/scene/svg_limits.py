@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, field
+from itertools import islice
 from xml.parsers import expat
 
 from armsim.errors import SceneError
@@ -11,9 +12,9 @@ MOST_SEGMENTS = 50_000
 MOST_ELEMENTS = 50_000  # with every clone expanded
 MOST_DEPTH = 100
 
-_COMMAND = re.compile(r"([MLHVCSQTA])([^MLHVCSQTA]*)", re.IGNORECASE)
+_COMMAND = re.compile(r"([MLHVCSQTAZmlhvcsqtaz])([^MLHVCSQTAZmlhvcsqtaz]*)")
 _NUMBER = re.compile(r"(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?")
-_NUMBERS_IN_A_SEGMENT = {"h": 1, "v": 1, "m": 2, "l": 2, "t": 2, "s": 4, "q": 4, "c": 6, "a": 7}
+_NUMBERS_IN_A_SEGMENT = {"z": 1, "h": 1, "v": 1, "m": 2, "l": 2, "t": 2, "s": 4, "q": 4, "c": 6, "a": 7}
 
 
 @dataclass(eq=False)
@@ -26,8 +27,8 @@ class _Element:
 
 def _segments(data: str) -> int:
     count = 0
-    for command in _COMMAND.finditer(data[: 200 * MOST_SEGMENTS]):
-        numbers = len(_NUMBER.findall(command[2][: 100 * MOST_SEGMENTS]))
+    for command in _COMMAND.finditer(data):
+        numbers = len(list(islice(_NUMBER.finditer(command[2]), 8 * MOST_SEGMENTS)))
         count += max(numbers // _NUMBERS_IN_A_SEGMENT[command[1].lower()], 1)
         if count > MOST_SEGMENTS:
             break

@@ -11,7 +11,7 @@ from typing import Annotated, Any, Literal, NamedTuple, TypeVar, Union, get_args
 import msgspec
 
 from armsim.errors import SceneError, suggestion
-from armsim.scene.schema import HOMES
+from armsim.scene.schema import HOMES, STEPS
 
 Typed = TypeVar("Typed", bound=msgspec.Struct)
 Keys = tuple[str | int, ...]
@@ -47,6 +47,7 @@ def _lines(text: str) -> dict[Keys, int]:
             names = heading[2].lower().split(".")
             for depth, name in enumerate(names, 1):
                 table += (name,)
+                found.setdefault(table, number)
                 counts[table] += heading[1] == "[[" and depth == len(names)
                 table += (counts[table] - 1,) if counts[table] else ()
             found.setdefault(table, number)
@@ -63,8 +64,10 @@ def shown(value: Any) -> str:
         text = "{ … }"
     elif isinstance(value, int) and abs(value) > 10**30:
         text = "a huge number"
+    elif isinstance(value, str):
+        text = '"' + "".join(letter if letter.isprintable() else " " for letter in value[:60]) + '"'
     else:
-        text = f'"{value}"'.replace("\n", " ") if isinstance(value, str) else str(value).lower()
+        text = f"{value:.12g}" if isinstance(value, float) else str(value).lower()
     return text if len(text) <= 60 else text[:59] + "…"
 
 
@@ -80,6 +83,10 @@ def folded(table: dict[str, Any], place: Place) -> dict[str, Any]:
                 f'"{name}" is given twice, in different letter cases. Spell it one way.'
             )
     return result
+
+
+def _either(choices: list[str]) -> str:
+    return " or ".join(filter(None, [", ".join(choices[:-1]), choices[-1]]))
 
 
 class _Field(NamedTuple):
@@ -100,8 +107,7 @@ def _fields(struct: type[msgspec.Struct]) -> dict[str, _Field]:
             base, meta = get_args(kind)
             fields[field.name] = _Field(kind, field.required, base, meta.description)
         else:
-            *others, last = map(shown, get_args(kind))
-            fields[field.name] = _Field(kind, field.required, kind, f"{', '.join(others)} or {last}")
+            fields[field.name] = _Field(kind, field.required, kind, _either([*map(shown, get_args(kind))]))
     return fields
 
 
@@ -133,8 +139,10 @@ def _tidied(value: Any, base: Any) -> Any:
 
 
 def unknown_key(key: str, choices: list[str], place: Place) -> SceneError:
-    home = next((home for struct, home in HOMES.items() if key in _fields(struct)), None)
-    mend = f"It belongs {home}." if home else suggestion(key, choices)
+    homes = [home for struct, home in HOMES.items() if key in _fields(struct)]
+    if kinds := [kind for kind, struct in STEPS.items() if key in _fields(struct)]:
+        homes.append(f"under [[steps]]{'' if key in kinds else ', with ' + _either(kinds)}")
+    mend = f"It belongs {', or '.join(homes)}." if homes else suggestion(key, choices)
     return (place / key).error(f"{shown(key)} is not a key here. {mend}")
 
 
