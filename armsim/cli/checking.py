@@ -43,7 +43,7 @@ def scenes(options: Namespace) -> int:
             table([[name, tomllib.loads(text)["description"]] for name, text in texts.items()], left=(0, 1))
         )
         return 0
-    path = bundled.get(options.name.lower().removesuffix(".toml"))
+    path = bundled.get(options.name.lower().removesuffix(".toml").replace("_", "-"))
     if path is None:
         raise InputError(f'no bundled scene is called "{options.name}". {suggestion(options.name, bundled)}')
     # A copy lives elsewhere, so it needs the full path of any bundled drawing.

@@ -17,12 +17,10 @@ from armsim.scene.reader import load_scene
 from armsim.units import angle_text, fixed, number, plural, pose_text
 
 
-def _counted(source: str, values: list[float], count: int, noun: str) -> None:
+def _counted(source: str, values: list[float], count: int, noun: str, mend: str) -> None:
     if len(values) != count:
         given = " ".join(map(number, values))
-        raise SceneError(
-            source, f"this arm takes {plural(count, noun)}, not {len(values)} ({given}). Give {count}."
-        )
+        raise SceneError(source, f"it takes {plural(count, noun)}, not {len(values)} ({given}). Give {mend}.")
 
 
 def _servo_angles(arm: Arm, pose: Pose) -> dict[str, Any]:
@@ -32,7 +30,7 @@ def _servo_angles(arm: Arm, pose: Pose) -> dict[str, Any]:
 def fk(options: Namespace) -> int:
     scene = load_scene(options.arm)
     arm, unit = scene.arm, scene.arm.unit
-    _counted(scene.source, options.angles, arm.joint_count, "angle")
+    _counted(scene.source, options.angles, arm.joint_count, "angle", "one for each joint")
     if options.servo and not arm.servos:
         raise SceneError(
             scene.source, "it declares no servos. Leave out --servo, or give its links a servo table."
@@ -111,7 +109,7 @@ def ik(options: Namespace) -> int:
             scene.source,
             f"a planar arm takes 2 coordinates, not 3. For φ, write --phi {number(options.point[2])}.",
         )
-    _counted(scene.source, options.point, arm.dimensions, "coordinate")
+    _counted(scene.source, options.point, arm.dimensions, "coordinate", " ".join("XYZ"[: arm.dimensions]))
     if options.phi is not None and not arm.takes_phi:
         raise InputError(f"--phi {number(options.phi)} needs a planar arm of three links. Leave it out.")
     point = tuple(value * unit.metres for value in options.point)

@@ -26,6 +26,7 @@ _COMMANDS = {  # the module and its summary. Each module has a function named af
     "tune": ("tuning", "search for PID gains, and print them as TOML"),
     "scenes": ("checking", "list the bundled scenes, or print one to start from"),
 }
+_RUN_ONLY = ("--json", "--rate", "--png", "--gif", "--plot", "--servo-csv")
 
 
 class _Parser(argparse.ArgumentParser):
@@ -33,6 +34,8 @@ class _Parser(argparse.ArgumentParser):
         stray = re.match(r"unrecognized arguments: (--[\w-]+)", message)
         options = [option for action in self._actions for option in action.option_strings if len(option) > 2]
         mend = suggestion(stray[1], options) if stray else f"See `{self.prog} --help`."
+        if stray and self.prog == "armsim" and stray[1] in _RUN_ONLY:
+            mend = f"The window has no such option. Use `armsim run ARM {stray[1]}`."
         raise InputError(f"{message.rstrip('.')}. {mend}")
 
 
@@ -108,6 +111,8 @@ def _dispatch(arguments: list[str]) -> int:
     arguments = [
         f" {word}" if re.match(r"-(\.?\d|inf|nan)", word, re.IGNORECASE) else word for word in arguments
     ]
+    if arguments[:1] == ["help"]:
+        arguments = [*arguments[1:], "--help"]
     command = arguments[0].lower() if arguments and arguments[0].lower() in _COMMANDS else None
     if command:
         options = build_parser(command).parse_intermixed_args(arguments[1:])

@@ -1,0 +1,3 @@
+from tests.cli.conftest import armsim
+
+__all__ = ["armsim"]
