@@ -13,6 +13,7 @@ from armsim.simulation.scene import Scene
 
 # With no date in them, two runs give the same bytes.
 _METADATA: dict[str, dict[str, None]] = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}
+_LEAST_ERROR = 0.01  # degrees. On a finer scale, rounding would look like ringing.
 
 
 def check_figure(path: Path) -> None:
@@ -46,6 +47,8 @@ def write_figure(path: Path, scene: Scene, rows: Rows) -> None:
         axes.set_ylabel(label)
         axes.grid(alpha=0.3)
         axes.margins(x=0)
+    low, high = error.get_ylim()
+    error.set_ylim(min(low, -_LEAST_ERROR), max(high, _LEAST_ERROR))
     torque.set_xlabel("Time (s)")
     angle.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, frameon=False)
     figure.suptitle(scene.name[:90], parse_math=False)

@@ -28,8 +28,9 @@ class _Element:
 def _segments(data: str) -> int:
     count = 0
     for command in _COMMAND.finditer(data):
-        numbers = len(list(islice(_NUMBER.finditer(command[2]), 8 * MOST_SEGMENTS)))
-        count += max(numbers // _NUMBERS_IN_A_SEGMENT[command[1].lower()], 1)
+        size = _NUMBERS_IN_A_SEGMENT[command[1].lower()]
+        numbers = sum(1 for _ in islice(_NUMBER.finditer(command[2]), size * (MOST_SEGMENTS + 1)))
+        count += max(numbers // size, 1)
         if count > MOST_SEGMENTS:
             break
     return count
