@@ -63,6 +63,9 @@ def draw_working(canvas: Canvas, view: View, pose: Pose) -> None:
     arm, theme, points = view.arm, canvas.theme, view.arm.points(pose)
     spots = view.project(points, pose)
     labels = _labels(canvas, view, spots)
+    if arm.takes_phi:  # the target's φ arrow
+        ahead = canvas.px(62) * np.array([math.cos(sum(pose)), -math.sin(sum(pose))])
+        labels.avoid(np.array([spots[-1], spots[-1] + ahead]), 12, 6)
     first, turns = 0, list(pose)
     if isinstance(arm, DHArm):
         in_plane = list(arm.turntable.shape.to_plane(pose))

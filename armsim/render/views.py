@@ -76,6 +76,8 @@ class View:
             ]
             for axis, span in enumerate(((left, right), (bottom, top)))
         )
+        rows = [(value, y) for value, y in rows if y < rect.bottom - canvas.px(18)]  # clear of the numbers
+        columns = [(value, x) for value, x in columns if x > rect.left + canvas.px(34)]
         for value, x in columns:
             canvas.fill(Rect(x, rect.top, 1, rect.height), theme.grid if value else theme.border)
         for value, y in rows:
