@@ -32,7 +32,7 @@ def conventions(pygame):
         with canvas.clipped(rect):
             view.draw_backdrop(canvas, pose)
             draw_arm(canvas, view, arm.points(pose), pose, None, loaded=False)
-            draw_working(canvas, view, pose)
+            draw_working(canvas, view, arm.points(pose), pose)
     pygame.image.save(canvas.surface, DOCS / "mearm-conventions.png")
 
 

@@ -107,7 +107,8 @@ def _push_out(
     for _ in range(_MOST_SWEEPS):
         before = values
         for index, (bound, inwards, response) in enumerate(contacts):
-            wanted = (floors[index] - inwards * bound.value(values)) / (inwards * bound.value(response))
+            mobility = inwards * bound.value(response)  # rounding can leave none beside a vast load
+            wanted = (floors[index] - inwards * bound.value(values)) / mobility if mobility > 0 else 0.0
             change = max(wanted, -impulses[index])
             impulses[index] += change
             values = [value + change * r for value, r in zip(values, response, strict=True)]

@@ -26,6 +26,13 @@ _LONGEST_SPAN = math.radians(2)
 _NUDGE = 5e-10  # rad, which gives a span of no length a direction
 
 
+def least_path_duration(length: float, speed: float | None, reach: float) -> float:
+    """From rest to rest, with nothing but the tip's own speed and acceleration to hold it back."""
+    acceleration = _TIP_ACCELERATION * reach
+    top = min(speed or DEFAULT_SPEED * reach, math.sqrt(acceleration * length))
+    return length / top + top / acceleration + 2 * _PEN_PAUSE
+
+
 class PathTrajectory(Trajectory):
     def __init__(self, body: Body, traced: Traced, start: Pose, speed: float | None) -> None:
         dimensions = body.arm.dimensions

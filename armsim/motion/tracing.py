@@ -16,6 +16,7 @@ from armsim.motion.shapes import TRAVEL, Route, subdivide
 
 _SPACING = 0.004  # of the reach, between the points that are solved
 _MOST_POINTS = 400_000
+_FAR = 1000  # reaches from the base
 _BOW = 1e-5  # of the reach: how far the tip may leave the line between two solved points
 _ELBOWS: tuple[Elbow, Elbow] = ("down", "up")
 
@@ -51,6 +52,8 @@ class _Attempt(NamedTuple):
 def trace(arm: Arm, route: Route, start: Pose, phi: float | None, elbow: Elbow | None) -> Traced:
     """Poses along the whole route, on the branch nearest to `start` that fits. Raises PathDoesNotFit."""
     lengths = np.minimum(route.lengths, 4 * arm.reach)  # anything longer is out of reach anyway
+    far = np.linalg.norm(route.points - arm.points(start)[0], axis=1) > _FAR * arm.reach
+    lengths[1:][far[1:] & far[:-1]] = 0  # such a route fails at its own points, so it needs no more
     spacing = max(_SPACING * arm.reach, float(lengths.sum()) / _MOST_POINTS)
     pieces = np.maximum(np.ceil(lengths / spacing), 1).astype(np.int64)
     route = Route(subdivide(route.points, pieces), np.repeat(route.kinds, pieces))

@@ -76,6 +76,11 @@ def _rounded(width: int, height: int, radius: int, colour: Colour) -> Surface:
     return sprite
 
 
+def polar(centre: Spot, angle: float, distance: float) -> tuple[float, float]:
+    """The pixel that far from `centre`, at an angle that counts anticlockwise on the screen."""
+    return centre[0] + distance * math.cos(angle), centre[1] - distance * math.sin(angle)
+
+
 def forget_fonts() -> None:
     """Fonts do not outlive pygame.quit()."""
     _font.cache_clear()
@@ -197,6 +202,10 @@ class Canvas:
             for first, last, colour in bands:
                 if len(part := listed[first : last + 1]) > 1:
                     pygame.draw.aalines(self.surface, colour, False, part)
+
+    def polylines(self, lines: Sequence[Sequence[Spot]], colour: Colour) -> None:
+        for line in lines:
+            pygame.draw.aalines(self.surface, colour, False, line)
 
     def dashed(self, start: Spot, end: Spot, colour: Colour) -> None:
         pieces = 2 * min(max(round(math.dist(start, end) / self.px(9)), 1), 300) - 1

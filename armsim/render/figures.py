@@ -8,7 +8,7 @@ import numpy as np
 from armsim.arrays import Array, Mask, Point, Pose
 from armsim.kinematics.dh import DHArm
 from armsim.motion.shapes import GLIDE, TRAVEL
-from armsim.render.canvas import Canvas
+from armsim.render.canvas import Canvas, polar
 from armsim.render.theme import Colour, mix
 from armsim.render.trails import Traces
 from armsim.render.views import OrbitView, TopView, View
@@ -58,30 +58,39 @@ def draw_arm(
 
 def draw_target(canvas: Canvas, view: View, plan: Plan, goal_tip: Array) -> None:
     colour = canvas.theme.warning if plan.problem else canvas.theme.target
-    at, reached = view.project(np.array([plan.target, goal_tip]), plan.goal)
-    if plan.problem and not plan.misfit and math.dist(at, reached) > 4:
-        canvas.dashed(at, reached, colour)
-    canvas.disc(at, 11, colour, hole=9)
-    for direction in canvas.scale * np.array([[1, 0], [0, 1], [-1, 0], [0, -1]]):
-        canvas.line(np.round(at) + 6 * direction, np.round(at) + 15 * direction, colour, 1.5)
+    (x, y), reached = view.project(np.array([plan.target, goal_tip]), plan.goal).tolist()
+
+    def towards(angle: float, points: float) -> tuple[float, float]:
+        return polar((x, y), angle, canvas.scale * points)
+
+    if plan.problem and not plan.misfit and math.dist((x, y), reached) > 4:
+        canvas.dashed((x, y), reached, colour)
+    canvas.disc((x, y), 11, colour, hole=9)
+    for quarter in range(4):
+        canvas.line(towards(quarter * math.pi / 2, 6), towards(quarter * math.pi / 2, 15), colour, 1.5)
     if view.arm.takes_phi and not plan.misfit:
         phi = sum(plan.goal) if plan.phi is None else plan.phi
-        direction = canvas.scale * np.array([math.cos(phi), -math.sin(phi)])
-        canvas.arrow(at + 11 * direction, at + 42 * direction, colour)
-        canvas.text("φ", at + 52 * direction, colour, 13, "center")
+        canvas.arrow(towards(phi, 11), towards(phi, 42), colour)
+        canvas.text("φ", towards(phi, 52), colour, 13, "center")
 
 
-def draw_traces(canvas: Canvas, view: View, traces: Traces, pose: Pose, now: float, fade: bool) -> None:
-    if len(traces.times) < 2:
+def draw_traces(
+    canvas: Canvas, view: View, traces: Traces, pose: Pose, now: float, since: float | None = None
+) -> None:
+    """With `since`, only their newest end."""
+    first = 0 if since is None else int(traces.times.searchsorted(since))
+    if len(traces.times) - first < 2:
         return
-    theme, spots = canvas.theme, view.project(traces.points, pose)
-    edges = np.searchsorted(traces.times, now - traces.seconds * np.arange(_FADES, -1, -1) / _FADES).tolist()
+    theme, spots = canvas.theme, view.project(traces.points[first:], pose)
+    shades = [(0, len(spots), 1.0 if traces.fade else 0.6)]
+    if traces.fade and since is None:
+        edges = traces.times.searchsorted(now - traces.seconds * np.arange(_FADES, -1, -1) / _FADES).tolist()
+        shades = [(start, end, n / _FADES) for n, (start, end) in enumerate(pairwise(edges), 1)]
     last = spots.shape[1] - 1
     for point in range(2 if isinstance(view.arm, DHArm) else 1, last + 1):
         colour = theme.text if point == last else (*theme.joints, theme.muted)[point]
-        bands = [(*ends, mix(theme.region, colour, n / _FADES)) for n, ends in enumerate(pairwise(edges), 1)]
-        whole = [(0, len(spots), mix(theme.region, colour, 0.6))]
-        canvas.banded_curve(spots[:, point], bands if fade else whole, bold=point == last)
+        bands = [(start, end, mix(theme.region, colour, share)) for start, end, share in shades]
+        canvas.banded_curve(spots[:, point], bands, bold=point == last)
 
 
 def draw_stroke(canvas: Canvas, spots: Array) -> None:

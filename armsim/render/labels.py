@@ -1,14 +1,13 @@
 """Labels that keep clear of the lines that they describe, and of each other."""
 
 import math
-from itertools import product
+from collections.abc import Sequence
+from itertools import pairwise, product
 from typing import NamedTuple
 
-import numpy as np
 from pygame import Rect
 
-from armsim.arrays import Array
-from armsim.render.canvas import Canvas
+from armsim.render.canvas import Canvas, Spot
 from armsim.render.theme import Colour
 
 _PLACES = sorted(  # points further out, and radians round, the least disturbing first
@@ -19,7 +18,7 @@ _PLACES = sorted(  # points further out, and radians round, the least disturbing
 
 class _Label(NamedTuple):
     text: str
-    centre: Array
+    centre: Spot
     angle: float
     radius: float
     colour: Colour
@@ -29,17 +28,19 @@ class Labels:
     def __init__(self, canvas: Canvas, inside: Rect) -> None:
         self._canvas, self._inside = canvas, inside
         self._taken: list[Rect] = []
+        self._lines: list[tuple[int, ...]] = []  # each is a width, then two ends
         self._wanted: list[_Label] = []
 
-    def avoid(self, line: Array, width: float, pieces: int = 12) -> None:
-        """Keep off the polyline through these (N, 2) pixels."""
+    def avoid(self, line: Sequence[Spot], width: float) -> None:
         size = self._canvas.px(width)
-        corners = (line[:-1] + np.arange(pieces)[:, None, None] / pieces * (line[1:] - line[:-1])).reshape(
-            -1, 2
-        )
-        self._taken += [Rect(x, y, size, size) for x, y in (corners - size / 2).tolist()]
+        self._lines += [(size, *map(round, (*start, *end))) for start, end in pairwise(line)]
 
-    def add(self, text: str, centre: Array, angle: float, radius: float, colour: Colour) -> None:
+    def _is_free(self, space: Rect) -> bool:
+        if not self._inside.contains(space) or space.collidelist(self._taken) >= 0:
+            return False
+        return not any(space.inflate(size, size).clipline(*ends) for size, *ends in self._lines)
+
+    def add(self, text: str, centre: Spot, angle: float, radius: float, colour: Colour) -> None:
         """It goes `radius` pixels from `centre`, in about the direction `angle`."""
         self._wanted.append(_Label(text, centre, angle, radius, colour))
 
@@ -47,14 +48,14 @@ class Labels:
         canvas = self._canvas
         for text, centre, angle, radius, colour in self._wanted:
             (x, y), space = (
-                centre.tolist(),
+                centre,
                 Rect(0, 0, canvas.measure(text, 12) + canvas.px(8), canvas.px(17)),
             )
             for further, turn in _PLACES:
                 distance = radius + canvas.px(further)
                 space.centerx = round(x + math.cos(angle + turn) * (distance + space.width / 2))
                 space.centery = round(y - math.sin(angle + turn) * (distance + space.height / 2))
-                if self._inside.contains(space) and space.collidelist(self._taken) < 0:
+                if self._is_free(space):
                     self._taken.append(space)
                     canvas.text(text, space.center, colour, 12, "center", backing=canvas.theme.background)
                     break

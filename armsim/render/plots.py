@@ -54,7 +54,7 @@ def _curves(canvas: Canvas, index: int, what: Plotted, most: int) -> list[Curve]
     return curves
 
 
-def draw_plot(canvas: Canvas, row: Rect, index: int, what: Plotted, pointer: Spot | None) -> None:
+def draw_plot(canvas: Canvas, row: Rect, index: int, what: Plotted, pointer: Spot | None) -> Rect:
     """One of the plots in `row`. With a `pointer` over any of them, it shows its values at that time."""
     edges = [row.x + row.width * i // PLOTS for i in range(PLOTS + 1)]
     plots = [
@@ -71,6 +71,7 @@ def draw_plot(canvas: Canvas, row: Rect, index: int, what: Plotted, pointer: Spo
         canvas.fill(plot.rect, canvas.theme.panel)
         curves = _curves(canvas, index, what, int(0.7 * plot.area.width))
         plot.draw(title, curves, least_span, under[0] if under else None, limit)
+    return plot.rect
 
 
 def _tick_text(value: float, step: float) -> str:

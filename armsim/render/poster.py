@@ -6,12 +6,10 @@ from pygame import Rect, Surface
 from armsim.render.canvas import Canvas
 from armsim.render.stage import Shown, Stage, caption_height, draw_caption
 from armsim.render.theme import Theme
-from armsim.render.trails import TRACE_SECONDS, Ink, Traces
+from armsim.render.trails import Ink, Traces
 from armsim.simulation.commands import Draw, Pen, Say
 from armsim.simulation.scene import Scene
 from armsim.simulation.simulation import Samples, Simulation
-
-_LONGEST_TRACE = 300.0  # s
 
 
 class Poster:
@@ -22,11 +20,11 @@ class Poster:
         self._canvas = Canvas(Surface(size, depth=32), theme, max(size[1] / 640, 1))
         self._stage = Stage(scene.arm, scene.start)
         self._traces, self._ink = (
-            Traces(scene.arm, _LONGEST_TRACE if still else TRACE_SECONDS),
+            Traces(scene.arm, fade=not still),
             Ink(scene.arm),
         )
         draws = any(isinstance(step, Draw | Pen) for step in scene.steps)  # traces would hide the ink
-        self._shown = Shown(traces=not draws, fade=not still)
+        self._shown = Shown(traces=not draws)
         captions = [step.text for step in scene.steps if isinstance(step, Say) and not still]
         self._banner = Rect(0, 0, size[0], caption_height(self._canvas, size[0], captions))
 

@@ -7,23 +7,25 @@ from armsim.kinematics.arm import Arm
 from armsim.simulation.simulation import Samples
 
 TRACE_SECONDS = 6.0
+_LONGEST_TRACE = 300.0  # s, for one that does not fade
 _TRACE_TICKS = 16  # between two points
 _INK_TICKS = 5
 MOST_INK = 200_000  # points
 
 
 class Traces:
-    def __init__(self, arm: Arm, seconds: float = TRACE_SECONDS) -> None:
-        self.arm, self.seconds = arm, seconds
-        self._ticks = max(_TRACE_TICKS, round(seconds / 20))
+    def __init__(self, arm: Arm, fade: bool = True) -> None:
+        self.arm, self.fade, self.seconds = arm, fade, TRACE_SECONDS if fade else _LONGEST_TRACE
+        self.edition = 0  # changes on clearing
         self.clear()
 
     def clear(self) -> None:
+        self.edition += 1
         self.times = np.empty(0)
         self.points = self.arm.points(np.empty((0, self.arm.joint_count)))  # (N, joints and tip, dimensions)
 
     def __call__(self, samples: Samples) -> None:
-        rows = np.arange(-samples.first % self._ticks, len(samples.pen), self._ticks)
+        rows = np.arange(-samples.first % _TRACE_TICKS, len(samples.pen), _TRACE_TICKS)
         now = (samples.first + len(samples.pen)) / 1000
         rows = rows[np.abs(samples.signals.speeds[rows]).max(axis=1) > 1e-3]  # an arm at rest leaves none
         if len(rows):

@@ -17,7 +17,7 @@ from armsim.motion import shapes
 from armsim.motion.placement import extent, free_box, place
 from armsim.motion.profiles import least_duration
 from armsim.motion.shapes import Route
-from armsim.motion.timing import PathTrajectory
+from armsim.motion.timing import PathTrajectory, least_path_duration
 from armsim.motion.tracing import PathDoesNotFit, trace
 from armsim.simulation import commands as c
 from armsim.simulation.scene import MOST_SECONDS, Scene
@@ -145,6 +145,7 @@ class Forecast(NamedTuple):
 
 def forecast(scene: Scene) -> Iterator[Forecast]:
     """Each step's plan, if every move arrives. Raises SceneError once the steps pass the time limit."""
+    _refuse_if_plainly_too_long(scene)
     body, pose, profile, total = scene.body, scene.start, scene.profile, 0.0
     for number, command in enumerate(scene.steps, 1):
         plan, duration = None, 0.0
@@ -167,6 +168,23 @@ def forecast(scene: Scene) -> Iterator[Forecast]:
         if total > MOST_SECONDS:
             raise too_long(scene, number, total)
         yield Forecast(command, plan, duration, body.payload)
+
+
+def _refuse_if_plainly_too_long(scene: Scene) -> None:
+    """From the paths' lengths alone, which is far quicker than planning thousands of them."""
+    arm, total = scene.arm, 0.0
+    tip: Point | None = arm.tip_point(scene.start)
+    for number, command in enumerate(scene.steps, 1):
+        length, end = 0.0, tip if isinstance(command, c.Setting | c.Wait | c.Push) else None
+        if isinstance(command, c.LineTo | c.ArcTo) and math.hypot(*command.point) <= arm.reach:
+            length, end = math.dist(tip or command.point, command.point), command.point
+        elif isinstance(command, c.Circle) and math.hypot(*command.centre) + command.radius <= arm.reach:
+            length = math.tau * command.radius
+        if length and isinstance(command, c.PathCommand):
+            total += least_path_duration(length, command.speed, arm.reach)
+        tip, total = end, total + getattr(command, "duration", 0.0)
+        if total > MOST_SECONDS:
+            raise too_long(scene, number, total)
 
 
 def too_long(scene: Scene, step_number: int, seconds: float) -> SceneError:

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 import pygame
-from pygame import Surface
+from pygame import Rect, Surface
 from pygame.event import Event
 
 from armsim.errors import ArmsimError
@@ -76,7 +76,9 @@ class App:
         bench, session, changed = self.bench, self.bench.session, False
         for event in events:
             changed = True
-            self._stale |= event.type != pygame.MOUSEMOTION or bool(self.mouse.holding)
+            # A click or a drag in the view shows in the parts that are drawn anyway.
+            in_view = hasattr(event, "pos") and not self.widgets.hit_at(event.pos) and not self.mouse.holding
+            self._stale |= not in_view and (event.type != pygame.MOUSEMOTION or bool(self.mouse.holding))
             with self._reporting():
                 self.handle(event)
         with self._reporting():
@@ -94,12 +96,13 @@ class App:
         lively, self._was_lively = self._was_lively, session.lively or fading
         return changed or lively or self._was_lively
 
-    def draw(self, surface: Surface, whole: bool = False) -> None:
+    def draw(self, surface: Surface, whole: bool = False) -> list[Rect]:
+        """Returns the parts that changed."""
         bench = self.bench
         # Below the smallest size that the layout fits, the window shows a part of it.
         size = max(surface.get_width(), 2 * SMALLEST[0] // 3), max(surface.get_height(), 2 * SMALLEST[1] // 3)
         target = surface if size == surface.get_size() else Surface(size)
-        self._screen.draw(target, whole or self._stale or not self._was_lively)
+        parts = self._screen.draw(target, whole or self._stale or not self._was_lively)
         self._stale = False
         if target is not surface:
             surface.blit(target, (0, 0))
@@ -110,6 +113,7 @@ class App:
                 with writing(path) as temporary, temporary.open("wb") as file:
                     pygame.image.save(surface, file, "screenshot.png")
                 bench.session.tell(f"Saved {path.resolve()}")
+        return parts
 
     def run(self) -> None:
         last = time.perf_counter()
@@ -128,5 +132,4 @@ class App:
             self._title = title
             pygame.display.set_caption(title.replace("\0", "").encode(errors="replace").decode())
         if surface := pygame.display.get_surface():
-            self.draw(surface)
-            pygame.display.flip()
+            pygame.display.update(self.draw(surface))

@@ -56,45 +56,51 @@ class Screen:
 
     def __init__(self, bench: Workbench, widgets: Widgets, panel: Panel) -> None:
         self.bench, self.widgets, self.panel = bench, widgets, panel
-        self._turn = 0
+        self._turn, self._covered = 0, False
         self._hits: dict[str, list[Hit]] = {}
         self._drawn: object = None  # what the surface's picture depends on
 
-    def draw(self, surface: Surface, whole: bool) -> None:
+    def draw(self, surface: Surface, whole: bool) -> list[Rect]:
+        """Returns the parts that it drew."""
         bench, widgets, session = self.bench, self.widgets, self.bench.session
         canvas = widgets.canvas = Canvas(surface, bench.theme, interface_scale(surface.get_size()))
         pointer, hovered, layout = widgets.pointer, widgets.hit_at(widgets.pointer), _lay_out(canvas, bench)
         hint = "" if bench.dialog else widgets.hint()
-        drawn = (surface, layout, hovered and hovered.rect, session.simulation, session.notice)
+        drawn = (surface, layout, hovered and hovered.rect, session.simulation, session.paused, hint)
         # A long message or a dialog covers other parts, which must be restored under it.
-        covered = bool(bench.dialog) or any(hit.rect != layout.status for hit in self._hits.get("status", ()))
-        whole, self._drawn = whole or covered or drawn != self._drawn, drawn
-        self._turn = (self._turn + 1) % PLOTS
+        whole = whole or bool(bench.dialog) or self._covered or drawn != self._drawn
+        self._drawn = drawn
+        self._turn = (self._turn + 1) % (PLOTS + 1)
         widgets.pointer = (-1, -1) if bench.dialog else pointer
         if whole:
             self._part("toolbar", partial(draw_toolbar, widgets, layout.toolbar, bench))
-        if whole or self._turn == 1:
+        words = whole or self._turn == PLOTS
+        if words:
             self._part("panel", partial(self.panel.draw, widgets, layout.side, bench))
         self._part("timeline", partial(draw_timeline, widgets, layout.timeline, session))
-        for index in (range(PLOTS) if whole else [self._turn]) if bench.plots else ():
-            self._draw_plot(canvas, layout.plots, index)
+        due = [index for index in range(PLOTS) if bench.plots and (whole or index == self._turn)]
+        plots = [self._draw_plot(canvas, layout.plots, index) for index in due]
         if layout.caption:
             draw_caption(canvas, layout.caption, session.simulation.caption)
         bench.shown.selected = None if bench.jogs_tip else bench.joint
         bench.stage.draw(canvas, layout.view, session.simulation, session.traces, session.ink, bench.shown)
         for rect in filter(None, (layout.plots, layout.timeline)):
             canvas.fill(Rect(rect.topleft, (rect.width, 1)), bench.theme.border)
-        self._part("status", partial(draw_status, widgets, layout.status, bench, hint))
+        if words:
+            self._part("status", partial(draw_status, widgets, layout.status, bench, hint))
+            self._covered = self._hits["status"][0].rect != layout.status
         widgets.pointer, widgets.hits = pointer, [hit for hits in self._hits.values() for hit in hits]
         if bench.dialog:
             draw_dialog(widgets, surface.get_rect(), bench)
+        parts = [layout.caption, layout.view, layout.timeline, *plots, *[layout.side, layout.status] * words]
+        return [surface.get_rect()] if whole else list(filter(None, parts))
 
     def _part(self, name: str, draw: Callable[[], None]) -> None:
         self._hits[name] = self.widgets.hits = []
         draw()
 
-    def _draw_plot(self, canvas: Canvas, rect: Rect, index: int) -> None:
+    def _draw_plot(self, canvas: Canvas, rect: Rect, index: int) -> Rect:
         session, joint = self.bench.session, self.bench.joint
         limit = session.simulation.loop.pids[joint].max_torque
         plotted = Plotted(session.history, session.ghost, joint, limit, *session.plot_span)
-        draw_plot(canvas, rect, index, plotted, None if session.lively else self.widgets.pointer)
+        return draw_plot(canvas, rect, index, plotted, None if session.lively else self.widgets.pointer)

@@ -17,15 +17,15 @@ FIRST_FRAME = """
 import os
 from armsim.cli.main import main
 import armsim.window, pygame
-flip = pygame.display.flip
-pygame.display.flip = lambda: (flip(), os._exit(0))
+update = pygame.display.update
+pygame.display.update = lambda parts: (update(parts), os._exit(0))
 main([])
 """
 IMPORTS = "import numpy, pygame, os; os._exit(0)"
 
 
 def frame_times(arm_key):
-    """Each frame's simulation, drawing and flip, with the arm in motion and everything switched on."""
+    """Each frame's simulation, drawing and showing, with the arm in motion and everything switched on."""
     import pygame
 
     from tests.window.driver import Driver
@@ -46,8 +46,7 @@ def frame_times(arm_key):
                 )
         start = time.perf_counter()
         window.app.update(pygame.event.get(), 1 / 60)
-        window.app.draw(window.surface)
-        pygame.display.flip()
+        pygame.display.update(window.app.draw(window.surface))
         times.append(time.perf_counter() - start)
     return times[360:]  # once the plots and traces are full
 

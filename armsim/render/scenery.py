@@ -1,0 +1,82 @@
+"""All that is behind the arm in one view. It changes seldom, so it is kept as pictures."""
+
+from collections.abc import Hashable
+
+import numpy as np
+from pygame import Surface
+
+from armsim.render import figures, overlays
+from armsim.render.canvas import Canvas
+from armsim.render.theme import mix
+from armsim.render.trails import Ink, Traces
+from armsim.render.views import View
+from armsim.simulation.planner import Plan
+from armsim.simulation.simulation import Simulation
+
+_FADE_SECONDS = 0.25  # between two redrawings of the whole trace
+
+
+class Scenery:
+    def __init__(self, view: View) -> None:
+        self.view = view
+        self._ground = self._picture = Surface((1, 1))  # grid, route and ink; those, ghosts and traces
+        self._ground_key: Hashable = None
+        self._key: Hashable = None
+        self._inked, self._traced = 0, 0.0
+
+    def draw(
+        self, canvas: Canvas, simulation: Simulation, ink: Ink, traces: Traces | None, ghost: bool, twin: bool
+    ) -> None:
+        """`ghost` shows the goal pose, and `twin` its other elbow."""
+        view, plan, rect = self.view, simulation.plan, self.view.camera.rect
+        route = (plan.path or plan.misfit) if view.shows_ink else None
+        ground_key = (view.backdrop_key(plan.goal), canvas.theme.name, canvas.scale, ink, ink.edition, route)
+        if ground_key != self._ground_key:
+            self._draw_ground(canvas, plan)
+            self._ground_key, self._ground, self._inked = (
+                ground_key,
+                canvas.surface.subsurface(rect).copy(),
+                0,
+            )
+            self._picture = self._ground.copy()
+        if view.shows_ink and self._inked < ink.count:
+            self._add_ink(canvas, ink, plan)
+        traces = traces if traces and len(traces.times) else None
+        fading = traces and (traces, traces.edition, simulation.time // _FADE_SECONDS)
+        key = (ground_key, (ghost or twin) and plan.goal, ghost, twin, fading)
+        canvas.surface.blit(self._picture if key == self._key else self._ground, rect)
+        if key != self._key:
+            self._draw_ghosts(canvas, plan, ghost, twin)
+            if traces:
+                figures.draw_traces(canvas, view, traces, simulation.joints, simulation.time)
+                self._traced = float(traces.times[-1])
+            self._key = key
+            self._picture.blit(canvas.surface, (0, 0), rect)
+        elif traces:
+            figures.draw_traces(canvas, view, traces, simulation.joints, simulation.time, self._traced)
+
+    def _draw_ground(self, canvas: Canvas, plan: Plan) -> None:
+        view, theme = self.view, canvas.theme
+        view.draw_backdrop(canvas, plan.goal)
+        if view.shows_ink:
+            figures.draw_route(canvas, view, plan)
+        if view.title:
+            corner = (view.camera.rect.right - canvas.px(8), view.camera.rect.top + 4)
+            canvas.text(view.title, corner, theme.text, 12, "topright", True, backing=theme.background)
+
+    def _add_ink(self, canvas: Canvas, ink: Ink, plan: Plan) -> None:
+        points, starts = ink.since(self._inked)
+        spots = self.view.project(points, plan.goal) - self.view.camera.rect.topleft
+        if starts or ink.lifted or np.ptp(spots, axis=0).max() > 3:  # less is hidden under the tip
+            for stroke in np.split(spots, starts):
+                for paper in (self._ground, self._picture):
+                    figures.draw_stroke(Canvas(paper, canvas.theme, canvas.scale), stroke)
+            self._inked = ink.count
+
+    def _draw_ghosts(self, canvas: Canvas, plan: Plan, ghost: bool, twin: bool) -> None:
+        view, theme = self.view, canvas.theme
+        other = overlays.other_elbow(view.arm, plan.goal) if twin else None
+        for pose, tint, share in ((other, theme.target, 0.22), (ghost and plan.goal, theme.text, 0.16)):
+            if pose:
+                spots = view.project(view.arm.points(pose), pose)
+                figures.draw_outline(canvas, view, spots, mix(theme.region, tint, share))
