@@ -2,6 +2,7 @@
 
 import tempfile
 import tracemalloc
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -35,20 +36,21 @@ def _peak_memory(work):
     return peak
 
 
-def _an_hour():
+def _an_hour(pen_down):
     import psutil
 
+    import armsim.window  # noqa: F401 (it hides pygame's banner)
     from tests.window.driver import Driver
 
     window, process, rng, sizes = Driver(), psutil.Process(), np.random.default_rng(0), []
-    for key in "tgxp]]]":
+    for key in "tgx]]]" + "p" * pen_down:
         window.key(key)
     for _ in range(6):  # ten simulated minutes each
         for _ in range(375):
             window.click(rng.uniform(-2.4, 2.4, 2))
             window.wait(0.2, frame=0.1)
         sizes.append(process.memory_info().rss / 1e6)
-    return Row("window's memory after 20 and 60 simulated minutes", f"{sizes[1]:.0f} → {sizes[-1]:.0f} MB")
+    return sizes
 
 
 def rows():
@@ -57,4 +59,8 @@ def rows():
             works = [_scene(Path(name), kind, size) for size in (count, 10 * count)]
             (small, large), (less, more) = best_times(*works, rounds=3), map(_peak_memory, works)
             yield Row(f"10 × the {kind}", f"{large / small:.1f} × the time, {more / less:.1f} × the memory")
-    yield _an_hour()
+    with get_context("spawn").Pool(2) as pool:  # processes of their own, with no peers loaded
+        for pen, sizes in zip(("up", "down"), pool.map(_an_hour, (False, True)), strict=True):
+            yield Row(
+                f"window's MB each 10 simulated minutes, pen {pen}", ", ".join(f"{s:.0f}" for s in sizes)
+            )
