@@ -1,6 +1,7 @@
 """The working of forward and inverse kinematics, line by line, as a student would write it."""
 
 import math
+from functools import lru_cache
 from typing import NamedTuple
 
 from armsim.arrays import Point, Pose
@@ -89,7 +90,7 @@ class _Writer:
 
 
 def explain_ik(arm: Arm, point: Point, phi: float | None, places: int = 4) -> list[Line]:
-    """The closed form for one target, limits aside. A three-link arm needs its `phi`."""
+    """The closed form for one target, then what the limits forbid. A three-link arm needs its `phi`."""
     out = _Writer(arm, places)
     size = out.size
     x, y = point[:2]
@@ -125,7 +126,27 @@ def explain_ik(arm: Arm, point: Point, phi: float | None, places: int = 4) -> li
             out.add("yw = y − L3·sin φ", f"{size(y)} − {size(l3)}·sin {out.term(phi)}", size(wrist[1]))
             x, y = wrist
         out.triangle(arm.lengths[0], arm.lengths[1], x, y, (*names, "L1", "L2", "θ1", "θ2"), phi)
-    return out.lines
+    return out.lines + _forbidden(arm, point, phi)
+
+
+def _forbidden(arm: Arm, point: Point, phi: float | None) -> list[Line]:
+    if arm.limits.free:
+        return []
+    free = _without_limits(arm)
+    lines = []
+    for pose in free.solutions(point, phi, free.zero_pose)[:2]:  # the two that were worked out
+        if not arm.limits.fit(pose, pose) and (blame := arm.limits.blame([pose])):
+            lines.append(
+                Line(f"{f'Elbow {arm.elbow(pose)}' if arm.is_bent(pose) else 'This'} is not allowed: {blame}")
+            )
+    return lines
+
+
+@lru_cache(maxsize=1)
+def _without_limits(arm: Arm) -> Arm:
+    if isinstance(arm, DHArm):
+        return DHArm(arm.rows, gripper=arm.gripper)
+    return PlanarArm(arm.lengths) if isinstance(arm, PlanarArm) else arm
 
 
 def explain_fk(arm: Arm, pose: Pose, places: int = 4) -> list[Line]:

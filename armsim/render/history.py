@@ -42,6 +42,12 @@ class History:
             return
         self._append(serials * (_TICKS * DT), serials, table)
 
+    def begin_with(self, other: "History", before: float) -> None:
+        """Take over what `other` holds from before that time."""
+        last = int(other._times[: other._count].searchsorted(before - DT / 2))
+        rows = slice(max(last - _MOST_ROWS, 0), last)
+        self._append(other._times[rows], other._serials[rows], other._table[:, rows])
+
     def _differs(self, table: Array) -> bool:
         if np.abs(Signals(*table).speeds).max() > 1e-3:
             return True

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from pygame import Rect
 
-from armsim.render.canvas import Canvas, Spot
+from armsim.render.canvas import Canvas, Spot, polar
 from armsim.render.theme import Colour
 
 _PLACES = sorted(  # points further out, and radians round, the least disturbing first
@@ -57,5 +57,7 @@ class Labels:
                 space.centery = round(y - math.sin(angle + turn) * (distance + space.height / 2))
                 if self._is_free(space):
                     self._taken.append(space)
+                    if further > 10 or abs(turn) > 0.5:  # so far off that it needs a leader
+                        canvas.line(polar(centre, angle, radius - 3), space.center, canvas.theme.muted)
                     canvas.text(text, space.center, colour, 12, "center", backing=canvas.theme.background)
                     break

@@ -1,5 +1,6 @@
 """Scrolling plots of one joint: its angle, its error, and what its torque is made of."""
 
+import math
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -12,7 +13,7 @@ from armsim.render.canvas import Canvas, Spot
 from armsim.render.history import History
 from armsim.render.theme import Colour, mix
 from armsim.simulation.loop import Signals
-from armsim.units import figures, number
+from armsim.units import number
 
 PLOTS = 3
 
@@ -101,7 +102,7 @@ class _Plot:
     ) -> None:
         canvas, area = self.canvas, self.area
         # P and D can dwarf a saturated torque, so they may run off the plot. I never does: it shows windup.
-        most = 1.6 * max([limit, *(np.abs(c.values).max(initial=0) for c in curves if c.name == "I")])
+        most = 1.1 * max([1.4 * limit, *(np.abs(c.values).max(initial=0) for c in curves if c.name == "I")])
         values = np.clip(np.concatenate([curve.values for curve in curves]), -most, most)
         low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 0.0)
         margin = max(0.08 * (high - low), (least_span - (high - low)) / 2)
@@ -110,7 +111,7 @@ class _Plot:
         saturated = limit < np.inf and self._mark_saturation(curves[0], limit)
         self._draw_axes()
         with canvas.clipped(area):
-            for curve in curves:
+            for curve in sorted(curves, key=lambda curve: curve.name == "total"):
                 heights = np.clip(self._y(curve.values), area.top - 300, area.bottom + 300)
                 canvas.curve(np.column_stack([self._x(curve.times), heights]), curve.colour, curve.bold)
         self._draw_legend(title, curves, saturated)
@@ -161,13 +162,11 @@ class _Plot:
         canvas, area, px = self.canvas, self.area, self.canvas.px
         x = round(float(self._x(time)))
         canvas.fill(Rect(x, area.y, 1, area.height), canvas.theme.muted)
+        places = min(max(3 - math.floor(math.log10(self.high - self.low)), 0), 8)
         lines = [(f"t {time:.2f} s", canvas.theme.muted)] + [
-            (
-                f"{curve.name} {figures(round(float(np.interp(time, curve.times, curve.values)), 6), 4)}",
-                curve.colour,
-            )
-            for curve in curves
-            if len(curve.times) and curve.times[0] <= time <= curve.times[-1]
+            (f"{c.name} {number(float(np.interp(time, c.times, c.values)), places)}", c.colour)
+            for c in curves
+            if len(c.times) and c.times[0] <= time <= c.times[-1]
         ]
         box = Rect(
             0,

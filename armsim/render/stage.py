@@ -65,10 +65,11 @@ class Stage:
         plan = simulation.plan
         points, goal_points = self.arm.points([simulation.joints, plan.goal])
         ghost = plan.path is None and bool(np.abs(points - goal_points).max() > 0.002 * self.arm.reach)
+        twin = shown.working and not (plan.path and simulation.activity)
         for view, scenery in zip(self.views, self._sceneries, strict=True):
             place = view.camera.rect
             with canvas.clipped(place):
-                scenery.draw(canvas, simulation, ink, traces if shown.traces else None, ghost, shown.working)
+                scenery.draw(canvas, simulation, ink, traces if shown.traces else None, ghost, twin)
                 self._draw_view(canvas, view, simulation, points, goal_points[-1], shown)
             for edge in (
                 Rect(place.right, rect.y, 1, rect.height),

@@ -58,14 +58,17 @@ class View:
         # Drawn at twice the size and shrunk, for smooth edges with no seams between the polygons.
         large = Surface((2 * rect.width, 2 * rect.height), depth=32)
         large.fill(theme.background)
-        for polygon in polygons:
-            corners = np.clip(2 * (self.camera.to_screen(polygon) - rect.topleft) + 1, -4000, 12_000)
-            pygame.draw.polygon(large, theme.region, corners.tolist())
+        spots = (2 * (self.camera.to_screen(polygon) - rect.topleft) + 1 for polygon in polygons)
+        outlines = [np.clip(corners, -4000, 12_000).tolist() for corners in spots]
+        # Every edge, then every inside over it: that leaves the edge of the whole, however thin it is.
+        for colour, width in ((mix(theme.region, theme.accent, 0.35), 5), (theme.region, 0)):
+            for corners in outlines:
+                pygame.draw.polygon(large, colour, corners, width)
         canvas.surface.blit(pygame.transform.smoothscale(large, rect.size), rect)
 
     def _draw_grid(self, canvas: Canvas) -> None:
         camera, rect, theme, unit = self.camera, self.camera.rect, canvas.theme, self.arm.unit
-        step = round_step(canvas.px(52) / camera.scale / unit.metres)
+        step = round_step(canvas.px(52 if rect.height > canvas.px(300) else 30) / camera.scale / unit.metres)
         (left, bottom), (right, top) = (
             np.divide(camera.to_world(at), unit.metres) for at in (rect.bottomleft, rect.topright)
         )
@@ -77,7 +80,7 @@ class View:
             for axis, span in enumerate(((left, right), (bottom, top)))
         )
         rows = [(value, y) for value, y in rows if y < rect.bottom - canvas.px(18)]  # clear of the numbers
-        columns = [(value, x) for value, x in columns if x > rect.left + canvas.px(34)]
+        columns = [(value, x) for value, x in columns if x > rect.left + canvas.px(30)]
         for value, x in columns:
             canvas.fill(Rect(x, rect.top, 1, rect.height), theme.grid if value else theme.border)
         for value, y in rows:
@@ -107,7 +110,7 @@ class View:
         labels = [(number(value, 6), x + 4, rect.bottom - 3) for value, x in columns]
         for text, x, y in labels + [(number(value, 6), rect.left + pad, y) for value, y in rows]:
             space = Rect(x, y - canvas.px(15), canvas.measure(text, 11), canvas.px(15))
-            if rect.contains(space) and space.inflate(2 * pad, 4).collidelist(taken) < 0:
+            if rect.contains(space) and space.inflate(pad, 4).collidelist(taken) < 0:
                 taken.append(canvas.text(text, (x, y), theme.muted, 11, "bottomleft"))
 
 

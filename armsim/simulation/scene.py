@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 
-from armsim.arrays import Pose, Shared
+from armsim.arrays import Pose, Range, Shared
 from armsim.control.gains import model_gains
 from armsim.control.pid import Gains
 from armsim.dynamics.body import Body
@@ -79,6 +79,13 @@ class Scene(Shared):
         """The arm under its heaviest load, and under its lightest."""
         body = replace(self.body, gravity=self.duty.gravity)
         return replace(body, payload=self.duty.most_payload), replace(body, payload=self.duty.least_payload)
+
+    def with_link(self, joint: int, length: float, limits: Range | None) -> "Scene":
+        """For the meArm's shape, the first link's length is its height."""
+        spec = self.specs[joint]
+        row = spec.dh and (spec.dh._replace(a=length) if joint else spec.dh._replace(d=length))
+        spec = spec._replace(length=length, dh=row, limits=limits)
+        return replace(self, specs=(*self.specs[:joint], spec, *self.specs[joint + 1 :]))
 
     def sized_for_its_steps(self) -> "Scene":
         payloads = [self.payload, *(step.mass for step in self.steps if isinstance(step, Payload))]

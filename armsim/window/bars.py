@@ -129,7 +129,8 @@ def status(bench: Workbench) -> Notice:
         return Notice(plan.problem[0].upper() + plan.problem[1:], True)
     if simulation.playing:
         return Notice(f"Playing {session.scene.name}. A click or a jog takes over.")
-    if singular := singular_warning(arm, simulation.joints):
+    untouched = simulation.last_report is None and simulation.activity is None
+    if not untouched and (singular := singular_warning(arm, simulation.joints)):
         return Notice(f"{singular}.", True)
     if simulation.activity:
         return Notice(
@@ -144,20 +145,19 @@ def status(bench: Workbench) -> Notice:
 
 
 def draw_status(widgets: Widgets, rect: Rect, bench: Workbench, hint: str) -> None:
-    """A long message grows upwards, over whatever is there."""
+    """A message of more than two lines grows upwards, over whatever is there."""
     canvas, px, theme, session = widgets.canvas, widgets.canvas.px, widgets.canvas.theme, bench.session
     notice = status(bench)
     notice = Notice(hint) if hint and not (session.notice and session.notice.warning) else notice
     flags = ["Recording"] * bench.teacher.recording + ["Paused"] * session.paused
     clock = " · ".join([*flags, *[f"speed ×{number(session.speed)}"] * (session.speed != 1)])
     lines = canvas.wrap(notice.text, rect.width - px(34) - canvas.measure(clock, 12, True), 12, most=3)
-    grown = Rect(
-        rect.x, rect.y - px(16) * (len(lines) - 1), rect.width, rect.height + px(16) * (len(lines) - 1)
-    )
+    more = px(15) * max(len(lines) - 2, 0)
+    grown = Rect(rect.x, rect.y - more, rect.width, rect.height + more)
     canvas.fill(grown, theme.panel)
     canvas.fill(Rect(grown.topleft, (rect.width, 1)), theme.border)
     widgets.add(Hit("status", grown, lambda _: setattr(session, "notice", None)))
     colour = theme.warning if notice.warning else theme.text
     for index, line in enumerate(lines):
-        canvas.text(line, (px(10), grown.y + rect.height // 2 + px(16) * index), colour, 12)
+        canvas.text(line, (px(10), grown.centery + px(15) * (index - (len(lines) - 1) / 2)), colour, 12)
     canvas.text(clock, (rect.right - px(10), rect.centery), theme.target, 12, "midright", True)

@@ -77,7 +77,7 @@ def draw_dialog(widgets: Widgets, window: Rect, bench: Workbench) -> None:
         if isinstance(dialog, str)
         else {}
     )
-    box = Rect(0, 0, *map(px, sizes[dialog] if isinstance(dialog, str) else (480, 150)))
+    box = Rect(0, 0, *map(px, sizes[dialog] if isinstance(dialog, str) else (520, 176)))
     box.center = window.center
     widgets.hits.clear()
     widgets.clickable("outside", window, partial(setattr, bench, "dialog", None if sizes else dialog))
@@ -114,6 +114,7 @@ def _naming(column: Column, bench: Workbench, dialog: Naming) -> dict[str, Actio
         widgets.start_typing("file name", dialog.name, save)
     column.y += column.canvas.px(6)
     widgets.field(column.labelled("File name", 70), "file name", dialog.name, save)
+    column.note(dialog.problem[:200], column.canvas.theme.warning)
     return {"Save": partial(widgets.stop_typing, keep=True)}
 
 

@@ -53,6 +53,8 @@ class Mouse:
             self._drag = lambda at: view.orbit.turn(
                 _ORBIT * (at[0] - self._last[0]), _ORBIT * (at[1] - self._last[1])
             )
+        elif button == pygame.BUTTON_LEFT and teacher.draws:
+            teacher.draw_line(view.point_at(pixel, session.simulation.plan.goal))
         elif button == pygame.BUTTON_LEFT:
             session.send(MoveTo(view.point_at(pixel, session.simulation.plan.goal)))
             self._drag = lambda at: session.send(Steer(view.point_at(at, session.simulation.plan.goal)))

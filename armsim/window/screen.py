@@ -38,7 +38,7 @@ class _Layout(NamedTuple):
 def _lay_out(canvas: Canvas, bench: Workbench) -> _Layout:
     """A part that is not shown has no height."""
     px, (width, height), session = canvas.px, canvas.surface.get_size(), bench.session
-    toolbar, status = Rect(0, 0, width, px(42)), Rect(0, height - px(28), width, px(28))
+    toolbar, status = Rect(0, 0, width, px(42)), Rect(0, height - px(34), width, px(34))
     side = Rect(width - px(330), toolbar.bottom, px(330), status.top - toolbar.bottom)
     captions = [step.text for step in session.scene.steps[:200] if isinstance(step, Say)]
     captions += filter(None, [session.simulation.caption])

@@ -3,7 +3,7 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
-from armsim.dynamics.integrator import TICKS_PER_SECOND
+from armsim.dynamics.integrator import TICKS_PER_SECOND, ticks_in
 from armsim.render.history import MOST_SECONDS, History
 from armsim.render.trails import Ink, Traces
 from armsim.simulation import commands as c
@@ -16,7 +16,7 @@ from armsim.simulation.tuning import TrialMove, trial_moves
 SPEEDS = (0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
 LONGEST_FRAME = 0.1  # s. After a stall the simulation falls behind the clock, and does not race after it.
 PLOT_SECONDS, TEST_SECONDS = 6.0, 3.0
-_LEAD_IN = 2.0  # s replayed before a jump's landing, to fill the plots and traces
+_LEAD_IN = 2.0  # s replayed before a jump's landing, to fill the traces
 
 
 class Notice(NamedTuple):
@@ -35,9 +35,21 @@ class Session:
         self._set_scene(scene)
         self.restart()
 
+    def swap_arm(self, scene: Scene) -> None:
+        """Go on in about the same pose. Raises InputError, and changes nothing, for an arm that cannot be."""
+        pose = self.simulation.plan.goal
+        self._adopt(
+            Simulation(replace(scene, given_start=scene.arm.limits.fit(pose, pose) or pose, steps=()))
+        )
+        self.move = None
+        self._set_scene(scene)
+
     def _set_scene(self, scene: Scene) -> None:
         self.scene, self._scouted_ink = scene, Ink(scene.arm)
+        self._scouted_history = History(scene.arm.joint_count)
         self.timeline = Timeline(scene, self._scouted_ink) if scene.steps else None
+        if self.timeline:
+            self.timeline.scout.listeners.append(self._scouted_history)
 
     def restart(self, ghost: History | None = None) -> None:
         self._adopt(Simulation(self.scene))
@@ -80,10 +92,18 @@ class Session:
         self.on_script = self.simulation.playing = False
 
     def step_test(self) -> None:
-        """Repeat one move from rest, with the last try as a ghost."""
-        ghost = self.history if self.testing else None
+        """Repeat one move from rest. The ghost is the last try, or at first the scene's own gains."""
         move = self.move = self.move or trial_moves(self.scene)[0]
-        self._adopt(Simulation(replace(self.scene, given_start=move.start, steps=())))
+        scene, ghost = (
+            replace(self.scene, given_start=move.start, steps=()),
+            self.history if self.testing else None,
+        )
+        if ghost is None and scene.gains != scene.given_gains:
+            original, ghost = Simulation(replace(scene, tuned=None)), History(scene.arm.joint_count)
+            original.listeners.append(ghost)
+            original.send(c.MoveJoints(move.goal))
+            original.step(ticks_in(TEST_SECONDS))
+        self._adopt(Simulation(scene))
         self.simulation.send(c.MoveJoints(move.goal))
         self.ghost, self.testing, self.paused = ghost, True, False
 
@@ -93,6 +113,7 @@ class Session:
         simulation, ticks = self.timeline.at(time, _LEAD_IN)
         self._adopt(simulation)
         self.ink.keep(self._scouted_ink, simulation.loop.tick)
+        self.history.begin_with(self._scouted_history, simulation.time)
         simulation.listeners = [self.traces, self.ink, self.history]  # the lead-in is not logged
         simulation.step(ticks)
         simulation.listeners += [self._log] if self._log else []

@@ -4,11 +4,15 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
-from armsim.arrays import Pose
+from armsim.arrays import Point, Pose
 from armsim.simulation import commands as c
 from armsim.simulation.planner import forecast, plan_move
-from armsim.units import plural
+from armsim.units import Unit, plural
 from armsim.window.session import Session
+
+
+def _rounded(point: Point, unit: Unit) -> Point:
+    return tuple(round(value / unit.metres, unit.places + 3) * unit.metres for value in point)
 
 
 class Teacher:
@@ -53,9 +57,7 @@ class Teacher:
 
         if same(last):
             return
-        point = tuple(
-            round(value / unit.metres, unit.places + 3) * unit.metres for value in arm.tip_point(goal)
-        )
+        point = _rounded(arm.tip_point(goal), unit)
         phi = (
             math.radians(round(math.degrees(math.remainder(sum(goal), math.tau)), 5))
             if arm.takes_phi
@@ -73,6 +75,31 @@ class Teacher:
             self.session.set_steps((*self.session.scene.steps, step))
             self.taught += 1
 
+    def keep_payload(self, mass: float) -> None:
+        """A slider sends many in a row, and only the last is wanted."""
+        steps = self.session.scene.steps
+        if self.taught and isinstance(steps[-1], c.Payload):
+            self.session.set_steps((*steps[:-1], c.Payload(mass)))
+        else:
+            self.keep(c.Payload(mass))
+        self.session.send(c.Payload(mass))
+
+    @property
+    def draws(self) -> bool:
+        """Whether a click is a straight line, so that the replay leaves the same ink."""
+        return self.recording and self.session.simulation.pen_down and self.session.scene.arm.joint_count > 1
+
+    def draw_line(self, point: Point) -> None:
+        session, simulation = self.session, self.session.simulation
+        if simulation.busy:
+            session.tell("Wait for the pen to arrive, then click the next point.")
+            return
+        self.keep_goal(by_tip=True)
+        line = c.LineTo(_rounded(point, session.scene.arm.unit))
+        session.send(line)
+        if simulation.plan.problem is None:
+            self.keep(line)
+
     def undo(self) -> None:
         session = self.session
         if not self.taught:
@@ -81,7 +108,13 @@ class Teacher:
         *steps, undone = session.scene.steps
         session.set_steps(tuple(steps))
         self.taught -= 1
-        session.send(c.Pen(not undone.down) if isinstance(undone, c.Pen) else c.MoveJoints(self._last_pose()))
+        if isinstance(undone, c.Payload):
+            masses = [session.scene.payload, *(step.mass for step in steps if isinstance(step, c.Payload))]
+            session.send(c.Payload(masses[-1]))
+        else:
+            session.send(
+                c.Pen(not undone.down) if isinstance(undone, c.Pen) else c.MoveJoints(self._last_pose())
+            )
         session.tell(f"Removed step {len(steps) + 1}.")
 
     def save(self, path: Path) -> None:

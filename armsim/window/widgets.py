@@ -45,9 +45,7 @@ def parse_number(text: str, least: float = -1e9) -> float:
     except ValueError:
         value = math.nan
     if not least <= value <= 1e9:
-        raise InputError(
-            f'"{text}" will not do here. Type a number{f", {least:g} or more" if least > -1e9 else ""}.'
-        )
+        raise InputError(f'"{text}" will not do here. Type a number from {least:,.0f} to 1,000,000,000.')
     return value
 
 

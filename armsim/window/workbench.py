@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from armsim.arrays import Range
 from armsim.control.pid import Gains
-from armsim.errors import InputError
+from armsim.errors import InputError, OutputError
 from armsim.files import unused_name
 from armsim.kinematics.arm import OTHER_ELBOW
 from armsim.render.stage import Shown, Stage
@@ -38,6 +38,7 @@ class Naming(NamedTuple):
 
     name: str
     then: Action | None
+    problem: str = ""  # with the last one
 
 
 def bare_arm(name: str) -> Scene:
@@ -81,14 +82,14 @@ class Workbench:
         if self._log:
             self._log.use(scene.arm)
 
-    def open(self, scene: Scene) -> None:
+    def open(self, scene: Scene, why: str = "Opening another scene") -> None:
         scene.body  # noqa: B018 (an arm that cannot be simulated must fail before anything changes)
 
         def switch() -> None:
             self.session.load(scene)
             self._opened()
 
-        self.unless_unsaved(switch)
+        self.unless_unsaved(switch, why)
 
     def open_file(self, path: Path) -> None:
         """A scene is opened. A drawing or a table of waypoints becomes this arm's only step."""
@@ -116,20 +117,20 @@ class Workbench:
         if scene.path is None or self.dialog or (stamps := _stamps(scene)) == self._stamps:
             return False
         self._stamps = stamps
-        self.open(load_scene(scene.path))
+        self.open(load_scene(scene.path), f"{scene.path.name} has changed. Reloading it")
         if not self.dialog:
             self.session.tell(f"Reloaded {scene.path.name}.")
         return True
 
-    def unless_unsaved(self, action: Action) -> None:
+    def unless_unsaved(self, action: Action, why: str) -> None:
         if not self.teacher.unsaved:
             action()
             return
-        text = "The steps that you recorded are not saved yet."
+        text = f"{why} discards the steps that you recorded, unless you save them first."
         self.dialog = Question(text, {"Save": lambda: self.ask_name(action), "Discard": action})
 
     def quit(self) -> None:
-        self.unless_unsaved(lambda: setattr(self, "running", False))
+        self.unless_unsaved(lambda: setattr(self, "running", False), "Quitting")
 
     def ask_name(self, then: Action | None = None) -> None:
         path = self.session.scene.path
@@ -138,12 +139,17 @@ class Workbench:
 
     def save_as(self, name: str, then: Action | None) -> None:
         if not Path(name.strip()).name:
-            raise InputError("The scene needs a name, such as my-scene.toml.")
+            self.dialog = Naming(name, then, "The scene needs a name, such as my-scene.toml.")
+            return
         path = Path(os.path.expanduser(name.strip()))  # noqa: PTH111
         path = path if path.suffix.lower() == ".toml" else path.with_name(f"{path.name}.toml")
 
         def save() -> None:
-            self.teacher.save(path)
+            try:
+                self.teacher.save(path)
+            except OutputError as error:
+                self.dialog = Naming(name, then, str(error))
+                return
             self._stamps = _stamps(self.session.scene)
             if then:
                 then()
@@ -222,19 +228,10 @@ class Workbench:
 
     def reshape(self, joint: int, length: float, limits: Range | None) -> None:
         """Raises InputError, and changes nothing, for an arm that cannot be."""
-        scene, specs = self.session.scene, list(self.session.scene.specs)
-        spec = specs[joint]
+        spec = self.session.scene.specs[joint]
         if not (0 if spec.dh and not joint else SHORTEST_LINK) <= length <= LONGEST_LINK:
             raise InputError("A link's length must be from 0.1 mm to 1 km.")
-        if row := spec.dh:
-            row = row._replace(a=length) if joint else row._replace(d=length)
-        specs[joint] = spec._replace(length=length, dh=row, limits=limits)
-        pose = self.session.simulation.plan.goal
-        changed = replace(scene, specs=tuple(specs), tuned=None)
-        here = replace(changed, given_start=changed.arm.limits.fit(pose, pose) or pose, steps=())
-        here.body  # noqa: B018 (it may be refused)
-        self.session.load(here)
-        self.session.set_steps(scene.steps, given_start=scene.given_start)
+        self.session.swap_arm(self.session.scene.with_link(joint, length, limits))
         self._rebuilt()
 
     def toggle_search(self) -> None:
@@ -260,4 +257,7 @@ class Workbench:
             return False
         while not timeline.complete and time.perf_counter() < end:
             timeline.survey(125)
+        failed = [(n, report) for n, report in enumerate(timeline.scout.reports, 1) if not report.ok]
+        if timeline.complete and failed and not self.session.on_script and not self.session.notice:
+            self.session.tell(f"Played now, step {failed[0][0]} fails. {failed[0][1].message}", warning=True)
         return True

@@ -60,3 +60,10 @@ def test_the_mearms_working_ends_at_the_known_answers():
 @pytest.mark.parametrize(("x", "words"), [(4, "out of reach"), (0, "out of reach"), (3, "Both elbows meet")])
 def test_the_edges_are_put_in_words(x, words):
     assert words in "\n".join(map(str, explain_ik(PlanarArm([2, 1]), (x, 0), None)))
+
+
+def test_the_working_says_which_elbow_the_limits_forbid():
+    lines = [str(line) for line in explain_ik(PlanarArm([2, 1], [None, (0, math.pi)]), (-2, 1), None)]
+    assert [line for line in lines if "not allowed" in line] == [
+        "Elbow up is not allowed: joint 2 would need -90°, outside its limits of 0° to 180°"
+    ]

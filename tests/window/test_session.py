@@ -165,3 +165,13 @@ def test_frames_that_draw_only_some_parts_end_in_the_whole_picture():
     window.surface.fill((255, 0, 0))
     window.draw()
     assert partly == pygame.image.tobytes(window.surface, "RGB")
+
+
+def test_a_jump_keeps_the_plots_of_what_came_before():
+    window = Driver("lesson-3-windup")
+    while not window.session.timeline.complete:
+        window.wait(0.01, frame=0.01)
+    window.press("timeline", 0.9)
+    times, signals = window.session.history.between(0, 10, 0, 2000)
+    assert (np.diff(times) > 0).all()
+    assert np.degrees(signals.angles).max() > 180

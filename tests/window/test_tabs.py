@@ -148,3 +148,40 @@ def test_a_paused_plot_shows_values_under_the_pointer(monkeypatch):
     window.post(pygame.MOUSEMOTION, pos=(150, 650))
     window.draw()
     assert "setpoint 70" in texts
+
+
+def test_gains_that_were_set_outlast_a_change_of_length():
+    window = Driver("lesson-1-sag")
+    for name, text in (("Kp field", "50"), ("Build", None), ("L1 (m) field", "0.6")):
+        window.press(name)
+        if text:
+            window.type(text)
+    assert (window.sim.arm.reach, window.sim.loop.pids[0].gains.kp) == (0.6, 50)
+
+
+def test_a_change_of_length_that_breaks_a_step_says_so():
+    window = Driver("plotter")
+    window.press("Build")
+    window.press("L1 (mm) field")
+    window.type("40")
+    window.wait(1)
+    assert "step 2 fails" in window.status
+
+
+@pytest.mark.parametrize("key", "1234")
+def test_the_default_gains_hold_the_heaviest_payload_of_the_slider(key):
+    window = Driver()
+    window.key(key)
+    window.press("Tune")
+    window.press("Payload (kg) slider", share=1)
+    window.press("Step test")
+    window.settle()
+    assert window.sim.loop.body.payload > 0
+    assert window.sim.last_report.ok
+
+
+def test_the_first_step_test_has_the_scenes_own_gains_as_its_ghost():
+    window = Driver("lesson-2-ringing")
+    window.press("Kd slider", share=0.7)
+    window.press("Step test")
+    assert np.degrees(window.session.ghost.between(0, 3, 0, 600)[1].angles).max() > 100

@@ -68,7 +68,7 @@ def test_a_failed_save_keeps_the_window_and_the_steps():
     window.post(pygame.QUIT)
     window.press("Save")
     window.type("nowhere/scene.toml")
-    assert "does not exist" in window.status
+    assert "does not exist" in window.bench.dialog.problem
     assert window.bench.running
     assert window.bench.teacher.unsaved
 
@@ -83,3 +83,22 @@ def test_another_arm_asks_about_unsaved_steps():
     window.key("1")
     window.press("Discard")
     assert window.sim.arm.joint_count == 1
+
+
+def test_lines_and_a_payload_are_taught_as_steps():
+    window = Driver("2,1")
+    window.key("k")
+    window.click((2, 1))
+    window.settle()
+    window.key("p")
+    window.click((2, -1))
+    window.settle()
+    window.press("Tune")
+    for share in (0.5, 1):
+        window.press("Payload (kg) slider", share)
+    window.key("p")
+    window.click((-2, 1))
+    scene = window.session.scene
+    assert [step.kind for step in scene.steps] == ["move_to", "pen", "line_to", "payload", "pen", "move_to"]
+    assert scene.payload == 0 < scene.steps[3].mass
+    assert armsim.run(scene).ok

@@ -17,8 +17,8 @@ def draw(column: Column, bench: Workbench) -> None:
         _link(column, bench, joint)
     column.y += column.canvas.px(4)
     column.note(
-        "Leave a limit empty for a joint that turns freely. Masses, motors and gains that the scene "
-        "leaves out follow the new size. Ctrl+S saves the arm."
+        "Leave a limit empty for a joint that turns freely. Masses, motors and gains follow the new size, "
+        "unless they have been set. Ctrl+S saves the arm."
     )
 
 
@@ -60,7 +60,9 @@ def _link(column: Column, bench: Workbench, joint: int) -> None:
         theme.joints[joint],
         hint,
     )
-    for end, cell in enumerate(widgets.split(column.labelled("Limits (°)"), 2)):
+    row = column.labelled("Limits (°)")
+    column.canvas.text("to", row.center, theme.muted, 12, "center")
+    for end, cell in enumerate(widgets.split(row, 2, 30)):
         text = number(math.degrees(spec.limits[end]), 2) if spec.limits else "free"
         widgets.field(cell, f"{('low', 'high')[end]} limit {joint + 1}", text, partial(limit, end))
     if servo := spec.servo:

@@ -71,9 +71,10 @@ def _card(
     )
     if servo:
         canvas.text(servo, (name.right + px(10), name.centery), size=12)
-    for cell, (label, text) in zip(widgets.split(inside, 4, 0), readings.items(), strict=True):
-        canvas.text(label, (cell.right, inside.y + px(30)), theme.muted, 11, "midright")
-        canvas.text(text, (cell.right, inside.y + px(49)), size=13, anchor="midright")
+    for share, (label, text) in zip((0.21, 0.46, 0.69, 1), readings.items(), strict=True):
+        right = inside.x + share * inside.width
+        canvas.text(label, (right, inside.y + px(30)), theme.muted, 11, "midright")
+        canvas.text(text, (right, inside.y + px(49)), size=13, anchor="midright")
 
 
 def _tip(column: Column, bench: Workbench) -> None:

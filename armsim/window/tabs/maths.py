@@ -9,6 +9,7 @@ from armsim.kinematics.explain import Line, explain_fk, explain_ik
 from armsim.kinematics.limits import wrap
 from armsim.kinematics.velocity import velocity_ellipse
 from armsim.render.overlays import ELLIPSE_SECONDS
+from armsim.simulation.planner import Plan
 from armsim.units import fixed, number
 from armsim.window.widgets import Column
 from armsim.window.workbench import Workbench
@@ -36,6 +37,8 @@ def draw(column: Column, bench: Workbench) -> None:
         )
     if shown.frames and isinstance(arm, DHArm):
         _table(column, arm, pose)
+    if plan.path:  # along a path, the target is where the setpoint has got to
+        plan = Plan(simulation.setpoints, arm.tip_point(simulation.setpoints))
     phi = wrap(sum(plan.goal) if plan.phi is None else plan.phi) if arm.takes_phi else None
     column.heading("Inverse: from the target")
     _lines(column, _explain_ik(arm, plan.target, phi, 3))

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable
-from functools import partial
+from dataclasses import replace
+from functools import lru_cache, partial
 from typing import Any
 
 from pygame import Rect
 
 from armsim.control.pid import Gains
+from armsim.dynamics.body import Body
 from armsim.render.theme import Colour
 from armsim.simulation import commands as c
 from armsim.units import STANDARD_GRAVITY, figures
@@ -74,7 +76,9 @@ def _gain(column: Column, bench: Workbench, index: int) -> None:
     slider_row(
         column,
         label,
-        figures(gain, 4),
+        figures(gain, 4)
+        if 1e-3 <= gain < 1e7 or not gain
+        else f"{gain:.2e}".replace("e+0", "e").replace("e-0", "e-"),
         share,
         slide,
         lambda text: set_gain(parse_number(text, 0)),
@@ -88,6 +92,7 @@ def draw(column: Column, bench: Workbench) -> None:
     joint_chips(column, bench)
     for index in range(3):
         _gain(column, bench, index)
+    column.note("In N·m per rad, per rad·s, and per rad/s.", gap=6)
     test, search, restore = widgets.split(column.row(28, 8), 3)
     widgets.button(
         test, "Step test", session.step_test, hint="Repeat the last move. The last try stays as a grey curve."
@@ -114,6 +119,13 @@ def draw(column: Column, bench: Workbench) -> None:
     _switches(column, bench)
 
 
+@lru_cache(maxsize=1)
+def _most_payload(body: Body) -> float:
+    """The slider's end: a load that at most triples an inertia, which the default gains can still hold."""
+    for_each_kg = replace(body, payload=body.payload + 1).greatest_inertias - body.greatest_inertias
+    return body.payload + float((2 * body.greatest_inertias / for_each_kg).min())
+
+
 def _switches(column: Column, bench: Workbench) -> None:
     session, widgets = bench.session, column.widgets
     simulation, loop = session.simulation, session.simulation.loop
@@ -126,7 +138,10 @@ def _switches(column: Column, bench: Workbench) -> None:
         session.adjust(c.Gravity(value), gravity=value)
 
     def payload(mass: float) -> None:
-        session.adjust(c.Payload(mass), payload=mass)
+        if bench.teacher.recording:
+            bench.teacher.keep_payload(mass)
+        else:
+            session.adjust(c.Payload(mass), payload=mass)
 
     modes, profiles = (
         [(name, name) for name in ("none", "gravity", "model")],
@@ -156,10 +171,7 @@ def _switches(column: Column, bench: Workbench) -> None:
         lambda on: session.send(c.Motors(on)),
         "Off, the arm swings freely (M).",
     )
-    most, mass = (
-        2 * max(sum(link.mass for link in loop.body.links), session.scene.duty.most_payload),
-        loop.body.payload,
-    )
+    most, mass = _most_payload(session.scene.extreme_bodies()[0]), loop.body.payload
     slider_row(
         column,
         "Payload (kg)",
@@ -168,6 +180,6 @@ def _switches(column: Column, bench: Workbench) -> None:
         lambda share: payload(float(f"{share * most:.2g}")),
         lambda text: payload(parse_number(text, 0)),
         column.canvas.theme.accent,
-        "A mass at the tip.",
+        "A mass at the tip. The motors and the gains stay as they are.",
     )
     column.note("Shift-drag in the view to push the tip.")
