@@ -31,7 +31,7 @@ def other_elbow(arm: Arm, pose: Pose) -> Pose | None:
 
 
 def _labels(canvas: Canvas, view: View, spots: Sequence[Spot]) -> Labels:
-    labels = Labels(canvas, view.camera.rect)
+    labels = Labels(canvas, view.camera.rect.inflate(0, -canvas.px(38)))  # clear of the axes' names
     labels.avoid(spots, link_width(canvas, view) + 4)
     labels.avoid([spots[-1]] * 2, 30)  # the target's marker
     return labels
@@ -92,6 +92,8 @@ def draw_ellipse(canvas: Canvas, view: View, tip: Array, pose: Pose) -> None:
 
 def draw_frames(canvas: Canvas, view: OrbitView, arm: DHArm, pose: Pose) -> None:
     frames = arm.frames(pose)
+    # DH parameters are measured along x and z. A small view has room to name only the joints' axes.
+    named = "xz" if min(view.camera.rect.size) > canvas.px(340) else "z"
     labels = _labels(canvas, view, view.project(frames[:, :3, 3], pose).tolist())
     for index, frame in enumerate(frames):
         origin = frame[:3, 3]
@@ -101,6 +103,6 @@ def draw_frames(canvas: Canvas, view: OrbitView, arm: DHArm, pose: Pose) -> None
             canvas.line(start, end, canvas.theme.background, 4)
             canvas.arrow(start, end, colour, 1.8)
             labels.avoid([start, end], 3)
-            if name != "y":  # x and z are what the DH parameters are measured along
+            if name in named:
                 labels.add(f"{name}{index}", end, math.atan2(start[1] - end[1], end[0] - start[0]), 2, colour)
     labels.draw()

@@ -77,7 +77,14 @@ def draw_dialog(widgets: Widgets, window: Rect, bench: Workbench) -> None:
         if isinstance(dialog, str)
         else {}
     )
-    box = Rect(0, 0, *map(px, sizes[dialog] if isinstance(dialog, str) else (520, 176)))
+    box = Rect(
+        0,
+        0,
+        *map(
+            px,
+            sizes[dialog] if isinstance(dialog, str) else (520, 176 if isinstance(dialog, Naming) else 140),
+        ),
+    )
     box.center = window.center
     widgets.hits.clear()
     widgets.clickable("outside", window, partial(setattr, bench, "dialog", None if sizes else dialog))
