@@ -11,7 +11,7 @@ from armsim.render.canvas import Canvas, Spot, polar
 from armsim.render.theme import Colour
 
 _PLACES = sorted(  # points further out, and radians round, the least disturbing first
-    product((0, 10, 22, 38), (0, 0.4, -0.4, 0.8, -0.8, 1.3, -1.3, 2, -2, math.pi)),
+    product((0, 10, 22, 38, 60), (0, 0.4, -0.4, 0.8, -0.8, 1.3, -1.3, 2, -2, math.pi)),
     key=lambda place: place[0] / 25 + abs(place[1]),
 )
 
@@ -45,7 +45,7 @@ class Labels:
         self._wanted.append(_Label(text, centre, angle, radius, colour))
 
     def draw(self) -> None:
-        canvas = self._canvas
+        canvas, placed = self._canvas, []
         for text, centre, angle, radius, colour in self._wanted:
             (x, y), space = (
                 centre,
@@ -59,5 +59,7 @@ class Labels:
                     self._taken.append(space)
                     if further > 10 or abs(turn) > 0.5:  # so far off that it needs a leader
                         canvas.line(polar(centre, angle, radius - 3), space.center, canvas.theme.muted)
-                    canvas.text(text, space.center, colour, 12, "center", backing=canvas.theme.background)
+                    placed.append((text, space.center, colour))
                     break
+        for text, middle, colour in placed:  # over every leader
+            canvas.text(text, middle, colour, 12, "center", backing=canvas.theme.background)

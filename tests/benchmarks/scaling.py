@@ -16,7 +16,7 @@ ARM = "[arm]\nlinks = [2, 1, 0.5]\nstart = [0, 90, 0]\n"
 def _scene(folder, kind, count):
     steps = f"[[steps]]\nwait = {count}\n"
     if kind == "steps":
-        steps = "".join(f"[[steps]]\njoints = [{5 * (index % 2)}, 90, 0]\n" for index in range(count))
+        steps = "".join(f"[[steps]]\njoints = [{5 - 5 * (index % 2)}, 90, 0]\n" for index in range(count))
     elif kind == "waypoints":  # more laps of one circle, so that the motion grows with them
         turn = np.arange(count) * 2 * np.pi / 500
         np.savetxt(
