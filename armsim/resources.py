@@ -1,5 +1,7 @@
 """Where the bundled assets and scenes are."""
 
+import tomllib
+from functools import cache
 from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent
@@ -20,3 +22,9 @@ def bundled_scenes() -> dict[str, Path]:
         return _FIRST.index(name) if name in _FIRST else len(_FIRST), name.startswith("lesson"), name
 
     return {path.stem: path for path in sorted(SCENES.glob("*.toml"), key=order)}
+
+
+@cache
+def scene_descriptions() -> dict[str, str]:
+    texts = {name: path.read_text(encoding="utf-8") for name, path in bundled_scenes().items()}
+    return {name: tomllib.loads(text)["description"] for name, text in texts.items()}

@@ -25,6 +25,10 @@ def figures(value: float, digits: int = 3) -> str:
     return number(value, max(0, digits - 1 - math.floor(math.log10(abs(value)))))
 
 
+def significant(value: float, digits: int) -> float:
+    return float(f"{value:.{digits}g}")
+
+
 def angle_text(angle: float, places: int = 2) -> str:
     return f"{number(math.degrees(angle), places)}°"
 

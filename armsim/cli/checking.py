@@ -1,12 +1,11 @@
 """`armsim check` and `armsim scenes`."""
 
-import tomllib
 from argparse import Namespace
 from dataclasses import replace
 
 from armsim.cli.output import table
 from armsim.errors import InputError, suggestion
-from armsim.resources import bundled_scenes
+from armsim.resources import ASSETS, bundled_scenes, scene_descriptions
 from armsim.scene.reader import load_scene
 from armsim.simulation.commands import Draw
 from armsim.simulation.diagnosis import weak_motor
@@ -38,15 +37,11 @@ def check(options: Namespace) -> int:
 def scenes(options: Namespace) -> int:
     bundled = bundled_scenes()
     if options.name is None:
-        texts = {name: path.read_text(encoding="utf-8") for name, path in bundled.items()}
-        print(
-            table([[name, tomllib.loads(text)["description"]] for name, text in texts.items()], left=(0, 1))
-        )
+        print(table(list(scene_descriptions().items()), left=(0, 1)))
         return 0
     path = bundled.get(options.name.lower().removesuffix(".toml").replace("_", "-"))
     if path is None:
         raise InputError(f'no bundled scene is called "{options.name}". {suggestion(options.name, bundled)}')
     # A copy lives elsewhere, so it needs the full path of any bundled drawing.
-    assets = (path.parent.parent / "assets").as_posix()
-    print(path.read_text(encoding="utf-8").replace('"../assets', f'"{assets}'), end="")
+    print(path.read_text(encoding="utf-8").replace('"../assets', f'"{ASSETS.as_posix()}'), end="")
     return 0

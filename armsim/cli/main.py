@@ -15,6 +15,7 @@ from typing import NoReturn
 from armsim import __version__
 from armsim.errors import ArmsimError, InputError, SceneError, suggestion
 from armsim.resources import bundled_scenes
+from armsim.simulation.log import DEFAULT_RATE
 
 BAD_INPUT, INTERRUPTED = 2, 130
 _ARM = "a scene file, a bundled scene's name, or link lengths such as 2,1,0.5"
@@ -95,7 +96,7 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
         add(
             "--rate",
             type=_number,
-            default=100.0,
+            default=DEFAULT_RATE,
             metavar="HZ",
             help="rows a second in the log (default: 100)",
         )

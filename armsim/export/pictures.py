@@ -7,6 +7,7 @@ from typing import BinaryIO
 import numpy as np
 from PIL import GifImagePlugin, Image
 
+from armsim.dynamics.integrator import TICKS_PER_SECOND
 from armsim.files import writing
 from armsim.render.poster import Poster
 from armsim.render.theme import Theme, mix
@@ -66,7 +67,7 @@ def write_gif(path: Path, scene: Scene, theme: Theme, duration: float, progress:
     simulation, poster = Simulation(scene), Poster(scene, theme, GIF_SIZE)
     simulation.listeners.append(poster)
     simulation.step(0)
-    ticks = max(FRAME_TICKS, math.ceil(duration * 1000 / MOST_FRAMES))
+    ticks = max(FRAME_TICKS, math.ceil(duration * TICKS_PER_SECOND / MOST_FRAMES))
     with writing(path) as temporary, temporary.open("wb") as file:
         stream = _GifStream(file, _palette(theme))
         while True:

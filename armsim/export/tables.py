@@ -64,12 +64,10 @@ def check_servos(scene: Scene, path: Path) -> None:
 def write_servos(path: Path, arm: Arm, rows: Rows) -> None:
     angles = arm.servos.from_joints(rows.setpoints)
     for joint, servo in enumerate(arm.servos.servos):
-        if (
-            servo
-            and (
-                outside := np.abs(angles[:, joint] - np.clip(angles[:, joint], *servo.range)) > _SERVO_SLACK
-            ).any()
-        ):
+        if servo is None:
+            continue
+        outside = np.abs(angles[:, joint] - np.clip(angles[:, joint], *servo.range)) > _SERVO_SLACK
+        if outside.any():
             row = int(outside.argmax())
             raise OutputError(
                 f"{path}: at {number(rows.time[row])} s, servo {joint + 1} would need "

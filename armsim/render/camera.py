@@ -9,7 +9,6 @@ from armsim.arrays import Array
 from armsim.render.canvas import Spot
 
 _ZOOMS = (0.2, 30.0)
-_LABELS = 30  # pixels kept clear for the axes' numbers
 
 
 def round_step(least: float) -> float:

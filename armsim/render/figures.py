@@ -69,7 +69,7 @@ def draw_target(canvas: Canvas, view: View, plan: Plan, goal_tip: Array) -> None
     for quarter in range(4):
         canvas.line(towards(quarter * math.pi / 2, 6), towards(quarter * math.pi / 2, 15), colour, 1.5)
     if view.arm.takes_phi and not plan.misfit:
-        phi = sum(plan.goal) if plan.phi is None else plan.phi
+        phi = plan.target_phi
         canvas.arrow(towards(phi, 11), towards(phi, 42), colour)
         canvas.text("φ", towards(phi, 52), colour, 13, "center")
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from armsim.arrays import Array
+from armsim.dynamics.integrator import TICKS_PER_SECOND
 from armsim.kinematics.arm import Arm
 from armsim.simulation.simulation import Samples
 
@@ -26,17 +27,17 @@ class Traces:
 
     def __call__(self, samples: Samples) -> None:
         rows = np.arange(-samples.first % _TRACE_TICKS, len(samples.pen), _TRACE_TICKS)
-        now = (samples.first + len(samples.pen)) / 1000
+        now = (samples.first + len(samples.pen)) / TICKS_PER_SECOND
         rows = rows[np.abs(samples.signals.speeds[rows]).max(axis=1) > 1e-3]  # an arm at rest leaves none
         if len(rows):
-            self.times = np.concatenate([self.times, (samples.first + rows) / 1000])
+            self.times = np.concatenate([self.times, (samples.first + rows) / TICKS_PER_SECOND])
             self.points = np.concatenate([self.points, self.arm.points(samples.signals.angles[rows])])
         faded = np.searchsorted(self.times, now - self.seconds)
         self.times, self.points = self.times[faded:], self.points[faded:]
 
 
 class Ink:
-    """Rows of (tick, the tip's place). Rows more than `_INK_TICKS` apart belong to different strokes."""
+    """Where the tip has been with the pen down."""
 
     def __init__(self, arm: Arm) -> None:
         self.arm = arm

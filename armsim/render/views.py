@@ -51,8 +51,8 @@ class View:
 
     def _draw_region(self, canvas: Canvas, polygons: list[Array]) -> None:
         rect, theme = self.camera.rect, canvas.theme
-        canvas.fill(rect, theme.background)
         if self.arm.joint_count == 1:
+            canvas.fill(rect, theme.background)
             canvas.curve(self.camera.to_screen(polygons[0]), mix(theme.region, theme.accent, 0.5), bold=True)
             return
         # Drawn at twice the size and shrunk, for smooth edges with no seams between the polygons.

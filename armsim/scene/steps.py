@@ -93,7 +93,8 @@ class StepReader:
                 return c.Payload(step.payload)
             case s.SayStep():
                 return c.Say(step.say)
-        control = convert(convert(table, s.ControlStep, place).control, s.ControlTable, place / "control")
+        assert isinstance(step, s.ControlStep)
+        control = convert(step.control, s.ControlTable, place / "control")
         return c.Control(control.feedforward, control.profile, control.anti_windup)
 
     def _point(self, key: str, values: list[float], place: Place) -> Point:

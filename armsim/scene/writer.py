@@ -11,6 +11,7 @@ from armsim.files import writing
 from armsim.scene.schema import FORMAT
 from armsim.simulation import commands as c
 from armsim.simulation.scene import Scene
+from armsim.units import significant
 
 
 def toml_value(value: Any, digits: int = 10) -> str:
@@ -37,10 +38,6 @@ def _degrees(angles: Any) -> Any:
     )
 
 
-def _short(value: float) -> float:
-    return float(f"{value:.6g}")
-
-
 def _link(scene: Scene, joint: int) -> dict[str, Any]:
     spec, link, metres = scene.specs[joint], scene.body.links[joint], scene.arm.unit.metres
     values: dict[str, Any] = {"length": spec.length / metres}
@@ -48,13 +45,13 @@ def _link(scene: Scene, joint: int) -> dict[str, Any]:
         values = {"dh": {"a": row.a / metres, "alpha": _degrees(row.alpha), "d": row.d / metres}}
         values["dh"] |= {"theta": _degrees(row.theta)} if row.theta else {}
     values |= {
-        "mass": _short(link.mass),
+        "mass": significant(link.mass, 6),
         "limits": _degrees(spec.limits),
         "max_speed": _degrees(link.max_speed),
         "max_torque": link.max_torque,
-        "damping": _short(link.damping),
-        "rotor_inertia": _short(link.rotor_inertia),
-        "pid": {name: _short(gain) for name, gain in scene.gains[joint]._asdict().items()},
+        "damping": significant(link.damping, 6),
+        "rotor_inertia": significant(link.rotor_inertia, 6),
+        "pid": {name: significant(gain, 6) for name, gain in scene.gains[joint]._asdict().items()},
     }
     if servo := spec.servo:
         values["servo"] = {

@@ -14,7 +14,7 @@ from armsim.errors import InputError
 from armsim.kinematics.arm import Arm
 from armsim.kinematics.servos import Servo
 from armsim.kinematics.turntable import DHRow
-from armsim.units import STANDARD_GRAVITY, figures
+from armsim.units import STANDARD_GRAVITY, figures, significant
 
 MASS_PER_METRE = 0.5  # kg
 MAX_SPEED = math.pi  # rad/s
@@ -68,7 +68,7 @@ def complete_links(arm: Arm, specs: tuple[LinkSpec, ...], duty: Duty) -> tuple[L
     inertias = np.abs(bare.mass_matrix(bare.survey_poses)).max(axis=(0, 1))
     rotors = column("rotor_inertia", np.maximum(ROTOR_SHARE * inertias, 2 * dampings * DT))
     strong = 2 * bare.greatest_weights + SPARE_ACCELERATION * (inertias + rotors)
-    torques = column("max_torque", np.maximum([float(f"{t:.2g}") for t in strong], duty.torques or 0.0))
+    torques = column("max_torque", np.maximum([significant(t, 2) for t in strong], duty.torques or 0.0))
     speeds = column("max_speed", np.full(len(specs), MAX_SPEED))
     links = tuple(Link(*row) for row in np.column_stack([masses, dampings, rotors, torques, speeds]).tolist())
     _check_damping(Body(arm, links, duty.least_payload, 0.0), dampings)

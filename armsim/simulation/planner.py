@@ -37,6 +37,11 @@ class Plan(NamedTuple):
     path: PathTrajectory | None = None
     misfit: PathDoesNotFit | None = None
 
+    @property
+    def target_phi(self) -> float:
+        """The φ that was asked for, or else the one that was chosen."""
+        return sum(self.goal) if self.phi is None else self.phi
+
 
 def plan_move(arm: Arm, command: Move, pose: Pose, goal: Pose, elbow: Elbow | None = None) -> Plan:
     """`pose` is the present setpoint. A jog or a drag goes on from `goal` instead, and keeps `elbow`."""

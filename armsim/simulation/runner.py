@@ -6,6 +6,7 @@ from functools import cached_property
 
 from armsim.arrays import Array
 from armsim.control.metrics import Effort
+from armsim.dynamics.integrator import TICKS_PER_SECOND
 from armsim.simulation.activities import StepReport
 from armsim.simulation.log import DEFAULT_RATE, Log, Rows
 from armsim.simulation.planner import forecast, too_long
@@ -65,10 +66,11 @@ def play(
             raise too_long(scene, ended + 1, simulation.time)
         if progress and simulation.activity:
             behind, counted = behind + sum(weights[counted:ended]), ended
-            within = (simulation.loop.tick - simulation.activity.began) / 1000
+            within = (simulation.loop.tick - simulation.activity.began) / TICKS_PER_SECOND
             progress((behind + min(within, weights[ended])) / total)
+    last = simulation.present()
     for listener in simulation.listeners:
-        listener(simulation.present())
+        listener(last)
     simulation.listeners.clear()
     return Played(simulation, log.rows(), effort)
 

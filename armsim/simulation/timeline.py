@@ -22,11 +22,11 @@ def _copied(simulation: Simulation) -> Simulation:
 class Timeline:
     """Plays the scene ahead, a little at a time, and keeps copies of the simulation along the way."""
 
-    def __init__(self, scene: Scene, listener: Listener | None = None) -> None:
+    def __init__(self, scene: Scene, *listeners: Listener) -> None:
         self.scout = Simulation(scene)
         self._checkpoints = [_copied(self.scout)]
         self._spacing = 250  # ticks
-        self.scout.listeners += [listener] if listener else []
+        self.scout.listeners += listeners
 
     @property
     def complete(self) -> bool:

@@ -17,6 +17,7 @@ from armsim.simulation.diagnosis import weak_motor
 from armsim.simulation.planner import forecast
 from armsim.simulation.scene import Scene
 from armsim.simulation.simulation import Simulation
+from armsim.units import significant
 
 BUDGET = 450_000  # ticks of trial moves
 PATIENCE = 12.0  # s that a trial waits beyond its setpoint's arrival
@@ -138,7 +139,7 @@ class _Bench:
 
 
 def _rounded(gains: Array) -> Array:
-    return np.array([[float(f"{gain:.3g}") for gain in row] for row in gains.tolist()])
+    return np.array([[significant(gain, 3) for gain in row] for row in gains.tolist()])
 
 
 def _changes(count: int) -> Iterator[Array]:

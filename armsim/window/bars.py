@@ -7,8 +7,8 @@ from pygame import Rect
 from armsim.kinematics.velocity import singular_warning
 from armsim.units import number
 from armsim.window.session import Notice, Session
-from armsim.window.widgets import Hit, Widgets
-from armsim.window.workbench import ARMS, Action, Workbench, bare_arm
+from armsim.window.widgets import Widgets
+from armsim.window.workbench import ARMS, Action, Workbench
 
 Tool = tuple[str, Action, bool, str]  # label, action, whether it is on, hint
 _MOST_MARKS = 150
@@ -18,16 +18,18 @@ def _tools(bench: Workbench) -> list[list[Tool]]:
     session, arm = bench.session, bench.session.scene.arm
     present = 3 if arm.dimensions == 3 else arm.joint_count - 1
 
-    def choose(index: int) -> None:
-        bench.open(bare_arm(ARMS[index]))
-
     def flip(owner: object, name: str) -> Action:
         return lambda: setattr(owner, name, not getattr(owner, name))
 
     labels = ("1 link", "2 links", "3 links", "meArm")
     return [
         [
-            (label, partial(choose, i), i == present, f"Start afresh with this arm ({i + 1}).")
+            (
+                label,
+                partial(bench.choose_arm, ARMS[i]),
+                i == present,
+                f"Start afresh with this arm ({i + 1}).",
+            )
             for i, label in enumerate(labels)
         ],
         [("Scenes", partial(setattr, bench, "dialog", "scenes"), False, "Open an example or a lesson (O).")],
@@ -156,7 +158,7 @@ def draw_status(widgets: Widgets, rect: Rect, bench: Workbench, hint: str) -> No
     grown = Rect(rect.x, rect.y - more, rect.width, rect.height + more)
     canvas.fill(grown, theme.panel)
     canvas.fill(Rect(grown.topleft, (rect.width, 1)), theme.border)
-    widgets.add(Hit("status", grown, lambda _: setattr(session, "notice", None)))
+    widgets.clickable("status", grown, partial(setattr, session, "notice", None))
     colour = theme.warning if notice.warning else theme.text
     for index, line in enumerate(lines):
         canvas.text(line, (px(10), grown.centery + px(15) * (index - (len(lines) - 1) / 2)), colour, 12)

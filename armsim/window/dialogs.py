@@ -1,13 +1,12 @@
 """What opens over the window: help, the scene chooser, and questions."""
 
-import tomllib
-from functools import cache, partial
+from functools import partial
 
 from pygame import Rect, Surface
 
-from armsim.resources import bundled_scenes
+from armsim.resources import bundled_scenes, scene_descriptions
 from armsim.scene.reader import load_scene
-from armsim.window.widgets import Column, Hit, Widgets
+from armsim.window.widgets import Column, Widgets
 from armsim.window.workbench import Action, Naming, Question, Workbench
 
 HELP = {
@@ -53,17 +52,15 @@ HELP = {
 }
 
 
-@cache
-def _descriptions() -> dict[str, str]:
-    return {
-        name: tomllib.loads(path.read_text(encoding="utf-8"))["description"]
-        for name, path in bundled_scenes().items()
-    }
-
-
 def answer(bench: Workbench, action: Action) -> None:
     bench.dialog = None
     action()
+
+
+def _size(dialog: Question | Naming | str | None) -> tuple[int, int]:
+    if isinstance(dialog, str):
+        return 700, 460 if dialog == "help" else 104 + 25 * len(scene_descriptions())
+    return 520, 176 if isinstance(dialog, Naming) else 140
 
 
 def draw_dialog(widgets: Widgets, window: Rect, bench: Workbench) -> None:
@@ -72,23 +69,13 @@ def draw_dialog(widgets: Widgets, window: Rect, bench: Workbench) -> None:
     veil.fill(canvas.theme.shadow)
     veil.set_alpha(170)
     canvas.surface.blit(veil, window)
-    sizes = (
-        {"help": (700, 460), "scenes": (700, 104 + 25 * len(_descriptions()))}
-        if isinstance(dialog, str)
-        else {}
-    )
-    box = Rect(
-        0,
-        0,
-        *map(
-            px,
-            sizes[dialog] if isinstance(dialog, str) else (520, 176 if isinstance(dialog, Naming) else 140),
-        ),
-    )
+    box = Rect(0, 0, *map(px, _size(dialog)))
     box.center = window.center
     widgets.hits.clear()
-    widgets.clickable("outside", window, partial(setattr, bench, "dialog", None if sizes else dialog))
-    widgets.add(Hit("dialog", box, lambda _: None))
+    widgets.clickable(
+        "outside", window, partial(setattr, bench, "dialog", None if isinstance(dialog, str) else dialog)
+    )
+    widgets.clickable("dialog", box, lambda: None)
     canvas.box(box, canvas.theme.panel, 8, canvas.theme.border)
     column = Column(widgets, box.inflate(-px(40), -px(32)))
     answers: dict[str, Action] = {}
@@ -141,13 +128,13 @@ def _help(column: Column) -> None:
 def _scenes(column: Column, bench: Workbench) -> None:
     canvas, px = column.canvas, column.canvas.px
 
-    def choose(name: str, _: object) -> None:
+    def choose(name: str) -> None:
         answer(bench, lambda: bench.open(load_scene(bundled_scenes()[name])))
 
     column.heading("Scenes and lessons")
-    for name, description in _descriptions().items():
+    for name, description in scene_descriptions().items():
         row = column.row(25, 0)
-        if column.widgets.add(Hit(name, row, partial(choose, name))):
+        if column.widgets.clickable(name, row, partial(choose, name)):
             canvas.box(row.inflate(px(12), 0), canvas.theme.widget)
         canvas.text(name, row.midleft, size=13)
         canvas.text(

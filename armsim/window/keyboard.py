@@ -9,7 +9,7 @@ from pygame.event import Event
 from armsim.simulation.commands import Jog, JogTip
 from armsim.window.dialogs import answer
 from armsim.window.widgets import Widgets
-from armsim.window.workbench import ARMS, Action, Question, Workbench, bare_arm
+from armsim.window.workbench import ARMS, Action, Question, Workbench
 
 JOG_SPEED = math.radians(45)  # a second
 TIP_JOG_SPEED = 0.25  # reaches a second
@@ -61,16 +61,12 @@ class Keyboard:
     def _places(self) -> dict[int, Action]:
         """By scancode, as other layouts need Shift or AltGr for these signs."""
         bench, session = self.bench, self.bench.session
-
-        def choose(name: str) -> None:
-            bench.open(bare_arm(name))
-
         digits = [*enumerate(ARMS, pygame.KSCAN_1), *enumerate(ARMS, pygame.KSCAN_KP_1)]
         return {
             pygame.KSCAN_LEFTBRACKET: partial(session.change_speed, -1),
             pygame.KSCAN_RIGHTBRACKET: partial(session.change_speed, 1),
             pygame.KSCAN_PERIOD: bench.single_step,
-            **{scancode: partial(choose, name) for scancode, name in digits},
+            **{scancode: partial(bench.choose_arm, name) for scancode, name in digits},
         }
 
     def press(self, event: Event) -> None:

@@ -47,9 +47,7 @@ class Session:
     def _set_scene(self, scene: Scene) -> None:
         self.scene, self._scouted_ink = scene, Ink(scene.arm)
         self._scouted_history = History(scene.arm.joint_count)
-        self.timeline = Timeline(scene, self._scouted_ink) if scene.steps else None
-        if self.timeline:
-            self.timeline.scout.listeners.append(self._scouted_history)
+        self.timeline = Timeline(scene, self._scouted_ink, self._scouted_history) if scene.steps else None
 
     def restart(self, ghost: History | None = None) -> None:
         self._adopt(Simulation(self.scene))

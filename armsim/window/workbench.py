@@ -91,6 +91,9 @@ class Workbench:
 
         self.unless_unsaved(switch, why)
 
+    def choose_arm(self, name: str) -> None:
+        self.open(bare_arm(name))
+
     def open_file(self, path: Path) -> None:
         """A scene is opened. A drawing or a table of waypoints becomes this arm's only step."""
         scene, step = self.session.scene, c.Command()
@@ -257,7 +260,9 @@ class Workbench:
             return False
         while not timeline.complete and time.perf_counter() < end:
             timeline.survey(125)
-        failed = [(n, report) for n, report in enumerate(timeline.scout.reports, 1) if not report.ok]
-        if timeline.complete and failed and not self.session.on_script and not self.session.notice:
-            self.session.tell(f"Played now, step {failed[0][0]} fails. {failed[0][1].message}", warning=True)
+        if timeline.complete and not self.session.on_script and not self.session.notice:
+            for number, report in enumerate(timeline.scout.reports, 1):
+                if not report.ok:
+                    self.session.tell(f"Played now, step {number} fails. {report.message}", warning=True)
+                    break
         return True

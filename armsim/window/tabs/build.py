@@ -4,7 +4,7 @@ import math
 from functools import partial
 
 from armsim.errors import InputError
-from armsim.units import figures, number
+from armsim.units import figures, number, significant
 from armsim.window.tabs.tune import slider_row
 from armsim.window.widgets import Column, parse_number
 from armsim.window.workbench import Workbench
@@ -32,7 +32,7 @@ def _link(column: Column, bench: Workbench, joint: int) -> None:
         bench.reshape(joint, size * unit.metres, bench.session.scene.specs[joint].limits)
 
     def slide(share: float) -> None:
-        resize(float(f"{usual / unit.metres * _SLIDER_SPAN ** (2 * share - 1):.3g}"))
+        resize(significant(usual / unit.metres * _SLIDER_SPAN ** (2 * share - 1), 3))
 
     def limit(end: int, text: str) -> None:
         if text.strip().lower() in ("", "free"):

@@ -8,7 +8,7 @@ from pygame import Rect
 from armsim.kinematics.limits import wrap
 from armsim.simulation.commands import MoveJoints, MoveTo
 from armsim.units import figures, fixed, number
-from armsim.window.widgets import Column, Hit, parse_number
+from armsim.window.widgets import Column, parse_number
 from armsim.window.workbench import Workbench
 
 
@@ -47,21 +47,13 @@ def _card(
     canvas, widgets, px = column.canvas, column.widgets, column.canvas.px
     theme, card = canvas.theme, column.row(72, 6)
     colour, selected = theme.joints[joint], joint == bench.joint
-    widgets.add(
-        Hit(f"card {joint + 1}", card, lambda _: bench.select(joint), hint="Select this joint (↑ ↓).")
-    )
+    select = partial(bench.select, joint)
+    widgets.clickable(f"card {joint + 1}", card, select, "Select this joint (↑ ↓).")
     canvas.box(card, theme.background, 6, colour if selected else theme.widget)
     inside = card.inflate(-px(18), -px(10))
     name = canvas.text(f"Joint {joint + 1}", inside.topleft, colour, 13, "topleft", True)
     bar = Rect(inside.right - px(56), name.centery - px(2), px(56), px(5))
-    widgets.add(
-        Hit(
-            "load",
-            bar.inflate(0, px(12)),
-            lambda _: bench.select(joint),
-            hint="The share of max_torque in use.",
-        )
-    )
+    widgets.clickable("load", bar.inflate(0, px(12)), select, "The share of max_torque in use.")
     canvas.fill(bar, theme.widget)
     canvas.fill(
         Rect(bar.topleft, (round(bar.width * load), bar.height)), theme.warning if load >= 1 else colour
@@ -88,7 +80,7 @@ def _tip(column: Column, bench: Workbench) -> None:
         names.append("φ (°)")
         now.append(fixed(math.degrees(wrap(sum(simulation.joints))), 2))
     if arm.takes_phi:
-        wanted.append(math.degrees(wrap(sum(plan.goal) if plan.phi is None else plan.phi)))
+        wanted.append(math.degrees(wrap(plan.target_phi)))
 
     def go_to_point(index: int, text: str) -> None:
         values = [*wanted[:index], parse_number(text), *wanted[index + 1 :]]

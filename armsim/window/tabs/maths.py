@@ -39,7 +39,7 @@ def draw(column: Column, bench: Workbench) -> None:
         _table(column, arm, pose)
     if plan.path:  # along a path, the target is where the setpoint has got to
         plan = Plan(simulation.setpoints, arm.tip_point(simulation.setpoints))
-    phi = wrap(sum(plan.goal) if plan.phi is None else plan.phi) if arm.takes_phi else None
+    phi = wrap(plan.target_phi) if arm.takes_phi else None
     column.heading("Inverse: from the target")
     _lines(column, _explain_ik(arm, plan.target, phi, 3))
     column.heading("Forward: from the angles")

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache, partial
-from typing import Any
+from typing import Any, get_args
 
 from pygame import Rect
 
@@ -12,7 +12,7 @@ from armsim.control.pid import Gains
 from armsim.dynamics.body import Body
 from armsim.render.theme import Colour
 from armsim.simulation import commands as c
-from armsim.units import STANDARD_GRAVITY, figures
+from armsim.units import STANDARD_GRAVITY, figures, significant
 from armsim.window.widgets import Column, parse_number
 from armsim.window.workbench import Workbench
 
@@ -69,7 +69,7 @@ def _gain(column: Column, bench: Workbench, index: int) -> None:
         bench.set_gains(tuple(gains))
 
     def slide(share: float) -> None:
-        set_gain(float(f"{top * 10 ** (_DECADES * (share - 1)):.3g}") if share > 0.01 else 0.0)
+        set_gain(significant(top * 10 ** (_DECADES * (share - 1)), 3) if share > 0.01 else 0.0)
 
     share = 1 + math.log10(gain / top) / _DECADES if gain else 0.0
     label, colour = Gains._fields[index].capitalize(), column.canvas.theme.terms[index]
@@ -143,10 +143,7 @@ def _switches(column: Column, bench: Workbench) -> None:
         else:
             session.adjust(c.Payload(mass), payload=mass)
 
-    modes, profiles = (
-        [(name, name) for name in ("none", "gravity", "model")],
-        [(name, name) for name in ("smooth", "step")],
-    )
+    modes, profiles = ([(name, name) for name in get_args(kind)] for kind in (c.Feedforward, c.Profile))
     hint = "Torque worked out in advance: none, the weight alone, or the full dynamics."
     widgets.choices(
         column.labelled("Feedforward"), modes, loop.feedforward, partial(control, "feedforward"), hint
@@ -177,7 +174,7 @@ def _switches(column: Column, bench: Workbench) -> None:
         "Payload (kg)",
         figures(mass),
         mass / most,
-        lambda share: payload(float(f"{share * most:.2g}")),
+        lambda share: payload(significant(share * most, 2)),
         lambda text: payload(parse_number(text, 0)),
         column.canvas.theme.accent,
         "A mass at the tip. The motors and the gains stay as they are.",
