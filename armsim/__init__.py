@@ -1,10 +1,10 @@
 """A robot-arm simulator. Angles are in radians here, and everything else is in SI units."""
 
 from armsim.errors import ArmsimError, SceneError, Unreachable
+from armsim.formats.toml.reader import load_scene
 from armsim.kinematics.dh import DHArm
 from armsim.kinematics.planar import PlanarArm
-from armsim.scene.reader import load_scene
-from armsim.simulation.commands import LineTo, MoveJoints, MoveTo, Payload, Push, Torques
+from armsim.scene.commands import LineTo, MoveJoints, MoveTo, Payload, Push, Torques
 from armsim.simulation.runner import run
 from armsim.simulation.simulation import Simulation
 

@@ -1,6 +1,7 @@
 """Every error that armsim raises on purpose."""
 
 from collections.abc import Iterable
+from typing import Any
 
 
 class ArmsimError(Exception):
@@ -47,3 +48,18 @@ def suggestion(word: str, choices: Iterable[str]) -> str:
     choices = list(choices)
     close = difflib.get_close_matches(word.lower(), choices, n=1)
     return f'Did you mean "{close[0]}"?' if close else f"Choose from: {', '.join(choices)}."
+
+
+def shown(value: Any) -> str:
+    """A value as its file has it, cut short if it is long."""
+    if isinstance(value, list):
+        text = f"[{', '.join(map(shown, value[:12]))}]"
+    elif isinstance(value, dict):
+        text = "{ … }"
+    elif isinstance(value, int) and abs(value) > 10**30:
+        text = "a huge number"
+    elif isinstance(value, str):
+        text = '"' + "".join(letter if letter.isprintable() else " " for letter in value[:60]) + '"'
+    else:
+        text = f"{value:.12g}" if isinstance(value, float) else str(value).lower()
+    return text if len(text) <= 60 else text[:59] + "…"

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 from armsim.cli.output import table
 from armsim.errors import InputError, suggestion
+from armsim.formats.toml.reader import load_scene
 from armsim.resources import ASSETS, bundled_scenes, scene_descriptions
-from armsim.scene.reader import load_scene
-from armsim.simulation.commands import Draw
+from armsim.scene.commands import Draw
 from armsim.simulation.diagnosis import weak_motor
 from armsim.simulation.planner import forecast
 from armsim.units import plural

@@ -9,11 +9,11 @@ import numpy as np
 from armsim.arrays import Pose
 from armsim.cli.output import plain, print_json, table, warn
 from armsim.errors import InputError, SceneError
+from armsim.formats.toml.reader import load_scene
 from armsim.kinematics.arm import Arm
 from armsim.kinematics.dh import ONLY_FK, DHArm
 from armsim.kinematics.explain import explain_ik
 from armsim.kinematics.limits import wrap
-from armsim.scene.reader import load_scene
 from armsim.units import angle_text, fixed, number, plural, pose_text
 
 

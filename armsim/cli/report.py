@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from armsim.analysis.sizing import motor_needs
 from armsim.cli.output import plain, table
 from armsim.control.metrics import METRIC_NAMES, metric_texts
 from armsim.simulation.activities import StepReport
@@ -41,7 +42,7 @@ def _step_json(report: StepReport, unit: Unit) -> dict[str, Any]:
 def report_json(played: Played) -> dict[str, Any]:
     simulation, unit = played.simulation, played.simulation.arm.unit
     motors: list[dict[str, Any]] = [
-        _shown(motor._asdict()) | {"verdict": motor.verdict} for motor in played.motors
+        _shown(motor._asdict()) | {"verdict": motor.verdict} for motor in motor_needs(played)
     ]
     for motor in motors:
         motor |= {
@@ -82,7 +83,7 @@ def _motors_text(played: Played) -> str:
         ["motor", "worst holding", "peak torque", "max_torque", "peak speed", "max_speed", ""],
         ["", *["N·m (kg·cm)"] * 3, "°/s", "°/s", ""],
     ]
-    for joint, motor in enumerate(played.motors, 1):
+    for joint, motor in enumerate(motor_needs(played), 1):
         torques = [f"{figures(t)} ({figures(t * KG_CM_PER_NM)})" for t in np.round(motor[:3], 9).tolist()]
         rows.append(
             [

@@ -8,11 +8,11 @@ from armsim.cli.report import report_json, report_text
 from armsim.errors import OutputError
 from armsim.export import figure, tables
 from armsim.files import check_writable
-from armsim.scene.reader import load_scene
+from armsim.formats.toml.reader import load_scene
+from armsim.scene.scene import Scene
 from armsim.simulation.log import Log
 from armsim.simulation.planner import forecast
 from armsim.simulation.runner import play
-from armsim.simulation.scene import Scene
 from armsim.simulation.simulation import Listener
 
 

@@ -2,10 +2,10 @@
 
 from argparse import Namespace
 
+from armsim.analysis import tuning
 from armsim.cli.output import progress_bar, table
-from armsim.scene.reader import load_scene
-from armsim.scene.writer import toml_value
-from armsim.simulation import tuning
+from armsim.formats.toml.reader import load_scene
+from armsim.formats.toml.writer import toml_value
 from armsim.units import plural
 
 

@@ -8,8 +8,8 @@ import numpy as np
 from armsim.errors import OutputError
 from armsim.files import writing
 from armsim.render.theme import load_theme
+from armsim.scene.scene import Scene
 from armsim.simulation.log import Rows
-from armsim.simulation.scene import Scene
 
 # With no date in them, two runs give the same bytes.
 _METADATA: dict[str, dict[str, None]] = {".png": {}, ".svg": {"Date": None}, ".pdf": {"CreationDate": None}}

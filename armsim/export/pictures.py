@@ -11,8 +11,8 @@ from armsim.dynamics.integrator import TICKS_PER_SECOND
 from armsim.files import writing
 from armsim.render.poster import Poster
 from armsim.render.theme import Theme, mix
+from armsim.scene.scene import Scene
 from armsim.simulation.runner import Progress
-from armsim.simulation.scene import Scene
 from armsim.simulation.simulation import Simulation
 
 PNG_SIZE, GIF_SIZE = (1280, 800), (800, 500)

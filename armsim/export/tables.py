@@ -9,8 +9,8 @@ from armsim.arrays import Array
 from armsim.errors import OutputError
 from armsim.files import writing
 from armsim.kinematics.arm import Arm
+from armsim.scene.scene import Scene
 from armsim.simulation.log import Rows
-from armsim.simulation.scene import Scene
 from armsim.units import angle_text, number
 
 SERVO_RATE = 50.0  # Hz, as hobby servos take their pulses

@@ -7,8 +7,8 @@ from armsim.render.canvas import Canvas
 from armsim.render.stage import Shown, Stage, caption_height, draw_caption
 from armsim.render.theme import Theme
 from armsim.render.trails import Ink, Traces
-from armsim.simulation.commands import Draw, Pen, Say
-from armsim.simulation.scene import Scene
+from armsim.scene.commands import Draw, Pen, Say
+from armsim.scene.scene import Scene
 from armsim.simulation.simulation import Samples, Simulation
 
 

@@ -1,1 +1,1 @@
-"""Scene files, and the waypoint and SVG files that they name."""
+"""What a scene is: an arm, its steps and its defaults. It knows no file."""

@@ -1,1 +1,1 @@
-"""Commands, the fixed-step loop that carries them out, and what is measured on the way."""
+"""The loop that carries commands out, its log and its timeline."""

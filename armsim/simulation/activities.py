@@ -8,7 +8,7 @@ import numpy as np
 from armsim.arrays import Pose
 from armsim.control.metrics import JointMetrics, ResponseMeter
 from armsim.dynamics.integrator import DT, RUNAWAY_SPEED, ticks_in
-from armsim.simulation.commands import Command
+from armsim.scene.commands import Command
 from armsim.simulation.diagnosis import Symptoms, diagnose
 from armsim.simulation.loop import ControlLoop, Signals
 from armsim.simulation.planner import Plan

@@ -11,8 +11,8 @@ from armsim.arrays import Array, Point, Pose, Shared
 from armsim.control.pid import JointPID
 from armsim.dynamics.integrator import DT, Runaway, State, stepper
 from armsim.motion.profiles import Hold, Trajectory
-from armsim.simulation.commands import Feedforward
-from armsim.simulation.scene import Scene
+from armsim.scene.commands import Feedforward
+from armsim.scene.scene import Scene
 
 BLOCK = 500  # ticks of setpoints and feedforward that numpy works out at a time
 _pack = struct.Struct("24d").pack

@@ -19,8 +19,8 @@ from armsim.motion.profiles import least_duration
 from armsim.motion.shapes import Route
 from armsim.motion.timing import PathTrajectory, least_path_duration
 from armsim.motion.tracing import PathDoesNotFit, trace
-from armsim.simulation import commands as c
-from armsim.simulation.scene import MOST_SECONDS, Scene
+from armsim.scene import commands as c
+from armsim.scene.scene import MOST_SECONDS, Scene
 from armsim.units import figures
 
 PEN_LIFT = 0.04  # of the reach, for a 3D arm

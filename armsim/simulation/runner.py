@@ -2,17 +2,15 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 
 from armsim.arrays import Array
 from armsim.control.metrics import Effort
 from armsim.dynamics.integrator import TICKS_PER_SECOND
+from armsim.scene.scene import MOST_SECONDS, Scene
 from armsim.simulation.activities import StepReport
 from armsim.simulation.log import DEFAULT_RATE, Log, Rows
 from armsim.simulation.planner import forecast, too_long
-from armsim.simulation.scene import MOST_SECONDS, Scene
 from armsim.simulation.simulation import Listener, Simulation
-from armsim.simulation.sizing import MotorNeeds, motor_needs
 
 Progress = Callable[[float], None]  # called with the share that is done
 _SLICE = 2000  # ticks between reports of progress
@@ -41,11 +39,6 @@ class Played:
     @property
     def ok(self) -> bool:
         return all(report.ok for report in self.simulation.reports)
-
-    @cached_property
-    def motors(self) -> tuple[MotorNeeds, ...]:
-        scene = self.simulation.scene
-        return motor_needs(scene.body, scene.duty.most_payload, self.effort)
 
 
 def play(

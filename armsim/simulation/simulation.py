@@ -12,14 +12,14 @@ from armsim.errors import InputError
 from armsim.kinematics.arm import Elbow
 from armsim.motion.profiles import Hold, smooth_move
 from armsim.motion.timing import PathTrajectory
-from armsim.simulation import commands as c
+from armsim.scene import commands as c
+from armsim.scene.defaults import given
+from armsim.scene.scene import Scene
+from armsim.scene.validation import validated
 from armsim.simulation.activities import Activity, Settling, StepReport
-from armsim.simulation.defaults import given
 from armsim.simulation.diagnosis import weak_motor
 from armsim.simulation.loop import ControlLoop, Signals
 from armsim.simulation.planner import Move, Plan, plan_move, plan_path
-from armsim.simulation.scene import Scene
-from armsim.simulation.validation import validated
 from armsim.units import figures
 
 _MOST_ROWS = 2000  # held before they are handed on

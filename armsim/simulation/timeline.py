@@ -4,7 +4,7 @@ import bisect
 import copy
 
 from armsim.dynamics.integrator import TICKS_PER_SECOND, ticks_in
-from armsim.simulation.scene import MOST_SECONDS, Scene
+from armsim.scene.scene import MOST_SECONDS, Scene
 from armsim.simulation.simulation import Listener, Simulation
 
 _MOST_CHECKPOINTS = 200

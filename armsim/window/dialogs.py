@@ -4,8 +4,8 @@ from functools import partial
 
 from pygame import Rect, Surface
 
+from armsim.formats.toml.reader import load_scene
 from armsim.resources import bundled_scenes, scene_descriptions
-from armsim.scene.reader import load_scene
 from armsim.window.widgets import Column, Widgets
 from armsim.window.workbench import Action, Naming, Question, Workbench
 

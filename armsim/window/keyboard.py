@@ -6,7 +6,7 @@ from functools import partial
 import pygame
 from pygame.event import Event
 
-from armsim.simulation.commands import Jog, JogTip
+from armsim.scene.commands import Jog, JogTip
 from armsim.window.dialogs import answer
 from armsim.window.widgets import Widgets
 from armsim.window.workbench import ARMS, Action, Question, Workbench

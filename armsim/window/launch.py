@@ -7,9 +7,9 @@ import pygame
 
 from armsim.errors import ArmsimError, OutputError
 from armsim.files import check_writable
+from armsim.formats.toml.reader import load_scene
 from armsim.render.canvas import Canvas, forget_fonts
 from armsim.render.theme import Theme
-from armsim.scene.reader import load_scene
 from armsim.window.app import App
 from armsim.window.logfile import LogFile
 from armsim.window.screen import SMALLEST

@@ -8,7 +8,7 @@ import pygame
 
 from armsim.render.stage import full_force
 from armsim.render.views import OrbitView, View
-from armsim.simulation.commands import MoveTo, Pull, Steer
+from armsim.scene.commands import MoveTo, Pull, Steer
 from armsim.window.panel import Panel
 from armsim.window.widgets import Pixel, Widgets
 from armsim.window.workbench import Action, Workbench

@@ -9,7 +9,7 @@ from pygame import Rect, Surface
 from armsim.render.canvas import Canvas
 from armsim.render.plots import PLOTS, Plotted, draw_plot
 from armsim.render.stage import caption_height, draw_caption
-from armsim.simulation.commands import Say
+from armsim.scene.commands import Say
 from armsim.window.bars import draw_status, draw_timeline, draw_toolbar
 from armsim.window.dialogs import draw_dialog
 from armsim.window.panel import Panel

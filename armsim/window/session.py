@@ -3,15 +3,15 @@
 from dataclasses import replace
 from typing import Any, NamedTuple
 
+from armsim.analysis.tuning import TrialMove, trial_moves
 from armsim.dynamics.integrator import TICKS_PER_SECOND, ticks_in
 from armsim.render.history import MOST_SECONDS, History
 from armsim.render.trails import Ink, Traces
-from armsim.simulation import commands as c
+from armsim.scene import commands as c
+from armsim.scene.scene import Scene
 from armsim.simulation.activities import StepReport
-from armsim.simulation.scene import Scene
 from armsim.simulation.simulation import Listener, Simulation
 from armsim.simulation.timeline import Timeline
-from armsim.simulation.tuning import TrialMove, trial_moves
 
 SPEEDS = (0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
 LONGEST_FRAME = 0.1  # s. After a stall the simulation falls behind the clock, and does not race after it.

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from armsim.arrays import Point, Pose
-from armsim.simulation import commands as c
+from armsim.scene import commands as c
 from armsim.simulation.planner import forecast, plan_move
 from armsim.units import Unit, plural
 from armsim.window.session import Session
@@ -118,7 +118,7 @@ class Teacher:
         session.tell(f"Removed step {len(steps) + 1}.")
 
     def save(self, path: Path) -> None:
-        from armsim.scene.writer import save_scene
+        from armsim.formats.toml.writer import save_scene
 
         session = self.session
         scene = replace(session.scene, path=path.resolve(), source=str(path))

@@ -7,19 +7,19 @@ from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
+from armsim.analysis.tuning import Tuning, tune
 from armsim.arrays import Range
 from armsim.control.pid import Gains
 from armsim.errors import InputError, OutputError
 from armsim.files import unused_name
+from armsim.formats.toml.links import LONGEST_LINK, SHORTEST_LINK
+from armsim.formats.toml.reader import load_scene
 from armsim.kinematics.arm import OTHER_ELBOW
 from armsim.render.stage import Shown, Stage
 from armsim.render.theme import load_theme
 from armsim.resources import SCENES
-from armsim.scene.links import LONGEST_LINK, SHORTEST_LINK
-from armsim.scene.reader import load_scene
-from armsim.simulation import commands as c
-from armsim.simulation.scene import Scene
-from armsim.simulation.tuning import Tuning, tune
+from armsim.scene import commands as c
+from armsim.scene.scene import Scene
 from armsim.window.logfile import LogFile
 from armsim.window.session import Session
 from armsim.window.teaching import Teacher
@@ -98,12 +98,12 @@ class Workbench:
         """A scene is opened. A drawing or a table of waypoints becomes this arm's only step."""
         scene, step = self.session.scene, c.Command()
         if path.suffix.lower() == ".svg":
-            from armsim.scene.svg import read_drawing
+            from armsim.formats.svg.drawing import read_drawing
 
             strokes, warning = read_drawing(path)
             step = c.Draw(strokes, path.resolve(), warning=warning)
         elif path.suffix.lower() == ".csv":
-            from armsim.scene.waypoints import read_waypoints
+            from armsim.formats.csv.waypoints import read_waypoints
 
             step = c.Follow(read_waypoints(path, scene.arm.dimensions, scene.arm.unit), path.resolve())
         else:

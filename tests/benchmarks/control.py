@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 import armsim
+from armsim.analysis.tuning import tune
 from armsim.control.pid import Gains
 from armsim.simulation.planner import forecast
-from armsim.simulation.tuning import tune
 from tests.benchmarks.measuring import Row, duration
 from tests.simulation.random_arms import measure
 

@@ -3,7 +3,7 @@ import pytest
 
 import armsim
 from armsim.control.pid import Gains, JointPID
-from armsim.simulation.commands import Retune
+from armsim.scene.commands import Retune
 from tests.simulation.scenes import ROD_WEIGHT, rod, scene_of, watched
 
 

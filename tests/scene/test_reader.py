@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from armsim import SceneError, load_scene
-from armsim.scene import schema
-from armsim.simulation import commands as c
+from armsim.formats.toml import schema
+from armsim.scene import commands as c
 
 HERE = Path(__file__).parent
 SEEDED = settings(derandomize=True, deadline=None, database=None, max_examples=150)

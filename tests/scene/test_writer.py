@@ -8,9 +8,9 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from armsim import load_scene
+from armsim.formats.toml.writer import save_scene
 from armsim.resources import bundled_scenes
-from armsim.scene.writer import save_scene
-from armsim.simulation.commands import Say
+from armsim.scene.commands import Say
 
 FROZEN = sorted(Path(__file__).parent.glob("format-1*.toml"))
 SETTINGS = [

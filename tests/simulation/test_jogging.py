@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import armsim
-from armsim.simulation.commands import Jog, JogTip, Motors, Steer
+from armsim.scene.commands import Jog, JogTip, Motors, Steer
 from tests.kinematics.arms import inside, rad, tip_of
 from tests.simulation.scenes import MEARM, finish, scene_of, watched
 

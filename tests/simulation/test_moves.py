@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import armsim
-from armsim.simulation.commands import Motors
+from armsim.scene.commands import Motors
 from tests.kinematics.arms import rad, tip_of
 from tests.simulation.scenes import MEARM, ROD, during, finish, is_finite, rod, scene_of, watched
 

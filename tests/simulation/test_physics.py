@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 import armsim
-from armsim.simulation.commands import Gravity, Motors, Pull
+from armsim.analysis.sizing import motor_needs
+from armsim.scene.commands import Gravity, Motors, Pull
 from armsim.simulation.runner import play
 from tests.kinematics.arms import reference
 from tests.simulation.random_arms import measure
@@ -94,7 +95,7 @@ def test_open_loop_torques_are_cut_to_the_motor_and_then_the_controller_returns(
 
 def test_motor_sizing_matches_the_hand_formula():
     links = [{"length": 1, "mass": 2, "max_torque": 20}, {"length": 0.5, "mass": 1}]
-    shoulder, elbow = play(scene_of(links, {"payload": 0.3}, {"wait": 0.1}, start=[90, 0])).motors
+    shoulder, elbow = motor_needs(play(scene_of(links, {"payload": 0.3}, {"wait": 0.1}, start=[90, 0])))
     assert shoulder.holding_torque == pytest.approx(G * (2 * 0.5 + 1.25 + 0.3 * 1.5))
     assert elbow.holding_torque == pytest.approx(G * (0.25 + 0.3 * 0.5))
     assert (shoulder.verdict, elbow.verdict) == ("too weak in some poses", "ok")
@@ -102,9 +103,11 @@ def test_motor_sizing_matches_the_hand_formula():
 
 def test_motor_sizing_keeps_to_the_limits_and_finds_the_peaks():
     link = ROD | {"limits": [60, 120], "damping": 0, "max_speed": 45}
-    (motor,) = play(scene_of([link], {"joints": [120]}, start=[60])).motors
+    (motor,) = motor_needs(play(scene_of([link], {"joints": [120]}, start=[60])))
     assert motor.holding_torque == pytest.approx(ROD_WEIGHT / 2)
-    (motor,) = play(scene_of([link], {"joints": [120]}, start=[60], gravity=0, feedforward="model")).motors
+    (motor,) = motor_needs(
+        play(scene_of([link], {"joints": [120]}, start=[60], gravity=0, feedforward="model"))
+    )
     # A quintic peaks at 15/8 of its mean speed, and at 10/√3 × distance / T² of acceleration.
     seconds = 1.875 * 60 / 45
     assert motor.peak_speed == pytest.approx(np.radians(45), rel=1e-3)

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 import armsim
-from armsim.simulation import commands as c
+from armsim.scene import commands as c
 from armsim.simulation import timeline
 from tests.simulation.scenes import scene_of
 

@@ -93,7 +93,7 @@ def test_a_step_test_repeats_the_move_with_the_last_curve_as_a_ghost():
 
 
 def test_auto_tune_runs_between_frames_and_applies_its_gains(monkeypatch):
-    monkeypatch.setattr("armsim.simulation.tuning.BUDGET", 20_000)
+    monkeypatch.setattr("armsim.analysis.tuning.BUDGET", 20_000)
     window = Driver("lesson-2-ringing")
     window.key("space")
     window.press("Auto-tune")

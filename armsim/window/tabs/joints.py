@@ -6,7 +6,7 @@ from functools import partial
 from pygame import Rect
 
 from armsim.kinematics.limits import wrap
-from armsim.simulation.commands import MoveJoints, MoveTo
+from armsim.scene.commands import MoveJoints, MoveTo
 from armsim.units import figures, fixed, number
 from armsim.window.widgets import Column, parse_number
 from armsim.window.workbench import Workbench

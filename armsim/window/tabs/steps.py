@@ -5,8 +5,8 @@ from pathlib import Path
 
 from pygame import Rect
 
-from armsim.scene.writer import step_values, toml_value
-from armsim.simulation.commands import Command, Draw, Follow, Say
+from armsim.formats.toml.writer import step_values, toml_value
+from armsim.scene.commands import Command, Draw, Follow, Say
 from armsim.window.widgets import Column
 from armsim.window.workbench import Workbench
 

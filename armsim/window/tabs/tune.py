@@ -11,7 +11,7 @@ from pygame import Rect
 from armsim.control.pid import Gains
 from armsim.dynamics.body import Body
 from armsim.render.theme import Colour
-from armsim.simulation import commands as c
+from armsim.scene import commands as c
 from armsim.units import STANDARD_GRAVITY, figures, significant
 from armsim.window.widgets import Column, parse_number
 from armsim.window.workbench import Workbench

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from armsim import SceneError
-from armsim.scene.svg import read_drawing
+from armsim.formats.svg.drawing import read_drawing
 
 SPACES = (
     'xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" '

@@ -3,8 +3,7 @@
 from dataclasses import replace
 from typing import NamedTuple
 
-from armsim.control.metrics import Effort
-from armsim.dynamics.body import Body
+from armsim.simulation.runner import Played
 
 
 class MotorNeeds(NamedTuple):
@@ -25,7 +24,9 @@ class MotorNeeds(NamedTuple):
         return "too fast" if self.peak_speed > 1.02 * self.max_speed else "ok"
 
 
-def motor_needs(body: Body, payload: float, effort: Effort) -> tuple[MotorNeeds, ...]:
-    holding = replace(body, payload=payload).worst_holding_torques()
+def motor_needs(played: Played) -> tuple[MotorNeeds, ...]:
+    scene, effort = played.simulation.scene, played.effort
+    body = replace(scene.body, payload=scene.duty.most_payload)
+    holding = body.worst_holding_torques()
     columns = (holding, effort.peak_torque, body.max_torques, effort.peak_speed, body.max_speeds)
     return tuple(MotorNeeds(*map(float, row)) for row in zip(*columns, strict=True))

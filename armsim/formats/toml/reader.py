@@ -8,14 +8,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from armsim.errors import InputError, SceneError, suggestion
+from armsim.errors import InputError, SceneError, shown, suggestion
 from armsim.files import read_text
+from armsim.formats.toml.links import read_links
+from armsim.formats.toml.schema import FORMAT, ArmTable, ControlTable, Top
+from armsim.formats.toml.steps import StepReader, counted
+from armsim.formats.toml.tables import Place, as_number, convert, folded
 from armsim.resources import bundled_scenes
-from armsim.scene.links import read_links
-from armsim.scene.schema import FORMAT, ArmTable, ControlTable, Top
-from armsim.scene.steps import StepReader, counted
-from armsim.scene.tables import Place, as_number, convert, folded, shown
-from armsim.simulation.scene import Scene
+from armsim.scene.scene import Scene
 from armsim.units import UNITS, number
 
 MOST_MEGABYTES = 1

@@ -11,11 +11,10 @@ import numpy as np
 import svgelements as se
 
 from armsim.arrays import Array
-from armsim.errors import SceneError
+from armsim.errors import SceneError, shown
 from armsim.files import read_text
-from armsim.scene.svg_limits import MOST_MEGABYTES, check_limits
-from armsim.scene.svg_tree import plain_svg
-from armsim.scene.tables import shown
+from armsim.formats.svg.limits import MOST_MEGABYTES, check_limits
+from armsim.formats.svg.tree import plain_svg
 
 _CHORD_ERROR = 1e-4  # of the drawing's size
 

@@ -10,7 +10,7 @@ from armsim.arrays import Array
 from armsim.control.pid import Gains
 from armsim.errors import InputError, suggestion
 from armsim.kinematics.arm import Arm, Elbow
-from armsim.simulation.commands import Command, Feedforward, Profile, Pull
+from armsim.scene.commands import Command, Feedforward, Profile, Pull
 
 _CHOICES = {"elbow": get_args(Elbow), "feedforward": get_args(Feedforward), "profile": get_args(Profile)}
 _POINTS = ("point", "via", "centre", "force", "shift")

@@ -5,11 +5,11 @@ from pathlib import Path
 from typing import Any
 
 from armsim.arrays import Array, Point
+from armsim.formats.toml import schema as s
+from armsim.formats.toml.tables import Place, convert, folded, unknown_key
 from armsim.kinematics.arm import Arm
-from armsim.scene import schema as s
-from armsim.scene.tables import Place, convert, folded, unknown_key
-from armsim.simulation import commands as c
-from armsim.simulation.scene import MOST_SECONDS
+from armsim.scene import commands as c
+from armsim.scene.scene import MOST_SECONDS
 from armsim.units import figures, number, plural
 
 MOST_STEPS = 10_000
@@ -124,7 +124,7 @@ class StepReader:
                     self._point("circle", step.circle, place), step.radius * self.metres, **options
                 )
             case s.FollowStep():
-                from armsim.scene.waypoints import read_waypoints
+                from armsim.formats.csv.waypoints import read_waypoints
 
                 path = self._file("follow", step.follow, place)
                 if path not in self._waypoints:
@@ -134,7 +134,7 @@ class StepReader:
         return self._draw(step, place, options)
 
     def _draw(self, step: s.DrawStep, place: Place, options: dict[str, Any]) -> c.Draw:
-        from armsim.scene.svg import read_drawing
+        from armsim.formats.svg.drawing import read_drawing
 
         box = None
         if step.box is not None:

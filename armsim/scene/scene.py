@@ -12,8 +12,8 @@ from armsim.errors import SceneError
 from armsim.kinematics.arm import Arm
 from armsim.kinematics.dh import ONLY_FK, DHArm
 from armsim.kinematics.planar import PlanarArm
-from armsim.simulation.commands import Command, Control, Draw, Feedforward, Follow, Payload, Profile, Torques
-from armsim.simulation.defaults import Duty, LinkSpec, complete_links, given
+from armsim.scene.commands import Command, Control, Draw, Feedforward, Follow, Payload, Profile, Torques
+from armsim.scene.defaults import Duty, LinkSpec, complete_links, given
 from armsim.units import STANDARD_GRAVITY
 
 MOST_SECONDS = 3600  # of simulated time in one scene

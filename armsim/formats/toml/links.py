@@ -5,11 +5,11 @@ from typing import Any
 
 from armsim.arrays import Range
 from armsim.control.pid import Gains
+from armsim.formats.toml.schema import DHTable, LinkTable, PIDTable, ServoTable
+from armsim.formats.toml.tables import Place, convert
 from armsim.kinematics.servos import Servo
 from armsim.kinematics.turntable import DHRow
-from armsim.scene.schema import DHTable, LinkTable, PIDTable, ServoTable
-from armsim.scene.tables import Place, convert
-from armsim.simulation.defaults import LinkSpec
+from armsim.scene.defaults import LinkSpec
 from armsim.units import Unit, figures, number
 
 SHORTEST_LINK, LONGEST_LINK = 1e-4, 1e3  # m

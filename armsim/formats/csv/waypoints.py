@@ -11,10 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from armsim.arrays import Array
-from armsim.errors import SceneError
+from armsim.errors import SceneError, shown
 from armsim.files import read_text
-from armsim.scene.columns import cell_number, decimal_mark, read_heading
-from armsim.scene.tables import shown
+from armsim.formats.csv.columns import cell_number, decimal_mark, read_heading
 from armsim.units import UNITS, Unit
 
 MOST_MEGABYTES = 20

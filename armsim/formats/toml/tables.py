@@ -10,8 +10,8 @@ from typing import Annotated, Any, Literal, NamedTuple, TypeVar, Union, get_args
 
 import msgspec
 
-from armsim.errors import SceneError, suggestion
-from armsim.scene.schema import HOMES, STEPS
+from armsim.errors import SceneError, shown, suggestion
+from armsim.formats.toml.schema import HOMES, STEPS
 
 Typed = TypeVar("Typed", bound=msgspec.Struct)
 Keys = tuple[str | int, ...]
@@ -54,21 +54,6 @@ def _lines(text: str) -> dict[Keys, int]:
         elif key := re.match(r"""\s*["']?([\w-]+)["']?\s*[=.]""", line):
             found.setdefault((*table, key[1].lower()), number)
     return found
-
-
-def shown(value: Any) -> str:
-    """A value as its file has it, cut short if it is long."""
-    if isinstance(value, list):
-        text = f"[{', '.join(map(shown, value[:12]))}]"
-    elif isinstance(value, dict):
-        text = "{ … }"
-    elif isinstance(value, int) and abs(value) > 10**30:
-        text = "a huge number"
-    elif isinstance(value, str):
-        text = '"' + "".join(letter if letter.isprintable() else " " for letter in value[:60]) + '"'
-    else:
-        text = f"{value:.12g}" if isinstance(value, float) else str(value).lower()
-    return text if len(text) <= 60 else text[:59] + "…"
 
 
 def folded(table: dict[str, Any], place: Place) -> dict[str, Any]:

@@ -8,9 +8,9 @@ from typing import Any
 import tomli_w
 
 from armsim.files import writing
-from armsim.scene.schema import FORMAT
-from armsim.simulation import commands as c
-from armsim.simulation.scene import Scene
+from armsim.formats.toml.schema import FORMAT
+from armsim.scene import commands as c
+from armsim.scene.scene import Scene
 from armsim.units import significant
 
 

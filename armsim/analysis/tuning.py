@@ -12,10 +12,10 @@ from armsim.control.gains import BANDWIDTH, model_gains
 from armsim.control.metrics import SMALLEST_MOVE
 from armsim.control.pid import Gains
 from armsim.dynamics.integrator import DT, ticks_in
-from armsim.simulation.commands import MoveJoints
+from armsim.scene.commands import MoveJoints
+from armsim.scene.scene import Scene
 from armsim.simulation.diagnosis import weak_motor
 from armsim.simulation.planner import forecast
-from armsim.simulation.scene import Scene
 from armsim.simulation.simulation import Simulation
 from armsim.units import significant
 

@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import armsim
+from armsim.analysis import tuning
 from armsim.control.pid import Gains
-from armsim.simulation import tuning
 from tests.simulation.scenes import ROD, rod, scene_of
 
 GOAL = [60, -50, 40]

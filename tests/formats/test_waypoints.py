@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from armsim import SceneError
-from armsim.scene.waypoints import read_waypoints
+from armsim.formats.csv.waypoints import read_waypoints
 from armsim.units import UNITS
 
 
