@@ -1,0 +1,55 @@
+"""Which end of a finger's travel is closed, and which is open."""
+
+from math import dist, hypot
+
+from armsim.arrays import Range
+from armsim.formats.urdf.masses import Mounts, centre_of
+from armsim.formats.urdf.ratings import held_value, limits_of
+from armsim.formats.urdf.tree import Link, origin_of
+from armsim.kinematics import vectors as v
+from armsim.kinematics.chain import Chain
+from armsim.kinematics.vectors import Vector
+
+
+def _middle(link: Link) -> Vector:
+    """A point in the finger, in its own frame, as far as can be told without its mesh."""
+    visuals = [visual for visual in link.element.all("visual") if not visual.first("geometry").all("mesh")]
+    points = [
+        centre_of(link),
+        *(origin_of(visual).translation for visual in visuals),
+        *(child.origin.translation for child in link.children),
+    ]
+    return next((point for point in points if any(point)), v.ZERO)
+
+
+def _gap(chain: Chain, mounts: Mounts, moving: list[Link], leader: Link, value: float) -> float:
+    """How far apart the fingers are with `leader` at `value`; for a lone jaw, from the tool's axis."""
+    frames = {link: frame for link, (_, frame) in mounts.items()}
+    for link in mounts:
+        if link.parent and (link in moving or frames[link.parent] is not mounts[link.parent][1]):
+            at = link.following(value) if link.leader is leader else held_value(link)
+            frames[link] = frames[link.parent].then(link.moved(at))
+    points = [frames[link].place(_middle(link)) for link in moving]
+    if len(points) > 1:
+        return sum(dist(first, second) for first in points for second in points)
+    along = chain.tip.translation if any(chain.tip.translation) else chain.joints[chain.last].axis
+    return hypot(*v.cross(points[0], along)) / hypot(*along)
+
+
+def finger_travel(chain: Chain, mounts: Mounts, fingers: list[Link]) -> dict[Link, Range]:
+    """The closed and the open value of each finger joint that the tip's body carries."""
+    moving = [
+        link
+        for link in fingers
+        if link.moves and mounts[link][0] == chain.last and link.leader.moves and limits_of(link.leader)
+    ][:32]  # more than any hand has
+    travel: dict[Link, Range] = {}
+    for leader in dict.fromkeys(link.leader for link in moving):
+        # Where the geometry does not tell, the end nearer to zero is closed.
+        closed, opened = sorted(limits_of(leader) or (), key=abs)
+        if _gap(chain, mounts, moving, leader, closed) > _gap(chain, mounts, moving, leader, opened) + 1e-6:
+            closed, opened = opened, closed
+        for link in moving:
+            if link.leader is leader:
+                travel[link] = link.following(closed), link.following(opened)
+    return travel

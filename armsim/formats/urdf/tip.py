@@ -1,0 +1,102 @@
+"""Where the arm ends. URDF does not say, so it is worked out from the tree's shape and its names."""
+
+import re
+
+from armsim.formats.urdf.tree import Link
+
+_FINGER = re.compile(r"finger|jaw|knuckle|claw|thumb|pincer")
+_GRIPPER = re.compile(r"grip|grasp|clamp")
+_WRIST = re.compile(r"wrist|roll(?!er)|rot|pitch|yaw|twist|tilt")
+_SIDE = re.compile(r"left|right|(?<![a-z])[lr](?![a-z])")
+_ACCESSORY = re.compile(r"cam|optical|sensor|imu|lidar|laser|depth|marker|cable|motor|servo|(?<![a-z])ft")
+# The names of tool frames, the surest first.
+_TOOLS = [
+    re.compile(pattern)
+    for pattern in (
+        r"tcp|tool.?cent|grasp|pinch",
+        r"tool|(?<!mul)tip|gripper.?frame",
+        r"end.?eff|eef|(?<![a-z])ee(?![a-z])",
+        r"flange|hand|palm",
+    )
+]
+_MOUNT = re.compile(r"tcp|tool|flange|hand|palm")
+_LONGEST_FINGER = 4  # joints. Longer twins are the two arms of one robot.
+
+
+def _rigid(link: Link) -> list[Link]:
+    """The link, and all that is fixed onto it."""
+    found = [link]
+    for part in found:
+        found += [child for child in part.children if not child.moves]
+    return found
+
+
+def _named_as_finger(link: Link) -> bool:
+    joint, name = link.joint_name.lower(), link.name.lower()
+    if _FINGER.search(joint):
+        return True
+    if _WRIST.search(joint):
+        return False
+    if _FINGER.search(name) or (_GRIPPER.search(name) and _SIDE.search(name)):
+        return True
+    # A "gripper" joint that carries other driven joints turns the hand.
+    return bool(_GRIPPER.search(joint)) and all(
+        part.leader is link for part in link.walk() if part.moves and not part.mimics
+    )
+
+
+def find_fingers(root: Link) -> set[Link]:
+    """The gripper's moving parts, and all that hangs from them."""
+    links = list(root.walk())
+    height: dict[Link, int] = {}  # the most moving joints in a row from here on
+    for link in reversed(links):
+        height[link] = link.moves + max((height[child] for child in link.children), default=0)
+    starts: list[Link] = []
+    for link in (link for link in links if link.moves):
+        before = [part for part in link.path() if part.moves and not part.mimics]
+        if len(before) > 1 and height[link] <= _LONGEST_FINGER and _named_as_finger(link):
+            starts.append(link)
+        # Whatever their names, twin branches at the far end of an arm are fingers.
+        branches = [child for part in _rigid(link) for child in part.children if child.moves]
+        own = [branch for branch in branches if branch.leader not in before]
+        longest = max((height[branch] for branch in own), default=0)
+        twins = [branch for branch in own if height[branch] == longest]
+        if len(twins) > 1 and longest <= min(_LONGEST_FINGER, len(before) - 1):
+            starts += own
+    leaders = {link for link in starts if not link.mimics}
+    fingers: set[Link] = set()
+    for link in links:
+        if link.parent in fingers or link.leader in leaders:
+            fingers.add(link)
+    return fingers
+
+
+def _tool_rank(link: Link) -> int:
+    name = link.name.lower()
+    return next((len(_TOOLS) - rank for rank, tool in enumerate(_TOOLS) if tool.search(name)), 0)
+
+
+def _tool_frame(last: Link) -> Link:
+    """A frame fixed to the last moving link that ends its branch; else the hand; else that link."""
+    parts = [part for part in _rigid(last)[1:] if not _ACCESSORY.search(part.name.lower())]
+    ends = [part for part in parts if not part.children and not _FINGER.search(part.name.lower())]
+    named = [part for part in ends if _tool_rank(part)]
+    mounts = [part for part in parts if _MOUNT.search(part.name.lower())]
+    if named or mounts:
+        return max(named or mounts, key=lambda part: (_tool_rank(part), len(part.path())))
+    return ends[0] if len(ends) == 1 and not _tool_rank(last) else last
+
+
+def choose_tip(root: Link, fingers: set[Link]) -> Link:
+    """The end of the branch that the most joints drive, short of any finger."""
+
+    def merit(link: Link) -> tuple[int, int, int, int]:
+        joints = [part for part in link.path() if part.moves]
+        driven = sum(not part.mimics for part in joints)
+        return len({part.leader for part in joints}), driven, _tool_rank(_tool_frame(link)), len(joints)
+
+    for link in root.walk():
+        if link.name == "tip" and any(part.moves for part in link.path()):
+            return link
+    moving = [link for link in root.walk() if link.moves]
+    return _tool_frame(max([link for link in moving if link not in fingers] or moving, key=merit))
