@@ -24,9 +24,10 @@ class Element:
     source: str
     place: str
     children: list["Element"] = field(default_factory=list)
+    by_tag: dict[str, list["Element"]] = field(default_factory=dict)
 
     def all(self, tag: str) -> list["Element"]:
-        return [child for child in self.children if child.tag == tag]
+        return self.by_tag.get(tag, [])
 
     def first(self, tag: str) -> "Element":
         """An empty element stands in for one that is missing, so that defaults apply."""
@@ -88,6 +89,7 @@ def parse(text: str, source: str, line: str = "line {}") -> Element:
         nonlocal count
         element = Element(tag, attributes, source, line.format(parser.CurrentLineNumber))
         opened[-1].children.append(element)
+        opened[-1].by_tag.setdefault(tag, []).append(element)
         opened.append(element)
         count += 1
         if count > MOST_ELEMENTS or len(opened) > MOST_DEPTH + 1:

@@ -1,6 +1,7 @@
 """Xacro: URDF with macros. Expanding them evaluates Python, so it is done only on the user's word."""
 
 import io
+import re
 from contextlib import redirect_stderr, redirect_stdout
 from importlib import import_module
 from pathlib import Path
@@ -33,10 +34,14 @@ def _expand(path: Path, text: str) -> tuple[str, list[Path]]:
     xacro.init_stacks(str(path.absolute()))  # or includes would be looked for in the working folder
     try:
         with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()):
-            xacrodoc.packages.walk_up_from(path.absolute())
+            xacrodoc.packages.reset()
+            # A downloaded package often lacks its package.xml, and is known only by its folder's name.
+            folders = list(path.resolve().parents)[2::-1]
+            xacrodoc.packages.update_package_cache({folder.name: folder for folder in folders})
+            xacrodoc.packages.walk_up_from(path.resolve())
             text = xacrodoc.XacroDoc.from_string(text.lstrip(), resolve_packages=False).dom.toxml()
     except (Exception, SystemExit) as error:  # the file's own code may raise anything
-        why = " ".join(str(error).split())[:300] or type(error).__name__
+        why = " ".join(re.sub(r"<class .*?>:", "", str(error)).split())[:300] or type(error).__name__
         problem = f"xacro cannot expand it ({why}). Mend that, or keep it in its package's folder."
         raise SceneError(str(path), problem) from None
     if len(text) > MOST_MEGABYTES * 1_000_000:

@@ -8,7 +8,7 @@ from armsim.formats.urdf.tree import Link, listed
 from armsim.scene.robot import Ratings
 
 PLACEHOLDER = 1000.0  # an effort or a velocity from here up means "plenty"
-_SURELY_DEGREES = 44.0  # as radians, seven turns
+_LIKE_DEGREES = (44.0, 720.0)  # as radians, seven turns and more; far beyond, it is a placeholder
 
 
 def _written(link: Link) -> Range:
@@ -47,7 +47,7 @@ def limit_notes(driven: list[Link]) -> list[str]:
             note = "No range is given for {}, so there are no limits."
         elif lower > upper:
             note = "The lower limit is above the upper for {}, so they are swapped."
-        elif not link.slides and max(-lower, upper) > _SURELY_DEGREES:
+        elif not link.slides and _LIKE_DEGREES[0] < max(-lower, upper) <= _LIKE_DEGREES[1]:
             note = "The limits of {} look like degrees, but are read as radians, as URDF has them."
         else:
             continue

@@ -4,17 +4,19 @@ import re
 
 from armsim.formats.urdf.tree import Link
 
-_FINGER = re.compile(r"finger|jaw|knuckle|claw|thumb|pincer")
+_FINGER = re.compile(r"finger|jaw|knuckle|claw|pincer|thumb|pinky|hand.*(index|middle|little|_ring)")
 _GRIPPER = re.compile(r"grip|grasp|clamp")
 _WRIST = re.compile(r"wrist|roll(?!er)|rot|pitch|yaw|twist|tilt")
 _SIDE = re.compile(r"left|right|(?<![a-z])[lr](?![a-z])")
-_ACCESSORY = re.compile(r"cam|optical|sensor|imu|lidar|laser|depth|marker|cable|motor|servo|(?<![a-z])ft")
+_ACCESSORY = re.compile(
+    r"cam|optical|sensor|range|accel|lidar|laser|depth|marker|cable|motor|servo|(?<![a-z])(ft|imu)"
+)
 # The names of tool frames, the surest first.
 _TOOLS = [
     re.compile(pattern)
     for pattern in (
         r"tcp|tool.?cent|grasp|pinch",
-        r"tool|(?<!mul)tip|gripper.?frame",
+        r"tool|tip(?!l)|gripper.?frame",
         r"end.?eff|eef|(?<![a-z])ee(?![a-z])",
         r"flange|hand|palm",
     )
@@ -52,9 +54,12 @@ def find_fingers(root: Link) -> set[Link]:
     for link in reversed(links):
         height[link] = link.moves + max((height[child] for child in link.children), default=0)
     starts: list[Link] = []
+    named = [link for link in links if link.moves and _named_as_finger(link)]
+    if named == [link for link in links if link.moves]:  # a lone "finger" that is the whole arm
+        named = []
     for link in (link for link in links if link.moves):
         before = [part for part in link.path() if part.moves and not part.mimics]
-        if len(before) > 1 and height[link] <= _LONGEST_FINGER and _named_as_finger(link):
+        if len(before) > 1 and link in named:
             starts.append(link)
         # Whatever their names, twin branches at the far end of an arm are fingers.
         branches = [child for part in _rigid(link) for child in part.children if child.moves]
