@@ -1,0 +1,241 @@
+"""Solid shapes in an orthographic view, drawn in software: flat-shaded triangles, the furthest first.
+
+`frames` is (F, 4, 4), the frames in the world. The rows of `axes` point right, up and towards the eye.
+`scale` is in pixels per metre, and `origin` is the pixel of the world's origin.
+"""
+
+from collections import deque
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import pairwise, repeat
+from math import ceil, floor
+
+import numpy as np
+import pygame
+
+from armsim.arrays import Array
+from armsim.formats.meshes.mesh import Indices, Mesh
+from armsim.render.theme import Colour
+
+_Polygon = Sequence[tuple[float, float]]
+
+_LIGHT = np.array([-0.35, 0.6, 0.72])  # in the view's axes
+_AMBIENT, _DIFFUSE, _SHEEN = 0.42, 0.6, 22.0
+_DARKEST = 56  # black parts are lifted to this, or they would vanish on a dark background
+_MOST_SMOOTHED = 1_000_000  # pixels. A larger picture is drawn at its own size, not at twice that.
+_MOST_SHARP = 5_000_000  # and one larger still at half its size
+_PIECES = (2, 3, 4, 5, 7, 10, 14)  # into which the largest part is cut, as long edges sort badly by depth
+_AFFORDABLE = 4000  # triangles. It is cut as finely as this allows.
+_STRIP = 128  # pixels
+_SPECKS = 4000  # points on the surface, which cast the shadow
+_SHADOW_PIXELS = 300  # the shadow is smooth up to this size, and then stretched
+
+
+def _split(corners: Array, longest: float) -> Array:
+    """Halve triangles (T, 3, 3) until no edge is too long. Neighbours cut a shared edge alike."""
+    done = []
+    while len(corners):
+        lengths = np.linalg.norm(corners - np.roll(corners, -1, axis=1), axis=2)
+        long = lengths.max(axis=1) > longest
+        done.append(corners[~long])
+        turned = (lengths[long].argmax(axis=1)[:, None] + np.arange(3)) % 3
+        a, b, c = np.take_along_axis(corners[long], turned[:, :, None], axis=1).transpose(1, 0, 2)
+        corners = np.concatenate([np.stack([a, (a + b) / 2, c], 1), np.stack([(a + b) / 2, b, c], 1)])
+    return np.concatenate(done)
+
+
+class Model:
+    """Meshes packed for drawing, each with the index of its frame and its colour."""
+
+    def __init__(self, parts: Sequence[tuple[int, Mesh, Colour]]) -> None:
+        parts = sorted((part for part in parts if len(part[1].faces)), key=lambda part: part[0])
+        size = max((float(np.linalg.norm(np.ptp(mesh.vertices, axis=0))) for _, mesh, _ in parts), default=0)
+        pieces = [mesh.vertices[mesh.faces] for _, mesh, _ in parts]
+        most = max(_AFFORDABLE, 1.03 * sum(map(len, pieces)))
+        for count in _PIECES:
+            finer = [_split(piece, size / count) for piece in pieces]
+            if sum(map(len, finer)) > most:
+                break
+            pieces = finer
+        corners = np.concatenate([np.zeros((0, 3, 3)), *pieces])
+        owners = np.repeat(np.arange(len(parts)), np.array([len(piece) for piece in pieces], dtype=np.intp))
+        normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+        areas = np.linalg.norm(normals, axis=1) / 2
+        corners, owners, normals, areas = (values[areas > 0] for values in (corners, owners, normals, areas))
+        self.corners, self.normals = corners, normals / (2 * areas[:, None])
+        self.frames = np.array([frame for frame, _, _ in parts], dtype=np.intp)[owners]
+        self.colours = np.array([colour for _, _, colour in parts], dtype=float).reshape(-1, 3)[owners]
+        self.colours += np.maximum(_DARKEST - self.colours.max(axis=1, keepdims=True), 0)
+        self.spacing = float(np.sqrt(areas.sum() / _SPECKS))
+        shares = (np.arange(_SPECKS if len(areas) else 0) + 0.5) * self.spacing**2
+        chosen = np.searchsorted(np.cumsum(areas), shares)
+        weights = np.random.default_rng(0).dirichlet((1, 1, 1), len(chosen))
+        self.specks, self.speck_frames = (
+            np.einsum("sc,scx->sx", weights, corners[chosen]),
+            self.frames[chosen],
+        )
+
+
+def _placed(points: Array, owners: Indices, frames: Array, shifted: bool = True) -> Array:
+    """Points (N, …, 3), sorted by their owners, each through its owner's frame (F, 3, 4)."""
+    placed = np.empty(points.shape)
+    for start, end in pairwise([0, *(np.flatnonzero(np.diff(owners)) + 1).tolist(), len(points)]):
+        frame = frames[owners[start]]
+        turned = frame[:, :3] @ points[start:end].reshape(-1, 3).T
+        placed[start:end].reshape(-1, 3).T[:] = turned + frame[:, 3:] if shifted else turned
+    return placed
+
+
+def _to_pixels(axes: Array, scale: float, origin: Sequence[float]) -> Array:
+    """(3, 4): from the world to x, y and nearness."""
+    return np.column_stack([np.asarray(axes) * [[scale], [-scale], [1.0]], [origin[0], origin[1], 0.0]])
+
+
+def _bounds(surface: pygame.Surface, x: Array, y: Array, margin: Sequence[float]) -> pygame.Rect:
+    clip = surface.get_clip()
+    left, right = np.clip([x.min() - margin[0], x.max() + margin[0]], clip.left, clip.right)
+    top, bottom = np.clip([y.min() - margin[1], y.max() + margin[1]], clip.top, clip.bottom)
+    return pygame.Rect(floor(left), floor(top), ceil(right) - floor(left), ceil(bottom) - floor(top))
+
+
+def _cropped(polygon: _Polygon, size: tuple[int, int]) -> _Polygon:
+    """Sutherland–Hodgman. pygame goes through every row of a polygon, on the surface or not."""
+    for axis, side, edge in ((0, 1, -2), (1, 1, -2), (0, -1, size[0] + 2), (1, -1, size[1] + 2)):
+        kept = []
+        for a, b in pairwise([*polygon, *polygon[:1]]):
+            inside, next_inside = side * (a[axis] - edge), side * (b[axis] - edge)
+            if inside >= 0:
+                kept.append(a)
+            if (inside >= 0) != (next_inside >= 0):
+                share = inside / (inside - next_inside)
+                kept.append((a[0] + share * (b[0] - a[0]), a[1] + share * (b[1] - a[1])))
+        polygon = kept
+    return polygon if len(polygon) > 2 else [(-2.0, -2.0)] * 3
+
+
+def _shades(colours: Array, normals: Array, alpha: int, most: int) -> list[int]:
+    """Pixel values, with alpha multiplied in, and with channels that run up to `most`."""
+    lit = np.maximum(normals @ _LIGHT, 0.0)[:, None]
+    shaded = np.minimum(colours * (_AMBIENT + _DIFFUSE * lit) + _SHEEN * lit**4, 255)
+    red, green, blue = (shaded * (alpha * most / 255**2) + 0.5).astype(np.uint32).T
+    values: list[int] = (
+        (round(alpha * most / 255) << 24 | red << 16 | green << 8 | blue).view(np.int32).tolist()
+    )
+    return values
+
+
+def _halved(large: pygame.Surface) -> pygame.Surface:
+    """Channels were drawn at a quarter of their value, so four whole pixels add up to their mean."""
+    source = pygame.surfarray.pixels2d(large).T
+    rows = source[0::2] + source[1::2]
+    pixels = rows[:, 0::2] + rows[:, 1::2]
+    pixels += pixels >> 6 & 0x03030303  # 252 becomes 255
+    return pygame.image.frombuffer(pixels.data, pixels.shape[::-1], "BGRA")
+
+
+def _strips(low: Array, high: Array, bounds: pygame.Rect) -> Iterator[pygame.Rect]:
+    """Even-sized rectangles that cover the triangles. An arm fills little of the box around it."""
+    for top in range(0, bounds.h, _STRIP):
+        inside = (high[:, 1] >= top) & (low[:, 1] < top + _STRIP)
+        if inside.any():
+            left = int(max(low[:, 0][inside].min(), 0)) // 2 * 2
+            right = int(min(high[:, 0][inside].max(), bounds.w)) // 2 * 2 + 2
+            yield pygame.Rect(left, top, right - left, _STRIP).clip(bounds)
+
+
+def draw_model(
+    surface: pygame.Surface,
+    model: Model,
+    frames: Array,
+    axes: Array,
+    scale: float,
+    origin: Sequence[float],
+    alpha: int = 255,
+) -> None:
+    """Below an `alpha` of 255 it is a ghost, through which the background shows, but not its own far side."""
+    if not len(model.corners):
+        return
+    normals = _placed(model.normals, model.frames, axes @ frames[:, :3], shifted=False)
+    front = np.flatnonzero(normals[:, 2] > 0)
+    if not len(front):
+        return
+    corners = _placed(model.corners[front], model.frames[front], _to_pixels(axes, scale, origin) @ frames)
+    if not np.isfinite(corners).all():
+        return
+    area = _bounds(surface, corners[:, :, 0], corners[:, :, 1], (1, 1))
+    if not area.w * area.h:
+        return
+    zoom = 2 if area.w * area.h <= _MOST_SMOOTHED else 1 if area.w * area.h <= _MOST_SHARP else 0.5
+    size = ceil(area.w * zoom), ceil(area.h * zoom)
+    points = np.floor((corners[:, :, :2] - area.topleft) * zoom)
+    a, b, c = points.transpose(1, 0, 2)
+    low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
+    seen = np.flatnonzero(((high >= 0) & (low < size)).all(axis=1))
+    seen = seen[np.argsort(corners[seen, :, 2].sum(axis=1))]
+    numbers = iter(points[seen].ravel().tolist())  # flat, as thousands of lists would wake the collector
+    pairs = zip(numbers, numbers, strict=True)
+    polygons: Iterable[_Polygon] = zip(pairs, pairs, pairs, strict=True)
+    huge = (high - low)[seen] > 2 * max(*size, 500)
+    if huge.any():
+        crop = huge.any(axis=1).tolist()
+        polygons = [_cropped(each, size) if cut else each for each, cut in zip(polygons, crop, strict=True)]
+    shades = _shades(model.colours[front[seen]], normals[front[seen]], alpha, 63 if zoom == 2 else 255)
+    layer = pygame.Surface(size, pygame.SRCALPHA)
+    deque(map(pygame.draw.polygon, repeat(layer), shades, polygons), maxlen=0)
+    for strip in _strips(low[seen], high[seen], layer.get_rect()):
+        part = layer.subsurface(strip)
+        if zoom != 1:
+            part = _halved(part) if zoom == 2 else pygame.transform.scale_by(part, 2)
+        place = area.x + strip.x / zoom, area.y + strip.y / zoom
+        surface.blit(part, place, special_flags=pygame.BLEND_PREMULTIPLIED)
+
+
+def _blurred(grid: Array) -> Array:
+    rows = grid[:-2] + 2 * grid[1:-1] + grid[2:]
+    return (rows[:, :-2] + 2 * rows[:, 1:-1] + rows[:, 2:]) / 16
+
+
+def _resampled(grid: Array, at: Array) -> Array:
+    """Its rows at fractional places, as columns."""
+    before = np.clip(at.astype(np.intp), 0, len(grid) - 2)
+    share = np.clip(at - before, 0, 1).astype(grid.dtype)[:, None]
+    rows: Array = grid.take(before, axis=0) + np.diff(grid, axis=0).take(before, axis=0) * share
+    return rows.T
+
+
+def draw_shadow(
+    surface: pygame.Surface,
+    model: Model,
+    frames: Array,
+    axes: Array,
+    scale: float,
+    origin: Sequence[float],
+    height: float,
+    colour: Colour,
+    alpha: int,
+) -> None:
+    """On the plane z = height, from straight above. Specks of the model fall on a grid, which is blurred."""
+    if not len(model.specks):
+        return
+    flatten = np.diag([1.0, 1.0, 0.0, 1.0])
+    flatten[2, 3] = height
+    x, y, _ = _placed(model.specks, model.speck_frames, _to_pixels(axes, scale, origin) @ flatten @ frames).T
+    if not np.isfinite(x + y).all():
+        return
+    wide = max(model.spacing * scale, float(np.ptp(x)) / 300, float(np.ptp(y)) / 300, 1.0)
+    tall = max(wide * max(abs(axes[2][2]), 0.1), float(np.ptp(y)) / 300, 1.0)
+    area = _bounds(surface, x, y, (4 * wide, 4 * tall))
+    if not area.w * area.h:
+        return
+    left, top = x.min() - 7 * wide, y.min() - 7 * tall
+    columns, rows = ((x - left) / wide).astype(np.intp), ((y - top) / tall).astype(np.intp)
+    hit = np.zeros((columns.max() + 8, rows.max() + 8), dtype=np.float32)
+    hit[columns, rows] = 1.0
+    # The first blur closes the gaps between specks, and the second softens the outline.
+    shade = _blurred(_blurred(np.clip(2.5 * _blurred(hit) - 0.25, 0, 1))) * alpha
+    size = min(area.w, _SHADOW_PIXELS), min(area.h, _SHADOW_PIXELS)
+    shade = _resampled(shade, (np.linspace(area.left, area.right, size[0]) - left) / wide - 3.5)
+    shade = _resampled(shade, (np.linspace(area.top, area.bottom, size[1]) - top) / tall - 3.5)
+    layer = pygame.Surface(size, pygame.SRCALPHA)
+    layer.fill(colour)
+    pygame.surfarray.pixels_alpha(layer)[:] = shade
+    surface.blit(layer if size == area.size else pygame.transform.scale(layer, area.size), area)
