@@ -108,12 +108,20 @@ CLONES = '<g id="g0"/>' + "".join(
 )
 REFUSED = {
     "limit of 100 levels": "<g>" * 101 + "</g>" * 101,
-    "unlink any clone of itself": '<g id="a"><use href="#a"/></g>',
+    "clone of itself on line 2. Unlink": '<g id="a"><use href="#a"/></g>',
     "limit of 50,000 elements": CLONES,
     "limit of 50,000 segments": f'<path d="M0 0{" 1 1" * 50_000}"/>',
     "50,000 segments": f'<path d="M0 0{"z" * 50_001}"/>',
+    "50,000 segments, clones": '<circle r="1"/>' * 12_501,
+    "50,000 elements, clones and markers": (
+        f'<marker id="m">{"<desc/>" * 999}</marker><path marker-mid="url(#m)" d="M0 0{"h1" * 60}"/>'
+    ),
+    "limit of 25,000 dashes": '<path d="M0 0H9" stroke="red" stroke-dasharray="1e-9"/>',
+    "limit of 200,000 points": '<circle r="1"/>' * 2000,
+    "characters of CSS": f"<style>{'a{fill:red}' * 50_000}</style>",
+    "line 2: a coordinate is out of range": '<path d="M0 0H1e300" transform="scale(1e300)"/>',
     "line 2: this is not valid SVG": "<g>",
-    "a shape cannot be read": '<path d="M0 0L5"/>',
+    "broken end of the path on line 2": '<path d="M0 0L5"/>',
     'no lines to draw. It holds the text "Hi"': "<text>Hi</text>",
 }
 
@@ -125,7 +133,11 @@ def test_an_unusable_drawing_is_refused(tmp_path, message):
 
 
 WORDS = st.sampled_from([*"MLCAQZmhvsta", "0", "1", "-2.5", "7", "1e999", "50%", "3mm", "scale(0)", "#a"])
+WORDS |= st.sampled_from(["url(#a)", "red", "rgb(", "1e300", "1e-300", "inherit", "var(--a)", "fill:", "{"])
 NAMES = st.sampled_from(["d", "points", "x", "r", "width", "height", "viewBox", "transform", "href"])
+NAMES |= st.sampled_from(
+    ["style", "fill", "stroke", "stroke-dasharray", "clip-path", "marker-end", "font-size"]
+)
 ELEMENTS = st.builds(
     lambda tag, values: (
         f'<{tag} id="a" ' + " ".join(f'{k}="{" ".join(v)}"' for k, v in values.items()) + "/>"

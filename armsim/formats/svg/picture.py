@@ -1,0 +1,79 @@
+"""What a file shows, once its styles, clones and markers are worked out: figures in nested groups."""
+
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from typing import NamedTuple
+from xml.etree.ElementTree import Element
+
+from armsim.formats.svg.curves import Subpath
+from armsim.formats.svg.dashes import Dashes
+from armsim.formats.svg.limits import MEASURING, Budget
+from armsim.formats.svg.transforms import SAME, Affine, Box, Line
+from armsim.formats.svg.values import Colour
+
+
+@dataclass(eq=False, slots=True)
+class Figure:
+    element: Element
+    subpaths: list[Subpath]
+    fill: Colour | None = None
+    stroke: Colour | None = None
+    evenodd: bool = False
+    capped: bool = False  # so a stroke of no length shows as a dot
+    dashes: Dashes | None = None
+
+
+@dataclass(eq=False, slots=True)
+class Group:
+    children: list["Figure | Group"]
+    matrix: Affine = SAME
+    clips: list["Group"] = field(default_factory=list)  # inside `matrix`; each shows the union of its figures
+    opaque: bool = True
+    is_marker: bool = False
+
+
+class Placed(NamedTuple):
+    """A figure with all that its groups do to it."""
+
+    figure: Figure
+    matrix: Affine
+    clips: tuple[tuple[Group, Affine], ...]
+    opaque: bool
+
+
+def placed(group: Group, matrix: Affine = SAME, markers: bool = True) -> Iterator[Placed]:
+    """The figures from back to front."""
+    stack: list[tuple[Figure | Group, Affine, tuple[tuple[Group, Affine], ...], bool]]
+    stack = [(group, matrix, (), True)]
+    while stack:
+        node, matrix, clips, opaque = stack.pop()
+        if isinstance(node, Figure):
+            yield Placed(node, matrix, clips, opaque)
+        elif not node.matrix.is_flat and (markers or not node.is_marker):
+            matrix = matrix @ node.matrix
+            if node.clips:
+                clips += tuple((clip, matrix) for clip in node.clips)
+            stack += [(child, matrix, clips, opaque and node.opaque) for child in reversed(node.children)]
+
+
+def chords(subpath: Subpath, error: float) -> Line:
+    return [subpath.start, *(point for segment in subpath.segments for point in segment.points(error))]
+
+
+def sampled(figure: Figure, matrix: Affine, error: float = math.inf) -> Line:
+    """Points on the figure, to find its box by. At the least: each curve's ends and middle."""
+    return matrix([point for subpath in figure.subpaths for point in chords(subpath, error)])
+
+
+def bounding_box(group: Group, budget: Budget) -> Box | None:
+    """The box of the group's geometry, before its own transform."""
+    points: Line = []
+    for figure, matrix, *_ in placed(Group(group.children), markers=False):
+        size = abs(Box.around(sampled(figure, SAME)).size)
+        for subpath in figure.subpaths:
+            for segment in subpath.segments:
+                more = [segment.start, *segment.points(1e-4 * size or math.inf)]
+                budget.spend(MEASURING, len(more))
+                points += matrix(more)
+    return Box.around(points) if points else None
