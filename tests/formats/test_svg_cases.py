@@ -69,6 +69,13 @@ def test_foreign_text_is_named():
     assert 'left out the text "Hello"' in read_drawing(DRAWINGS / "foreign-text.svg")[1]
 
 
+@pytest.mark.parametrize("saved", ["gbk", "utf-8", "utf-16"])
+def test_a_declared_encoding_counts_unless_the_file_was_saved_again_as_unicode(tmp_path, saved):
+    text = f'<?xml version="1.0" encoding="GBK"?><svg><text>机械臂</text>{LINE}</svg>'
+    (path := tmp_path / "drawing.svg").write_text(text, encoding=saved)
+    assert "机械臂" in read_drawing(path)[1]
+
+
 def test_a_dot_is_two_equal_points_and_needs_a_cap(tmp_path):
     body = '<g stroke="red"><path d="M1 2h0"/><path d="M3 4zM7 7" stroke-linecap="square"/></g>'
     assert [dot.tolist() for dot in read(tmp_path, body)[0]] == [[[3, -4], [3, -4]]]
@@ -82,10 +89,10 @@ def test_a_dot_is_two_equal_points_and_needs_a_cap(tmp_path):
          ' vector-effect="non-scaling-stroke"/>', 10),
         ('<circle style="cx: 50px; cy: 50px; r: 10px"/>', 20 * pi),
         ("""<path style='d: path("M1 1h5")' stroke="red"/>""", 5),
-        ('<style>svg { --ink: red; --d: none } .a { stroke: var(--ink) } .b { display: var(--x, var(--d)) }</style>'
-         '<path class="a" d="M1 1h5"/><rect class="b" width="9" height="9"/>', 5),
-        ('<style>@media print { path { display: none } } @media screen { :not(svg, path) { opacity: 0 } }</style>'
-         '<path d="M1 1h5" stroke="oklch(50% 0.1 20)"/><rect width="9" height="9"/>', 5),
+        ("<style>svg { --ink: red; --d: none } .a { stroke: var(--ink) } .b { display: var(--x, var(--d)) }"
+         '</style><path class="a" d="M1 1h5"/><rect class="b" width="9" height="9"/>', 5),
+        ("<style>@media print { path { display: none } } @media screen { :not(svg, path) { opacity: 0 } }"
+         '</style><path d="M1 1h5" stroke="oklch(50% 0.1 20)"/><rect width="9" height="9"/>', 5),
         ('<rect x="80" y="10" width="20" height="10" style="transform: rotate(.25turn);'
          ' transform-box: fill-box; transform-origin: center"/>', 60),
         ('<circle cx="100" cy="50" r="10"/>', 10 * pi + 20),
@@ -101,7 +108,8 @@ def test_length_of_ink(tmp_path, body, length):
 @pytest.mark.parametrize(
     ("body", "words"),
     [
-        ('<mask id="m"/><rect id="r" width="9" height="9" mask="url(#m)"/>', 'ignored the mask of the shape "r"'),
+        ('<mask id="m"/><rect id="r" width="9" height="9" mask="url(#m)"/>',
+         'ignored the mask of the shape "r"'),
         ('<rect width="9" height="9" style="filter: blur(2px)"/>', "filter of the shape on line 1"),
         ('<pattern id="p"/><rect width="9" height="9" fill="url(#p)"/>', 'the pattern "p"'),
         ('<circle id="c" r="9" fill="none"/>', 'the unpainted shape "c"'),
@@ -111,8 +119,10 @@ def test_length_of_ink(tmp_path, body, length):
         ('<rect width="calc(1px + 2%)" height="9"/>', 'width="calc(1px + 2%)" on line 1'),
         ('<rect width="9" height="9" transform="wobble(2)"/>', 'transform="wobble(2)"'),
         ('<rect width="9" height="9" clip-path="circle()"/>', "CSS clip shape"),
-        ('<clipPath id="c"><text>A</text></clipPath><rect width="9" height="9" clip-path="url(#c)"/>', 'path "c"'),
+        ('<clipPath id="c"><text>A</text></clipPath><rect width="9" height="9" clip-path="url(#c)"/>',
+         'path "c"'),
         ("<style>@import url(a.css);</style>", "linked style sheet"),
+        ('<path id="p" d="M9 9H90" stroke="red" stroke-width="20"/>', 'the width of the line "p"'),
         ('<use href="#gone"/>', "clone of nothing"),
         ('<set attributeName="x" to="2"/>', "animation"),
         ("".join(f"<text>{n}</text>" for n in range(50)) + "<image/>", "47 more like them, the image"),
@@ -137,5 +147,5 @@ def test_a_drawing_that_is_all_white_is_drawn(tmp_path):
 
 
 def test_a_drawing_that_is_all_off_the_page_is_explained(tmp_path):
-    with pytest.raises(SceneError, match="off the page. Resize"):
+    with pytest.raises(SceneError, match=r"off the page\. Resize"):
         read(tmp_path, '<circle cx="-50" r="5"/>')

@@ -15,7 +15,7 @@ ZOOM, NEAR = 3, 3  # pixels to a unit, and how many pixels a line may be from an
 STAR = "M50 8L75 88L10 38H90L25 88z"
 SQUARE = '<rect x="20" y="20" width="50" height="40"/>'
 FULL = '<rect x="2" y="2" width="96" height="96" fill="green" stroke="none" clip-path="url(#c)"/>'
-HATCH = f'<path clip-path="url(#c)" d="{"".join(f"M0 {y}l100 50" for y in range(-43, 90, 9))}"/>'
+HATCH = f'<path clip-path="url(#c)" d="{"".join(f"M{x} 0l70 100" for x in range(-42, 90, 11))}"/>'
 ARROW = '<path d="M1 1L9 5L1 9" stroke="black" stroke-width=".5" fill="none"/>'
 MARKED = 'marker-start="url(#m)" marker-mid="url(#m)" marker-end="url(#m)"'
 MARKER = 'id="m" markerWidth="10" markerHeight="10" refX="5" refY="5"'
@@ -39,6 +39,7 @@ BODIES = [
     f'<g style="transform: scale(.5); transform-origin: top">{SQUARE}</g>',
     f'<g transform="scale(0)">{SQUARE}</g>',
     # styles
+    f"<style>:nth-child(+) {{ stroke: none }}</style>{SQUARE}",
     f"<style>#a rect {{ stroke: none }} g > rect {{ stroke: red }}</style><g id='a'>{SQUARE}</g>",
     f'<style>.a {{ display: none !important }}</style><g class="a" style="display: inline">{SQUARE}</g>',
     "<style>[r='9']:first-child { visibility: hidden }</style><g><circle cx='20' cy='20' r='9'/>"
@@ -59,13 +60,17 @@ BODIES = [
     ),
     f'<g stroke="url(#gone) red">{SQUARE}</g>',
     f'<linearGradient id="g"/><g stroke="url(#g)">{SQUARE}</g>',
-    f'<linearGradient id="h"><stop/></linearGradient><linearGradient id="g" href="#h"/><g stroke="url(#g)">{SQUARE}</g>',
+    '<linearGradient id="h"><stop/></linearGradient><linearGradient id="g" href="#h"/>'
+    f'<g stroke="url(#g)">{SQUARE}</g>',
     # structure
-    f'<switch><circle r="40" systemLanguage="ru"/><circle r="30" requiredExtensions="x"/><a>{SQUARE}</a><circle r="9"/></switch>',
+    '<switch><circle r="40" systemLanguage="ru"/><circle r="30" requiredExtensions="x"/>'
+    f'<a>{SQUARE}</a><circle r="9"/></switch>',
     f'<x:g xmlns:x="x">{SQUARE}</x:g><unknown>{SQUARE}</unknown>',
-    '<defs stroke="none"><circle id="a" r="9"/><use id="b" href="#a" x="20"/></defs><use href="#b" y="40" transform="rotate(-9)"/>',
+    '<defs stroke="none"><circle id="a" r="9"/><use id="b" href="#a" x="20"/></defs>'
+    '<use href="#b" y="40" transform="rotate(-9)"/>',
     *(
-        f'<svg x="20" y="30" width="60" height="30" viewBox="5 5 60 60" {how}><circle cx="35" cy="35" r="45%"/></svg>'
+        f'<svg x="20" y="30" width="60" height="30" viewBox="5 5 60 60" {how}>'
+        '<circle cx="35" cy="35" r="45%"/></svg>'
         for how in (
             "",
             'preserveAspectRatio="none"',
@@ -74,8 +79,10 @@ BODIES = [
             'preserveAspectRatio="xMidYMid slice" overflow="visible"',
         )
     ),
-    '<symbol id="s"><circle cx="30" cy="30" r="25"/></symbol><use href="#s" x="9" y="9" width="40" height="45"/>',
-    '<defs><svg id="s" width="9" height="60" viewBox="0 0 40 40"><circle cx="20" cy="20" r="15"/></svg></defs>'
+    '<symbol id="s"><circle cx="30" cy="30" r="25"/></symbol>'
+    '<use href="#s" x="9" y="9" width="40" height="45"/>',
+    '<defs><svg id="s" width="9" height="60" viewBox="0 0 40 40"><circle cx="20" cy="20" r="15"/></svg>'
+    '</defs>'
     '<use href="#s" x="9" width="50"/>',
     '<circle cx="90" cy="50" r="30"/>',
     # clips
@@ -85,11 +92,15 @@ BODIES = [
         for clip in (
             f'<clipPath id="c"><path d="{STAR}"/></clipPath>',
             f'<clipPath id="c" clip-rule="evenodd" transform="rotate(5)"><path d="{STAR}"/></clipPath>',
-            f'<clipPath id="c">{SQUARE}<circle cx="65" cy="60" r="22"/><circle r="40" display="none"/></clipPath>',
+            f'<clipPath id="c">{SQUARE}<circle cx="65" cy="60" r="22"/><circle r="40" display="none"/>'
+            '</clipPath>',
             '<clipPath id="c" clipPathUnits="objectBoundingBox"><circle cx=".5" cy=".5" r=".3"/></clipPath>',
-            f'<clipPath id="d">{SQUARE}</clipPath><clipPath id="c" clip-path="url(#d)"><path d="{STAR}"/></clipPath>',
-            f'<clipPath id="d">{SQUARE}</clipPath><clipPath id="c"><path d="{STAR}" clip-path="url(#d)"/></clipPath>',
-            f'<defs><path id="p" d="{STAR}"/></defs><clipPath id="c"><use href="#p" x="4"/><g>{SQUARE}</g></clipPath>',
+            f'<clipPath id="d">{SQUARE}</clipPath><clipPath id="c" clip-path="url(#d)">'
+            f'<path d="{STAR}"/></clipPath>',
+            f'<clipPath id="d">{SQUARE}</clipPath><clipPath id="c">'
+            f'<path d="{STAR}" clip-path="url(#d)"/></clipPath>',
+            f'<defs><path id="p" d="{STAR}"/></defs><clipPath id="c"><use href="#p" x="4"/>'
+            f'<g>{SQUARE}</g></clipPath>',
             '<clipPath id="c"/>',
             "",
         )
@@ -103,12 +114,19 @@ BODIES = [
     '<path d="M9 9H90" stroke-dasharray="9 -9"/><path d="M9 30H90" stroke-dasharray="0"/>',
     # markers
     *(
-        f'<marker {MARKER} {how}>{ARROW}</marker><path d="M15 20L50 15C90 15 90 50 60 60L20 80" {MARKED} stroke-width="1.1"/>'
+        f'<marker {MARKER} {how}>{ARROW}</marker>'
+        f'<path d="M15 20L50 15C90 15 90 50 60 60L20 80" {MARKED} stroke-width="1.1"/>'
         for how in ('orient="auto"', 'orient="auto-start-reverse"', 'orient="40"', 'viewBox="0 0 7 7"')
     ),
-    '<marker id="m" orient="auto" overflow="visible"><path d="M0-9L20 0L0 9z" fill="context-stroke" stroke="none"/>'
+    '<marker id="m" orient="auto" overflow="visible">'
+    '<path d="M0-9L20 0L0 9z" fill="context-stroke" stroke="none"/>'
     '</marker><path d="M20 20H80V70" marker-end="url(#m)"/>',
     # what is behind a fill
+    f'<g fill="red" stroke="none">{SQUARE}<path d="M45 20L30 5H60z"/></g>',
+    f'<g fill="red" stroke="none">{SQUARE}<circle cx="65" cy="60" r="22"/><path d="M9 20H20V60H9z"/></g>',
+    '<g stroke="none" fill="red"><circle cx="50" cy="50" r="40"/>'
+    '<circle cx="50" cy="50" r="30" fill="white"/>'
+    '<circle cx="50" cy="50" r="9"/></g>',
     f'{SQUARE}<circle cx="65" cy="60" r="22" fill="white"/>',
     f'{SQUARE}<circle cx="65" cy="60" r="22" fill="red" fill-opacity=".5"/>',
     f'<rect x="5" y="5" width="90" height="90" fill="white" stroke="none"/>{SQUARE}',

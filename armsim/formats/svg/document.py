@@ -1,6 +1,7 @@
 """An SVG file as a tree of elements. SVG's own tags lose their namespace, and all others keep one."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 from urllib.parse import unquote
 from xml.etree.ElementTree import Element, TreeBuilder
@@ -30,12 +31,8 @@ class Document:
         parser.StartElementHandler, parser.CharacterDataHandler = self._start, self._builder.data
         parser.EndElementHandler = lambda _: self._builder.end(self._open.pop().tag)
         parser.EntityDeclHandler, parser.ProcessingInstructionHandler = self._entity, self._instruction
-        # The text is decoded already, and its declaration may name another encoding.
-        text = re.sub(
-            r"\A\s*<\?xml\s[^>]*>", lambda old: "\n" * old[0].count("\n"), read_text(path, MOST_MEGABYTES)
-        )
         try:
-            parser.Parse(text, True)
+            parser.Parse(_text(path), True)
         except expat.ExpatError as error:
             problem = f"this is not valid SVG ({expat.ErrorString(error.code)}). {SAVE_AGAIN}"
             raise SceneError(self.source, problem, f"line {error.lineno}") from None
@@ -89,3 +86,15 @@ class Document:
     def _instruction(self, target: str, data: str) -> None:
         if target == "xml-stylesheet":
             self.notes.ignored("a linked style sheet", "", EMBED_IT)
+
+
+def _text(path: Path) -> str:
+    """The file's text without its XML declaration, whose encoding is often stale: Unicode comes first."""
+    text = read_text(path, MOST_MEGABYTES)
+    if declared := re.match(r"""\s*<\?xml\s[^>]*encoding\s*=\s*['"]([\w-]+)""", text):
+        with suppress(OSError, LookupError, UnicodeError):
+            data = path.read_bytes()
+            is_legacy = data.startswith(b"<?xml") and data.decode("utf-8", "ignore").encode() != data
+            if is_legacy and (decoded := data.decode(declared[1])).startswith("<?xml"):
+                text = decoded
+    return re.sub(r"\A\s*<\?xml\s[^>]*>", lambda old: "\n" * old[0].count("\n"), text)

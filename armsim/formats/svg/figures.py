@@ -75,6 +75,7 @@ class Figures:
             subpaths,
             self._colour("fill", context),
             self._colour("stroke", context) if style["stroke-width"].value else None,
+            context.ruler.pixels(style["stroke-width"]),
             evenodd=style["fill-rule"] == "evenodd",
             capped=style["stroke-linecap"] != "butt",
             dashes=_dashes(element, context),

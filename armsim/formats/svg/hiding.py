@@ -25,7 +25,7 @@ def visible_lines(marks: list[Mark], slack: float, document: Document) -> list[L
         document.notes.left_out("the white background", document.name(marks[number].figure.element), PAINT_IT)
     shown = [number for number in range(len(marks)) if number not in backdrops]
     try:
-        return _uncovered(marks, shown, boxes, slack, document)
+        return _uncovered([marks[number] for number in shown], boxes[:, shown].copy(), slack, document)
     except TooLarge:
         document.notes.ignored(
             "which shapes hide which, as there are too many", "", "Hidden lines are drawn too."
@@ -55,32 +55,28 @@ def _backdrops(marks: list[Mark], boxes: Array, slack: float) -> set[int]:
     }
 
 
-def _uncovered(
-    marks: list[Mark], shown: list[int], boxes: Array, slack: float, document: Document
-) -> list[Line]:
-    """A fill hides the lines behind it, but for those of its own colour, which keep their shapes whole."""
-    spend, shades = partial(document.budget.spend, HIDING), dict[object, int]()
-
-    def number_of(shade: object) -> int:
-        return shades.setdefault(shade, len(shades))
-
-    covers = np.array(
-        [
-            number_of(fill.shade)
-            if mark.area and mark.opaque and (fill := mark.figure.fill) and fill.alpha == 1
-            else -1
-            for mark in marks
-        ]
-    )
-    lines, is_cover = [], covers >= 0
-    for number in shown:
-        mark, figure = marks[number], marks[number].figure
-        paint = figure.stroke or figure.fill
-        over = is_cover & (covers != number_of(paint and paint.shade)) & _overlapping(boxes, number, slack)
-        areas = [
-            area for later in np.flatnonzero(over[number + 1 :]) if (area := marks[number + 1 + later].area)
-        ]
-        if mark.area and not (figure.stroke or figure.evenodd or figure.element.tag in _CONVEX):
-            areas.append(mark.area)  # an edge with the same fill on both sides is no edge
+def _uncovered(marks: list[Mark], boxes: Array, slack: float, document: Document) -> list[Line]:
+    spend = partial(document.budget.spend, HIDING)
+    covers = [mark.figure.fill if _is_solid(mark) else None for mark in marks]
+    is_cover, lines = np.array([cover is not None for cover in covers]), list[Line]()
+    for number, mark in enumerate(marks):
+        figure, near = mark.figure, _overlapping(boxes, number, -slack)
+        later = (number + 1 + np.flatnonzero((near & is_cover)[number + 1 :])).tolist()
+        spend(10 * len(later))
+        if figure.stroke:  # a line stays whole under its own colour, as where it meets its arrowhead
+            hiding = [other for other in later if covers[other] != figure.stroke]
+        else:  # an edge with one colour on both sides is no edge
+            hiding = later
+            for other in np.flatnonzero(near[:number])[::-1]:
+                if not is_cover[number] or covers[other] != covers[number]:
+                    break
+                hiding.append(other)
+            if hiding or not (figure.evenodd or figure.element.tag in _CONVEX):
+                hiding.append(number)
+        areas = [area for other in hiding if (area := marks[other].area)]
         lines += cut(mark.lines, Region(areas), (0, 1), slack, spend) if areas else mark.lines
     return lines
+
+
+def _is_solid(mark: Mark) -> bool:
+    return bool(mark.area and mark.opaque and mark.figure.fill and mark.figure.fill.alpha == 1)

@@ -9,12 +9,13 @@ from armsim.formats.svg.curves import Subpath
 from armsim.formats.svg.dashes import dashed
 from armsim.formats.svg.document import Document
 from armsim.formats.svg.limits import CLIPPING, POINTS
-from armsim.formats.svg.notes import FIT_PAGE, SAVE_AGAIN
+from armsim.formats.svg.notes import FIT_PAGE, OUTLINE_IT, SAVE_AGAIN
 from armsim.formats.svg.picture import Figure, Group, Placed, placed, sampled
 from armsim.formats.svg.regions import Area, Region, cut
 from armsim.formats.svg.transforms import Affine, Box, Line
 
 _CHORD_ERROR = 1e-4  # of the size of what shows
+_BROAD = 0.05  # of the same: a wider line looks like a shape
 _FARTHEST = 1e15
 
 
@@ -37,7 +38,8 @@ class Inker:
         self._clip_boxes: dict[tuple[Group, Affine], Box | None] = {}
         self._pages: set[Region] = set()
         self._rims: dict[Region, list[Line]] = {}
-        self._error = _CHORD_ERROR * self._size()
+        size = self._size()
+        self._error, self._broad = _CHORD_ERROR * size, _BROAD * size
         self.slack = 2 * self._error  # lines this close to an edge are on it
 
     def marks(self, as_written: bool) -> list[Mark]:
@@ -60,6 +62,10 @@ class Inker:
                     for line in lines
                 ]
                 lines = [line for line in lines if line]
+            # A width of 1 is the default, which says nothing of what was meant.
+            if figure.stroke and figure.width > 1 and figure.width * matrix.stretch > self._broad:
+                name = self._document.name(figure.element)
+                self._document.notes.ignored("the width of the line", name, OUTLINE_IT)
             last = marks[-1] if marks else None
             if (
                 last

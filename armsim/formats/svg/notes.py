@@ -7,6 +7,7 @@ EMBED_IT = "Copy what is linked into the file."
 PAINT_IT = "Give a shape a stroke to draw it."
 FIT_PAGE = "Resize the page to the drawing to draw it all."
 FLATTEN_IT = "Turn effects into plain paths to draw them."
+OUTLINE_IT = "Turn a stroke into a path to draw its edges."
 SAVE_AGAIN = "Save it again from a drawing program."
 
 

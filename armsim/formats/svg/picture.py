@@ -19,6 +19,7 @@ class Figure:
     subpaths: list[Subpath]
     fill: Colour | None = None
     stroke: Colour | None = None
+    width: float = 0
     evenodd: bool = False
     capped: bool = False  # so a stroke of no length shows as a dot
     dashes: Dashes | None = None

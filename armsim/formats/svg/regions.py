@@ -140,8 +140,11 @@ def cut(lines: list[Line], region: Region, sides: tuple[int, ...], slack: float,
     along = (end - start)[segment]
     first = start[segment] + near * along
     last = np.where(is_last, end[segment], np.roll(first, -1))
-    middle, aside = (first + last) / 2, slack * np.exp(1j * np.angle(np.where(along, 1j * along, 1 + 1j)))
-    count = region.holds(np.concatenate([middle + aside, middle - aside]), spend).reshape(2, -1).sum(axis=0)
+    # Three places vote, as a corner that only touches a piece would sway one.
+    places = first + np.array([[0.21], [0.47], [0.79]]) * (last - first)
+    aside = slack * np.exp(1j * np.angle(np.where(along, 1j * along, 1 + 1j)))
+    votes = region.holds(np.append(places + aside, places - aside), spend).reshape(2, 3, -1).sum(axis=0)
+    count = np.sort(votes, axis=0)[1]
     kept = np.array([side in sides for side in range(3)])[count]
     if kept.all():
         return lines

@@ -119,7 +119,7 @@ class Styles:
             if rule.type == "qualified-rule" and (declarations := _parsed(rule.content)):
                 try:
                     selectors = cssselect2.compile_selector_list(rule.prelude)
-                except cssselect2.SelectorError:
+                except Exception:  # not only SelectorError: a broken :nth-child() or :has() raises others
                     continue  # as a browser does
                 for selector in selectors:
                     if selector.pseudo_element is None:
