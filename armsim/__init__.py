@@ -1,11 +1,11 @@
 """A robot-arm simulator. Angles are in radians here, and everything else is in SI units."""
 
+from armsim.api import load_arm, run
 from armsim.errors import ArmsimError, SceneError, Unreachable
 from armsim.formats.toml.reader import load_scene
 from armsim.kinematics.dh import DHArm
 from armsim.kinematics.planar import PlanarArm
 from armsim.scene.commands import LineTo, MoveJoints, MoveTo, Payload, Push, Torques
-from armsim.simulation.runner import run
 from armsim.simulation.simulation import Simulation
 
 __version__ = "0.1.0"
@@ -22,6 +22,7 @@ __all__ = [
     "Simulation",
     "Torques",
     "Unreachable",
+    "load_arm",
     "load_scene",
     "run",
 ]

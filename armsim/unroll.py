@@ -11,6 +11,7 @@ made here go into it, never text from a file.
 import math
 from collections import Counter
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -18,8 +19,8 @@ import numpy as np
 Scalar = Any  # a float, an array or a Number
 Function = Callable[..., tuple[Any, ...]]
 
-_FOR_FLOATS = {"sin": math.sin, "cos": math.cos, "sqrt": math.sqrt, "atan2": math.atan2}
-_FOR_ARRAYS = {"sin": np.sin, "cos": np.cos, "sqrt": np.sqrt, "atan2": np.arctan2}
+_FOR_FLOATS: dict[str, Any] = {"sin": math.sin, "cos": math.cos, "sqrt": math.sqrt, "atan2": math.atan2}
+_FOR_ARRAYS: dict[str, Any] = {"sin": np.sin, "cos": np.cos, "sqrt": np.sqrt, "atan2": np.arctan2}
 _DEEPEST = 60  # brackets in one expression, well inside what Python's parser takes
 
 
@@ -101,7 +102,7 @@ class Number:
 def _apply(name: str, *arguments: Scalar) -> Scalar:
     number = next((argument for argument in arguments if type(argument) is Number), None)
     if number is None:
-        return _FOR_FLOATS[name](*arguments)  # type: ignore[operator]
+        return _FOR_FLOATS[name](*arguments)
     indices, signs = zip(*map(number._operand, arguments), strict=True)
     pattern = f"{name}({', '.join('{}' if sign > 0 else '-{}' for sign in signs)})"
     return Number(number.record, number.record.add(pattern, *indices))
@@ -157,26 +158,27 @@ class Unrolled:
                 "    return run",
             ]
         )
-        self._code = compile(self.source, "<unrolled>", "exec")
-
-    def _bound(self, functions: dict[str, Any], settings: tuple[Any, ...]) -> Function:
-        scope = {"inf": math.inf, "nan": math.nan, **functions}
-        exec(self._code, scope)
-        function: Function = scope["bind"](*settings)
-        return function
+        code = compile(self.source, "<unrolled>", "exec")
+        self._floats, self._arrays = (
+            {"inf": math.inf, "nan": math.nan, **names} for names in (_FOR_FLOATS, _FOR_ARRAYS)
+        )
+        exec(code, self._floats)
+        exec(code, self._arrays)
 
     def for_floats(self, *settings: Any) -> Function:
         """It takes all the numbers one after another, and returns a tuple."""
-        return self._bound(_FOR_FLOATS, settings)
+        function: Function = self._floats["bind"](*settings)
+        return function
 
     def for_arrays(self, *settings: Any) -> Callable[..., np.ndarray]:
         """It takes a (..., size) array for each group, and returns a (..., results) array."""
-        on_arrays, on_floats = self._bound(_FOR_ARRAYS, settings), self.for_floats(*settings)
+        on_arrays, on_floats = self._arrays["bind"](*settings), self.for_floats(*settings)
 
         def run(*groups: np.ndarray) -> np.ndarray:
-            shape = np.broadcast_shapes(*(group.shape[:-1] for group in groups))
-            if not shape and all(np.isfinite(group).all() for group in groups):
-                return np.array(on_floats(*(value for group in groups for value in group.tolist())))
+            shape = groups[0].shape[:-1] if len(groups) == 1 else np.broadcast(*groups).shape[:-1]
+            if not shape:
+                with suppress(ValueError):  # the sine of infinity, which numpy takes as NaN
+                    return np.array(on_floats(*[value for group in groups for value in group.tolist()]))
             results = on_arrays(*(group[..., place] for group in groups for place in range(group.shape[-1])))
             table = np.empty((*shape, len(results)))
             for place, result in enumerate(results):

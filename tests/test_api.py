@@ -82,7 +82,8 @@ def test_errors_share_a_base_and_survive_pickling():
 def test_work_without_pictures_imports_no_heavy_library():
     program = (
         "import sys, armsim; from armsim.cli.main import main; main(['run', '2,1']); "
-        "print({'pygame', 'matplotlib', 'PIL', 'svgelements', 'tqdm'} & set(sys.modules))"
+        "print({'pygame', 'matplotlib', 'PIL', 'tinycss2', 'tomlkit', 'scipy', "
+        "'collada', 'serial', 'tqdm'} & set(sys.modules))"
     )
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, check=True)
     assert done.stdout.split()[-1] == b"set()"

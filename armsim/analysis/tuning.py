@@ -79,10 +79,9 @@ class Tuning(NamedTuple):
 
 def nearby_pose(scene: Scene, start: Pose, angle: float = math.radians(30)) -> Pose:
     """`angle` away for each joint, towards the side with more room."""
-    pairs = zip(start, scene.arm.limits.ranges, strict=True)
-    return scene.arm.limits.clamp(
-        [at + (angle if high - at >= at - low else -angle) for at, (low, high) in pairs]
-    )
+    arm = scene.arm
+    joints = zip(start, arm.limits.ranges, angle * np.where(arm.sliding, arm.reach / 3, 1.0), strict=True)
+    return arm.limits.clamp([at + (by if high - at >= at - low else -by) for at, (low, high), by in joints])
 
 
 def trial_moves(scene: Scene) -> list[TrialMove]:

@@ -1,20 +1,22 @@
-"""`armsim check` and `armsim scenes`."""
+"""`armsim check`, `armsim scenes` and `armsim urdf`."""
 
+import math
 from argparse import Namespace
 from dataclasses import replace
 
-from armsim.cli.output import table
+from armsim.cli.opening import open_scene
+from armsim.cli.output import table, warn
 from armsim.errors import InputError, suggestion
-from armsim.formats.toml.reader import load_scene
-from armsim.resources import ASSETS, bundled_scenes, scene_descriptions
+from armsim.resources import bundled_scenes, scene_descriptions
 from armsim.scene.commands import Draw
+from armsim.scene.robot import Ratings
 from armsim.simulation.diagnosis import weak_motor
 from armsim.simulation.planner import forecast
 from armsim.units import plural
 
 
 def check(options: Namespace) -> int:
-    scene = load_scene(options.arm)
+    scene = open_scene(options)
     if not scene.can_simulate and not scene.steps:
         print(f"{scene.source}: a valid DH table, for forward kinematics only.")
         return 0
@@ -42,6 +44,23 @@ def scenes(options: Namespace) -> int:
     path = bundled.get(options.name.lower().removesuffix(".toml").replace("_", "-"))
     if path is None:
         raise InputError(f'no bundled scene is called "{options.name}". {suggestion(options.name, bundled)}')
-    # A copy lives elsewhere, so it needs the full path of any bundled drawing.
-    print(path.read_text(encoding="utf-8").replace('"../assets', f'"{ASSETS.as_posix()}'), end="")
+    print(path.read_text(encoding="utf-8"), end="")
+    return 0
+
+
+def urdf(options: Namespace) -> int:
+    from armsim.formats.urdf.writer import urdf_text
+
+    scene = open_scene(options)
+    body, arm = scene.body, scene.arm
+    ratings = [
+        Ratings((low, high) if high - low < math.inf else None, link.max_speed, link.max_torque, link.damping)
+        for (low, high), link in zip(arm.limits.ranges, body.links, strict=True)
+    ]
+    if not arm.limits.apart:
+        warn(
+            "a URDF limits each joint by itself, so a linked servo's "
+            "range is written as the widest it allows."
+        )
+    print(urdf_text(scene.name, arm.chain, body.model.loaded(scene.payload), ratings, scene.radii[0]), end="")
     return 0

@@ -6,15 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from armsim.arrays import Pose
+from armsim.arrays import Point, Pose
+from armsim.cli.opening import open_scene
 from armsim.cli.output import plain, print_json, table, warn
 from armsim.errors import InputError, SceneError
-from armsim.formats.toml.reader import load_scene
+from armsim.kinematics.aims import AUTO, Aim, fixed_phi
 from armsim.kinematics.arm import Arm
-from armsim.kinematics.dh import ONLY_FK, DHArm
 from armsim.kinematics.explain import explain_ik
-from armsim.kinematics.limits import wrap
+from armsim.kinematics.vectors import from_rpy, to_rpy
+from armsim.scene.scene import Scene
 from armsim.units import angle_text, fixed, number, plural, pose_text
+
+_MOST_LISTED = 8  # of the solutions that a search finds
+_IN_LINE = math.sin(math.radians(1))
 
 
 def _counted(source: str, values: list[float], count: int, noun: str, mend: str) -> None:
@@ -27,115 +31,156 @@ def _servo_angles(arm: Arm, pose: Pose) -> dict[str, Any]:
     return {"servo": plain(np.degrees(arm.servos.from_joints(pose)))} if arm.servos else {}
 
 
+def _names(scene: Scene) -> list[str]:
+    """Only a URDF's joints have names of their own."""
+    return [f"joints are {', '.join(scene.arm.joint_names)}"] if scene.design.robot else []
+
+
 def fk(options: Namespace) -> int:
-    scene = load_scene(options.arm)
+    scene = open_scene(options)
     arm, unit = scene.arm, scene.arm.unit
     _counted(scene.source, options.angles, arm.joint_count, "angle", "one for each joint")
     if options.servo and not arm.servos:
         raise SceneError(
             scene.source, "it declares no servos. Leave out --servo, or give its links a servo table."
         )
-    angles = np.radians(options.angles)
-    pose = tuple((arm.servos.to_joints(angles) if options.servo else angles).tolist())
+    values = (
+        arm.servos.to_joints(np.radians(options.angles)) if options.servo else options.angles * arm.scales
+    )
+    pose = tuple(values.tolist())
     allowed = pose if options.servo or not arm.limits.violation(pose) else arm.limits.fit(pose, pose) or pose
     if violation := arm.limits.violation(allowed):
         warn(f"the arm cannot take this pose: {violation}.")
-    result = {
-        "tip": plain(arm.tip(pose) / unit.metres),
-        "joints": plain(np.degrees(pose)),
-        "units": unit.name,
-    }
+    result = {"tip": plain(arm.tip(pose) / unit.metres), "joints": plain(arm.shown(pose)), "units": unit.name}
     result |= _servo_angles(arm, allowed)
-    lines = [f"tip     {unit.point(arm.tip_point(pose), 2)}", f"joints  {pose_text(pose, 4)}"]
+    lines = [f"tip     {unit.point(arm.tip_point(pose), 2)}", f"joints  {arm.pose_text(pose, 4)}"]
     if arm.servos:
         lines.append(f"servos  {pose_text(arm.servos.from_joints(allowed), 4)}")
-    if isinstance(arm, DHArm):
-        transform = arm.fk(pose).copy()
+    if arm.dimensions == 2 or arm.takes_phi:
+        result["phi"] = plain(math.degrees(arm.phi(pose)))
+        lines.insert(1, f"φ       {angle_text(arm.phi(pose), 4)}")
+    if arm.dimensions == 3:
+        transform, rpy = arm.transform(pose), to_rpy(arm.rotation(pose))
         transform[:3, 3] /= unit.metres
-        result["transform"] = plain(transform)
+        result |= {"transform": plain(transform), "rpy": plain(np.degrees(rpy))}
+        lines += [f"rpy     {pose_text(rpy, 4)}"] * arm.takes_phi
         lines += [
             "transform",
             table([["", *(fixed(value, 6) for value in row)] for row in transform.tolist()]),
         ]
-    else:
-        result["phi"] = plain(math.degrees(wrap(sum(pose))))
-        lines.insert(1, f"φ       {angle_text(wrap(sum(pose)), 4)}")
     if options.json:
-        print_json(result)
+        print_json(result | {"joint_names": arm.joint_names})
     else:
-        print("\n".join(lines))
+        print("\n".join(lines + _names(scene)))
     return 0
 
 
+def _is_facing(arm: Arm, pose: Pose) -> bool:
+    return not arm.shape or arm.shape.is_facing(arm.tip_point(pose), pose)
+
+
 def _described(arm: Arm, pose: Pose) -> dict[str, Any]:
-    solution = {"joints": plain(np.degrees(pose)), "elbow": arm.elbow(pose), **_servo_angles(arm, pose)}
-    if isinstance(arm, DHArm):
-        solution["facing"] = arm.is_facing(pose)
-    elif arm.takes_phi:
-        solution["phi"] = plain(math.degrees(wrap(sum(pose))))
-    return solution
+    solution: dict[str, Any] = {"joints": plain(arm.shown(pose))}
+    solution |= {"elbow": arm.elbow(pose)} if arm.closed_form else {}
+    solution |= _servo_angles(arm, pose) | ({"facing": _is_facing(arm, pose)} if arm.shape else {})
+    return solution | ({"phi": plain(math.degrees(arm.phi(pose)))} if arm.takes_phi else {})
 
 
 def _solution_table(arm: Arm, poses: list[Pose]) -> str:
     joints = range(1, arm.joint_count + 1)
-    rows = [
-        [
-            "",
-            *(f"θ{j}" for j in joints),
-            *["φ"] * arm.takes_phi,
-            *(f"servo {j}" for j in joints if arm.servos),
-        ]
-    ]
-    for pose in poses:
+    heads = [f"{'d' if slides else 'θ'}{j}" for j, slides in zip(joints, arm.sliding, strict=True)]
+    rows = [["", *heads, *["φ"] * arm.takes_phi, *(f"servo {j}" for j in joints if arm.servos)]]
+    for count, pose in enumerate(poses, 1):
         name = f"elbow {arm.elbow(pose)}" if arm.is_bent(pose) else "in line" if len(pose) > 1 else "joint"
-        if isinstance(arm, DHArm):
-            name = f"{'facing' if arm.is_facing(pose) else 'reaching back'}, {name}"
-        angles = [
-            *pose,
-            *[wrap(sum(pose))] * arm.takes_phi,
-            *(arm.servos.from_joints(pose) if arm.servos else ()),
+        if arm.shape:
+            name = f"{'facing' if _is_facing(arm, pose) else 'reaching back'}, {name}"
+        values = [
+            fixed(value, 4) + " " * arm.sliding[j] + arm.joint_unit(j)
+            for j, value in enumerate(arm.shown(pose).tolist())
         ]
-        rows.append([name, *(f"{fixed(math.degrees(angle), 4)}°" for angle in angles)])
+        angles = [*[arm.phi(pose)] * arm.takes_phi, *(arm.servos.from_joints(pose) if arm.servos else ())]
+        rows.append(
+            [
+                name if arm.closed_form else str(count),
+                *values,
+                *(f"{fixed(math.degrees(a), 4)}°" for a in angles),
+            ]
+        )
     return table(rows)
 
 
-def ik(options: Namespace) -> int:
-    scene = load_scene(options.arm)
-    arm, unit = scene.arm, scene.arm.unit
-    if not scene.can_simulate:
-        raise SceneError(scene.source, ONLY_FK)
-    if arm.takes_phi and len(options.point) == 3:
+def _target(options: Namespace, scene: Scene) -> tuple[Point, Aim]:
+    arm = scene.arm
+    if arm.takes_phi and len(options.point) == arm.dimensions + 1:
+        kind = "a planar arm" if arm.dimensions == 2 else "it"
         raise SceneError(
             scene.source,
-            f"a planar arm takes 2 coordinates, not 3. For φ, write --phi {number(options.point[2])}.",
+            f"{kind} takes {arm.dimensions} coordinates, not {arm.dimensions + 1}. "
+            f"For φ, write --phi {number(options.point[-1])}.",
         )
     _counted(scene.source, options.point, arm.dimensions, "coordinate", " ".join("XYZ"[: arm.dimensions]))
-    if options.phi is not None and not arm.takes_phi:
-        raise InputError(f"--phi {number(options.phi)} needs a planar arm of three links. Leave it out.")
-    point = tuple(value * unit.metres for value in options.point)
-    phi = None if options.phi is None else math.radians(options.phi)
-    poses = [arm.principal(pose) for pose in arm.solutions(point, phi, scene.start)]
+    aim: Aim = options.phi if options.phi in (None, AUTO) else math.radians(options.phi)
+    if options.rpy:
+        if aim is not None:
+            raise InputError(
+                "--rpy sets the tip's whole orientation, so it leaves no --phi to choose. Leave one out."
+            )
+        aim = from_rpy(*map(math.radians, options.rpy))
+    arm.check_aim(aim)
+    return tuple(value * arm.unit.metres for value in options.point), aim
+
+
+def _remarks(scene: Scene, point: Point, aim: Aim, poses: list[Pose]) -> list[str]:
+    arm = scene.arm
+    if not arm.formulas_for(aim):
+        return ["These were found by search, so there may be others."]
+    if aim is None and all(abs(math.sin(arm.bend(pose))) < _IN_LINE for pose in poses):
+        bent = arm.solutions(point, AUTO, scene.start)
+        if any(abs(math.sin(arm.bend(pose))) > _IN_LINE for pose in bent):
+            return [
+                "This φ is the nearest to the start's, and leaves the elbow in line. "
+                "For a bent one, add --phi auto."
+            ]
+    return []
+
+
+def ik(options: Namespace) -> int:
+    scene = open_scene(options)
+    arm, unit, (point, aim) = scene.arm, scene.arm.unit, _target(options, scene)
+    poses = [arm.principal(pose) for pose in arm.solutions(point, aim, scene.start, most=_MOST_LISTED)]
     result: dict[str, Any] = {"reachable": bool(poses), "units": unit.name}
     if poses:
-        result["solutions"] = [_described(arm, pose) for pose in poses]
-        best, text = (
-            poses[0],
-            f"{unit.point(point, 2)}: {plural(len(poses), 'solution')}\n{_solution_table(arm, poses)}",
-        )
+        result["solutions"], best = [_described(arm, pose) for pose in poses], poses[0]
+        lines = [f"{unit.point(point, 2)}: {plural(len(poses), 'solution')}", _solution_table(arm, poses)]
+        lines += _remarks(scene, point, aim, poses)
     else:
-        best, reason = arm.fallback(point, phi, scene.start)
+        best, reason = arm.nearest(point, aim, scene.start)
         best = arm.principal(best)
-        result |= {"reason": reason, "nearest": plain(arm.tip(best) / unit.metres)}
-        result["nearest_joints"] = plain(np.degrees(best))
-        nearest = unit.point(arm.tip_point(best), 2)
-        text = f"{unit.point(point, 2)} is {reason}.\n"
-        text += f"The nearest point is {nearest}, with joints at {pose_text(best, 4)}."
+        result |= {
+            "reason": reason,
+            "nearest": plain(arm.tip(best) / unit.metres),
+            "nearest_joints": plain(arm.shown(best)),
+        }
+        held = " at this φ" * (
+            fixed_phi(aim) is not None
+            and (reason or "").startswith("in reach")
+            and bool(arm.formulas_for(aim))
+        )
+        lines = [
+            f"{unit.point(point, 2)} is {reason}.",
+            f"The nearest point{held or ' found' * (not arm.formulas_for(aim))} "
+            f"is {unit.point(arm.tip_point(best), 2)}, "
+            f"with joints at {arm.pose_text(best, 4)}.",
+        ]
     if options.explain:
-        lines = explain_ik(arm, point, wrap(sum(best)) if arm.takes_phi and phi is None else phi)
-        result["working"] = [str(line) for line in lines]
-        text = "\n".join(f"  {line}" if line.result else str(line) for line in lines) + f"\n\n{text}"
+        phi = fixed_phi(aim)
+        working = explain_ik(
+            arm, point, aim if isinstance(aim, tuple) else arm.held_phi(best) if phi is None else phi
+        )
+        result["working"] = [str(line) for line in working]
+        lines = [*(f"  {line}" if line.result else str(line) for line in working), "", *lines]
     if options.json:
-        print_json(result)
+        print_json(result | {"joint_names": arm.joint_names})
     else:
-        print(text)
+        print("\n".join(lines + _names(scene)))
     return 0 if poses else 1

@@ -13,12 +13,14 @@ from pathlib import Path
 from typing import NoReturn
 
 from armsim import __version__
+from armsim.cli.output import warn
 from armsim.errors import ArmsimError, InputError, SceneError, suggestion
+from armsim.kinematics.aims import AUTO
 from armsim.resources import bundled_scenes
 from armsim.simulation.log import DEFAULT_RATE
 
 BAD_INPUT, INTERRUPTED = 2, 130
-_ARM = "a scene file, a bundled scene's name, or link lengths such as 2,1,0.5"
+_ARM = "a scene file, a URDF, a bundled scene's name, or link lengths such as 2,1,0.5"
 _COMMANDS = {  # the module and its summary. Each module has a function named after the command.
     "run": ("running", "play a scene with no window, and report on it"),
     "fk": ("kinematics", "where the tip is, for given angles"),
@@ -26,6 +28,7 @@ _COMMANDS = {  # the module and its summary. Each module has a function named af
     "check": ("checking", "check a scene, and that each step can be reached"),
     "tune": ("tuning", "search for PID gains, and print them as TOML"),
     "scenes": ("checking", "list the bundled scenes, or print one to start from"),
+    "urdf": ("checking", "print the arm as a URDF"),
 }
 _RUN_ONLY = ("--json", "--rate", "--png", "--gif", "--plot", "--servo-csv")
 
@@ -48,6 +51,10 @@ def _number(text: str) -> float:
     if not abs(value) <= 1e9:
         raise argparse.ArgumentTypeError(f'"{text.strip()}" is not a usable number. Write one such as -1.5')
     return value
+
+
+def _phi(text: str) -> float | str:
+    return AUTO if text.strip().lower() == AUTO else _number(text)
 
 
 def _path(text: str) -> Path:
@@ -74,12 +81,16 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
         add("name", nargs="?", metavar="NAME", help="the scene to print")
     elif command:
         add("arm", metavar="ARM", type=str.strip, help=_ARM)
+    if command != "scenes":
+        add("--tip", metavar="LINK", help="the link of a URDF that the arm ends at")
+        add("--xacro", action="store_true", help="expand a xacro file, which runs the code in it")
     if command == "fk":
         add("angles", nargs="+", type=_number, metavar="ANGLE", help="one for each joint, in degrees")
         add("--servo", action="store_true", help="the angles are servo angles")
     if command == "ik":
         add("point", nargs="+", type=_number, metavar="X Y [Z]", help="the target, in the scene's unit")
-        add("--phi", type=_number, metavar="DEG", help="the last link's direction, for three links")
+        add("--phi", type=_phi, metavar="DEG", help="the tool's direction, or auto for a comfortable one")
+        add("--rpy", nargs=3, type=_number, metavar=("R", "P", "Y"), help="the tip's whole orientation")
         add("--explain", action="store_true", help="show the working, line by line")
     if command in ("fk", "ik", "run"):
         add("--json", action="store_true", help="print the result as JSON")
@@ -127,9 +138,15 @@ def _dispatch(arguments: list[str]) -> int:
                 f'"{first}"', f"no command, file or bundled scene has this name. {suggestion(first, known)}"
             )
     options = build_parser(None).parse_args(arguments)
+    from armsim.window.document import Document
     from armsim.window.launch import open_window
 
-    open_window(options.arm, options.csv, options.theme)
+    document = (
+        Document.open(options.arm, options.tip, options.xacro) if options.arm else Document.bare("three-link")
+    )
+    for note in document.scene.notes:
+        warn(note)
+    open_window(document, options.csv, options.theme)
     return 0
 
 

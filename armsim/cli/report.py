@@ -8,21 +8,22 @@ import numpy as np
 from armsim.analysis.sizing import motor_needs
 from armsim.cli.output import plain, table
 from armsim.control.metrics import METRIC_NAMES, metric_texts
+from armsim.kinematics.arm import Arm
 from armsim.simulation.activities import StepReport
 from armsim.simulation.runner import Played
-from armsim.units import KG_CM_PER_NM, Unit, figures, plural, pose_text
+from armsim.units import KG_CM_PER_NM, figures, plural
 
 _IN_DEGREES = ("overshoot", "steady_state_error", "peak_speed", "max_speed")
 
 
-def _shown(values: dict[str, float | None]) -> dict[str, Any]:
+def _shown(values: dict[str, float | None], scale: float) -> dict[str, Any]:
     return {
-        name: None if value is None else plain(math.degrees(value) if name in _IN_DEGREES else value)
+        name: None if value is None else plain(value / scale if name in _IN_DEGREES else value)
         for name, value in values.items()
     }
 
 
-def _step_json(report: StepReport, unit: Unit) -> dict[str, Any]:
+def _step_json(report: StepReport, arm: Arm) -> dict[str, Any]:
     step = {
         "kind": report.kind,
         "ok": report.ok,
@@ -31,47 +32,57 @@ def _step_json(report: StepReport, unit: Unit) -> dict[str, Any]:
     }
     step |= {key: text for key in ("message", "warning") if (text := getattr(report, key))}
     if report.metrics:
-        step["metrics"] = [_shown(joint._asdict()) for joint in report.metrics]
+        step["metrics"] = [
+            _shown(joint._asdict(), scale) for joint, scale in zip(report.metrics, arm.scales, strict=True)
+        ]
     if report.deviation:
         step["deviation"] = {
-            name: plain(size / unit.metres) for name, size in report.deviation._asdict().items()
+            name: plain(size / arm.unit.metres) for name, size in report.deviation._asdict().items()
         }
     return step
 
 
 def report_json(played: Played) -> dict[str, Any]:
-    simulation, unit = played.simulation, played.simulation.arm.unit
+    simulation, arm, unit = played.simulation, played.simulation.arm, played.simulation.arm.unit
     motors: list[dict[str, Any]] = [
-        _shown(motor._asdict()) | {"verdict": motor.verdict} for motor in motor_needs(played)
+        _shown(motor._asdict(), scale) | {"verdict": motor.verdict}
+        for motor, scale in zip(motor_needs(played), arm.scales, strict=True)
     ]
-    for motor in motors:
+    for motor, slides in zip(motors, arm.sliding, strict=True):
         motor |= {
-            f"{n}_kg_cm": plain(motor[n] * KG_CM_PER_NM)
+            f"{n}_kg_cm": None if slides else plain(motor[n] * KG_CM_PER_NM)
             for n in ("holding_torque", "peak_torque", "max_torque")
         }
     return {
         "ok": played.ok,
         "duration": simulation.time,
         "units": unit.name,
-        "joints": plain(np.degrees(simulation.joints)),
+        "joints": plain(arm.shown(simulation.joints)),
         "tip": plain(np.array(simulation.tip) / unit.metres),
-        "steps": [_step_json(report, unit) for report in simulation.reports],
+        "steps": [_step_json(report, arm) for report in simulation.reports],
         "motors": motors,
+        "joint_names": arm.joint_names,
     }
 
 
-def _steps_text(reports: list[StepReport], unit: Unit) -> list[str]:
+def _steps_text(reports: list[StepReport], arm: Arm) -> list[str]:
     rows = [["step", "", "time", "joint", *(name for name, _ in METRIC_NAMES)]]
     rows.append(["", "", "s", "", *(symbol for _, symbol in METRIC_NAMES)])
     notes = []
     for number, report in enumerate(reports, 1):
         lead = [f"{number} {report.kind}", "ok" if report.ok else "FAILED", f"{report.duration:.2f}"]
         for joint, metrics in enumerate(report.metrics, 1):
-            rows.append([*(lead if joint == 1 else [""] * 3), str(joint), *metric_texts(metrics)])
-        if not report.metrics:
+            rows.append(
+                [
+                    *(lead if joint == 1 else [""] * 3),
+                    str(joint),
+                    *metric_texts(metrics, arm.scales[joint - 1]),
+                ]
+            )
+        if not report.metrics and report.kind != "say":
             rows.append(lead + [""] * (len(METRIC_NAMES) + 1))
         if deviation := report.deviation:
-            worst, rms = map(unit.length, deviation)
+            worst, rms = map(arm.unit.length, deviation)
             notes.append(f"Step {number} strayed from its path by {worst} at worst, {rms} RMS.")
         notes += [f"Step {number} failed. {report.message}"] if report.message else []
         notes += [f"Step {number}, warning: {report.warning}"] if report.warning else []
@@ -83,13 +94,20 @@ def _motors_text(played: Played) -> str:
         ["motor", "worst holding", "peak torque", "max_torque", "peak speed", "max_speed", ""],
         ["", *["N·m (kg·cm)"] * 3, "°/s", "°/s", ""],
     ]
-    for joint, motor in enumerate(motor_needs(played), 1):
-        torques = [f"{figures(t)} ({figures(t * KG_CM_PER_NM)})" for t in np.round(motor[:3], 9).tolist()]
+    arm, named = played.simulation.arm, played.simulation.scene.design.robot
+    for joint, motor in enumerate(motor_needs(played)):
+        torques = [
+            f"{figures(t)} N" if arm.sliding[joint] else f"{figures(t)} ({figures(t * KG_CM_PER_NM)})"
+            for t in np.round(motor[:3], 9).tolist()
+        ]
         rows.append(
             [
-                f"joint {joint}",
+                f"{joint + 1} {arm.joint_names[joint]}" if named else f"joint {joint + 1}",
                 *torques,
-                *(f"{math.degrees(speed):.0f}" for speed in motor[3:]),
+                *(
+                    figures(speed / arm.scales[joint]) if arm.sliding[joint] else f"{math.degrees(speed):.0f}"
+                    for speed in motor[3:]
+                ),
                 motor.verdict,
             ]
         )
@@ -105,8 +123,8 @@ def report_text(played: Played) -> str:
     ending = (
         f"{simulation.scene.name}: {f'{failed} of {steps} failed' if failed else f'{steps} done'} "
         f"in {simulation.time:.2f} s. The tip is at {arm.unit.point(simulation.tip)}, "
-        f"and the joints at {pose_text(arm.principal(simulation.joints))}."
+        f"and the joints at {arm.pose_text(arm.principal(simulation.joints))}."
     )
     return "\n\n".join(
-        filter(None, [*_steps_text(simulation.reports, arm.unit), _motors_text(played), ending])
+        filter(None, [*_steps_text(simulation.reports, arm), _motors_text(played), arm.sliding_note, ending])
     )

@@ -3,12 +3,12 @@
 from argparse import Namespace
 from pathlib import Path
 
+from armsim.cli.opening import open_scene
 from armsim.cli.output import print_json, progress_bar, warn
 from armsim.cli.report import report_json, report_text
 from armsim.errors import OutputError
 from armsim.export import figure, tables
 from armsim.files import check_writable
-from armsim.formats.toml.reader import load_scene
 from armsim.scene.scene import Scene
 from armsim.simulation.log import Log
 from armsim.simulation.planner import forecast
@@ -31,7 +31,7 @@ def _check_outputs(options: Namespace, scene: Scene) -> None:
 
 
 def run(options: Namespace) -> int:
-    scene = load_scene(options.arm)
+    scene = open_scene(options)
     _check_outputs(options, scene)
     servo_log = Log(scene.arm, tables.SERVO_RATE)
     listeners: list[Listener] = [servo_log] if options.servo_csv else []

@@ -3,14 +3,14 @@
 from argparse import Namespace
 
 from armsim.analysis import tuning
+from armsim.cli.opening import open_scene
 from armsim.cli.output import progress_bar, table
-from armsim.formats.toml.reader import load_scene
 from armsim.formats.toml.writer import toml_value
 from armsim.units import plural
 
 
 def tune(options: Namespace) -> int:
-    scene = load_scene(options.arm)
+    scene = open_scene(options)
     search = tuning.tune(scene)
     with progress_bar("Tuning") as progress:
         try:
@@ -29,7 +29,9 @@ def tune(options: Namespace) -> int:
     metres = scene.arm.unit.metres
     for joint, (spec, gains) in enumerate(zip(scene.specs, result.gains, strict=True), 1):
         print(f"\n[[arm.links]]  # joint {joint}")
-        if not spec.dh:
-            print(f"length = {toml_value(spec.length / metres)}")
-        print(f"pid = {toml_value(gains._asdict())}")
+        if spec.joint:
+            print(f"joint = {toml_value(spec.joint)}")
+        elif spec.length:
+            print(f"length = {toml_value(spec.length / metres, 10)}")
+        print(f"pid = {toml_value(gains._asdict(), 10)}")
     return 0 if result.after.resting_time is not None else 1

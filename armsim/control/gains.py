@@ -20,7 +20,7 @@ def stable_damping(body: Body, bandwidth: float) -> Array:
     wanted = 3 * bandwidth * body.greatest_inertias
     if body.fastest_decay(wanted) * DT <= _DAMPING_PER_TICK:
         return wanted
-    mobility = np.diagonal(np.linalg.inv(body.mass_matrix(body.survey_poses)), axis1=1, axis2=2).max(axis=0)
+    mobility = np.diagonal(body.surveyed_mobility, axis1=1, axis2=2).max(axis=0)
     wanted = np.minimum(wanted, _DAMPING_PER_TICK / (DT * mobility))
     return np.asarray(wanted * min(1.0, _DAMPING_PER_TICK / (body.fastest_decay(wanted) * DT)))
 

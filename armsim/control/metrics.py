@@ -38,8 +38,8 @@ METRIC_NAMES = (
 )
 
 
-def metric_texts(metrics: JointMetrics) -> list[str]:
-    """In the order and the units of METRIC_NAMES."""
+def metric_texts(metrics: JointMetrics, scale: float = math.pi / 180) -> list[str]:
+    """In the order and the units of METRIC_NAMES, with the error in units of `scale`."""
     rise, overshoot, settling = (
         "-" if value is None else fixed(value, places)
         for value, places in (
@@ -49,7 +49,7 @@ def metric_texts(metrics: JointMetrics) -> list[str]:
         )
     )
     torques = (figures(round(torque, 6)) for torque in (metrics.peak_torque, metrics.rms_torque))
-    error = fixed(math.degrees(metrics.steady_state_error), 3)
+    error = fixed(metrics.steady_state_error / scale, 3)
     return [rise, overshoot, settling, error, *torques, fixed(metrics.saturated_time, 3)]
 
 
@@ -72,10 +72,13 @@ class Effort:
 
 
 class ResponseMeter:
-    def __init__(self, start: Pose, goal: Pose, max_torques: Array, is_step: bool = True) -> None:
+    def __init__(
+        self, start: Pose, goal: Pose, max_torques: Array, is_step: bool = True, levers: Array | float = 1.0
+    ) -> None:
         """Along a path (`is_step` False), rise, overshoot and settling have no meaning."""
         self._start, self._goal, self._is_step = start, goal, is_step
         self._effort = Effort(max_torques)
+        self._moves = (np.abs(np.subtract(goal, start)) >= SMALLEST_MOVE * levers).tolist()
         self._beyond = [0.0] * len(goal)
         self._crossed: list[dict[float, int]] = [{} for _ in goal]
         self._settled = [0] * len(goal)  # the tick after the last one outside the band
@@ -101,7 +104,7 @@ class ResponseMeter:
     def result(self, angles: Pose) -> tuple[JointMetrics, ...]:
         effort, results = self._effort, []
         for joint, (start, goal) in enumerate(zip(self._start, self._goal, strict=True)):
-            moved, crossed = self._is_step and abs(goal - start) >= SMALLEST_MOVE, self._crossed[joint]
+            moved, crossed = self._is_step and self._moves[joint], self._crossed[joint]
             results.append(
                 JointMetrics(
                     (crossed[0.9] - crossed[0.1]) * DT if moved and 0.9 in crossed else None,

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from simple_pid import PID
 
 from armsim.dynamics.integrator import DT
+from armsim.keys import Amount
 
 GLIDE_TICKS = 200  # over which new gains take effect
 
@@ -12,9 +13,9 @@ GLIDE_TICKS = 200  # over which new gains take effect
 class Gains(NamedTuple):
     """N·m per rad of error, per rad·s, and per rad/s."""
 
-    kp: float
-    ki: float
-    kd: float
+    kp: Amount = 0.0
+    ki: Amount = 0.0
+    kd: Amount = 0.0
 
 
 class JointPID:
@@ -22,6 +23,7 @@ class JointPID:
         # simple-pid's default sample time would repeat one output for ever at this dt.
         # `float` stands in for its clock, which a simulation has no use for.
         self._pid = PID(*gains, sample_time=None, time_fn=float)
+        self._output = self._pid.__call__  # quicker to call than the object itself
         self.gains = gains
         self.max_torque, self.anti_windup = max_torque, anti_windup
         self._ki = gains.ki
@@ -33,7 +35,7 @@ class JointPID:
         if self._glide:
             self._ease()
         pid.setpoint = setpoint
-        demand = (pid(angle, DT) or 0.0) + feedforward
+        demand = (self._output(angle, DT) or 0.0) + feedforward
         p, i, d = pid.components
         # On a fast approach D can hide the saturation while the error is still large, so the demand
         # has to fit without it too. At rest the two are the same.

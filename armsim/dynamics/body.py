@@ -1,19 +1,38 @@
 """An arm with mass, and what it takes to hold or move it."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
-from types import ModuleType
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
 from armsim.arrays import Array, Shared
-from armsim.dynamics.equations import Link, Terms, planar_terms, turntable_terms
-from armsim.errors import InputError
+from armsim.dynamics.inertia import Inertia, rod_tensor
+from armsim.dynamics.model import Model, model_of
+from armsim.dynamics.surveys import greatest, survey_poses
+from armsim.kinematics import vectors as v
 from armsim.kinematics.arm import Arm
-from armsim.kinematics.dh import DHArm
-from armsim.kinematics.planar import PlanarArm
+
+_TRACE = 1e-12  # of mass × length². A thin rod has no inertia about its own axis, and M must stay invertible.
+
+
+class Link(NamedTuple):
+    """A rigid link and the motor that drives it, in SI units. For a joint that slides, read N for N·m."""
+
+    mass: float
+    damping: float = 0.0
+    rotor_inertia: float = 0.0
+    max_torque: float = math.inf
+    max_speed: float = math.inf
+    centre: v.Vector | None = None  # in its joint's frame. None for these two is a uniform thin rod.
+    tensor: v.Matrix | None = None  # about the centre
+
+    def inertia(self, rod: v.Vector, size: float) -> Inertia:
+        tensor = rod_tensor(self.mass, rod) if self.tensor is None else self.tensor
+        trace = (v.scale(row, _TRACE * self.mass * size**2) for row in v.UNTURNED)
+        return Inertia.of(self.mass, self.centre or v.scale(rod, 0.5), tuple(map(v.add, tensor, trace)))
 
 
 @dataclass(frozen=True)
@@ -22,17 +41,15 @@ class Body(Shared):
     links: tuple[Link, ...]
     payload: float
     gravity: float
-
-    def terms(self, maths: ModuleType) -> Terms:
-        if isinstance(self.arm, PlanarArm):
-            return planar_terms(self.arm.lengths, self.links, self.payload, self.gravity, maths)
-        if isinstance(self.arm, DHArm):
-            return turntable_terms(self.arm.turntable.shape, self.links, self.payload, self.gravity, maths)
-        raise InputError(f"{self.arm!r} has no equations of motion.")
+    linkage: tuple[Inertia | None, ...] = ()  # for each joint of the chain that only follows, what it carries
 
     @cached_property
-    def _batch_terms(self) -> Terms:
-        return self.terms(np)
+    def model(self) -> Model:
+        arm = self.arm
+        bodies = [body or Inertia() for body in self.linkage or [None] * len(arm.chain.joints)]
+        for index, link in zip(arm.chain.driven, self.links, strict=True):
+            bodies[index] = link.inertia(arm.rods[index], math.hypot(*arm.rods[index]) or arm.reach / 10)
+        return model_of(arm.chain, tuple(bodies), v.UNTURNED[arm.dimensions - 1])
 
     @cached_property
     def max_torques(self) -> Array:
@@ -42,67 +59,59 @@ class Body(Shared):
     def max_speeds(self) -> Array:
         return np.array([link.max_speed for link in self.links])
 
-    def _columns(self, values: Array | None) -> list[Any]:
-        present = [] if values is None else [values[..., joint] for joint in range(len(self.links))]
-        return [*present, 0.0, 0.0, 0.0][:3]
+    @cached_property
+    def dampings(self) -> Array:
+        return np.array([link.damping for link in self.links])
+
+    @cached_property
+    def rotors(self) -> Array:
+        return np.array([link.rotor_inertia for link in self.links])
+
+    @cached_property
+    def _weights(self) -> Callable[..., Array]:
+        return self.model.weights.for_arrays(self.payload, self.gravity)
+
+    @cached_property
+    def _torques(self) -> Callable[..., Array]:
+        return self.model.torques.for_arrays(self.payload, self.gravity)
 
     def torques(self, q: Array, speeds: Array | None = None, accelerations: Array | None = None) -> Array:
         """Inverse dynamics over (..., n) arrays. With `q` alone, the torques that hold the arm still."""
-        m11, m12, m13, m22, m23, m33, *needed = self._batch_terms(*self._columns(q), *self._columns(speeds))
-        if accelerations is not None:
-            a1, a2, a3 = self._columns(accelerations)
-            rows = ((m11, m12, m13), (m12, m22, m23), (m13, m23, m33))
-            needed = [b + x * a1 + y * a2 + z * a3 for b, (x, y, z) in zip(needed, rows, strict=True)]
-        result = np.empty(q.shape)
-        for joint in range(len(self.links)):
-            result[..., joint] = needed[joint]
-        return result
+        if speeds is None and accelerations is None:
+            return self._weights(q)
+        rest = np.zeros(len(self.links))
+        speeds, accelerations = (rest if rates is None else rates for rates in (speeds, accelerations))
+        return self._torques(q, speeds, accelerations) + self.dampings * speeds + self.rotors * accelerations
 
     def mass_matrix(self, q: Array) -> Array:
         """(..., n) -> (..., n, n)."""
-        m11, m12, m13, m22, m23, m33, *_ = self._batch_terms(*self._columns(q), *self._columns(None))
-        matrix = np.empty((*q.shape[:-1], 9))
-        for index, entry in enumerate((m11, m12, m13, m12, m22, m23, m13, m23, m33)):
-            matrix[..., index] = entry
-        count = len(self.links)
-        return matrix.reshape(*q.shape[:-1], 3, 3)[..., :count, :count]
+        entries = self.model.masses.for_arrays(self.payload)(q)
+        return np.asarray(entries.reshape(*q.shape, len(self.links)) + np.diag(self.rotors))
 
     @cached_property
-    def survey_poses(self) -> Array:
-        """Poses 45° apart, limits aside, which take in the stretched and the folded arm."""
-        angles = np.arange(8) * (math.pi / 4)
-        poses = np.stack(np.meshgrid(*[angles] * len(self.links)), axis=-1).reshape(-1, len(self.links))
-        return poses - [row.theta for row in self.arm.rows] if isinstance(self.arm, DHArm) else poses
+    def surveyed_masses(self) -> Array:
+        """The mass matrix in poses of all kinds, limits aside."""
+        return self.mass_matrix(survey_poses(self.arm))
+
+    @cached_property
+    def surveyed_mobility(self) -> Array:
+        return np.asarray(np.linalg.inv(self.surveyed_masses))
 
     @cached_property
     def greatest_inertias(self) -> Array:
         """The most inertia that each joint ever has to turn."""
-        matrices = self.mass_matrix(self.survey_poses)
-        return np.asarray(np.diagonal(matrices, axis1=1, axis2=2).max(axis=0))
+        return np.asarray(np.diagonal(self.surveyed_masses, axis1=1, axis2=2).max(axis=0))
 
     @cached_property
     def greatest_weights(self) -> Array:
         """The most torque that gravity could put on each joint, limits aside."""
-        return np.asarray(np.abs(self.torques(self.survey_poses)).max(axis=0))
+        return np.asarray(np.abs(self.torques(survey_poses(self.arm))).max(axis=0))
 
     def fastest_decay(self, dampings: Array) -> float:
         """The highest rate, in 1/s, at which these joint dampings would stop any motion of the arm."""
         root = np.sqrt(dampings)
-        mobility = np.linalg.inv(self.mass_matrix(self.survey_poses))
-        return float(np.linalg.eigvalsh(root[:, None] * mobility * root).max())
+        return float(np.linalg.eigvalsh(root[:, None] * self.surveyed_mobility * root).max())
 
     def worst_holding_torques(self) -> Array:
         """The most torque that each joint needs to stand still anywhere within the limits."""
-        limits, count = self.arm.limits, len(self.links)
-        spans = np.array(
-            [(-math.pi, math.pi) if high - low > math.tau else (low, high) for low, high in limits.ranges]
-        )
-        grid = np.stack(np.meshgrid(*[np.linspace(-0.5, 0.5, 17)] * count), axis=-1).reshape(-1, count)
-        worst = np.zeros(count)
-        for joint in range(count):
-            centre, size = spans.mean(axis=1), spans[:, 1] - spans[:, 0]
-            for _ in range(4):  # each round zooms in on the best pose of the last
-                poses = limits.squeeze(centre + grid * size)
-                needed = np.abs(self.torques(poses)[:, joint])
-                centre, size, worst[joint] = poses[needed.argmax()], size / 6, needed.max()
-        return worst
+        return greatest(self.arm, lambda poses: np.abs(self.torques(poses)))

@@ -3,8 +3,6 @@
 import importlib.util
 from pathlib import Path
 
-import numpy as np
-
 from armsim.errors import OutputError
 from armsim.files import writing
 from armsim.render.theme import load_theme
@@ -32,7 +30,7 @@ def write_figure(path: Path, scene: Scene, rows: Rows) -> None:
 
     figure = Figure(figsize=(8, 7.5), layout="constrained")
     angle, error, torque = figure.subplots(3, sharex=True)
-    angles, setpoints = np.degrees(rows.joints), np.degrees(rows.setpoints)
+    angles, setpoints = scene.arm.shown(rows.joints), scene.arm.shown(rows.setpoints)
     for joint, limit in enumerate(scene.body.max_torques.tolist()):
         colour = "#{:02x}{:02x}{:02x}".format(*load_theme("light").joints[joint])
         angle.plot(rows.time, angles[:, joint], color=colour, label=f"joint {joint + 1}")
@@ -50,8 +48,10 @@ def write_figure(path: Path, scene: Scene, rows: Rows) -> None:
     low, high = error.get_ylim()
     error.set_ylim(min(low, -_LEAST_ERROR), max(high, _LEAST_ERROR))
     torque.set_xlabel("Time (s)")
-    angle.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=4, frameon=False)
+    angle.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=5, frameon=False)
     figure.suptitle(scene.name[:90], parse_math=False)
+    if note := scene.arm.sliding_note:
+        figure.supxlabel(note, fontsize="small")
     figure.align_ylabels()
     with writing(path) as temporary, matplotlib.rc_context({"svg.hashsalt": "armsim"}):
         figure.savefig(temporary, dpi=200, metadata=_METADATA[path.suffix.lower()])

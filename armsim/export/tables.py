@@ -18,12 +18,16 @@ _SERVO_SLACK = 1e-5  # rad, less than the file's last digit
 
 
 def log_header(arm: Arm) -> str:
-    joints, axes = range(1, arm.joint_count + 1), "xyz"[: arm.dimensions]
-    columns = [
-        f"{name}{j}_{unit}"
-        for name, unit in (("q", "deg"), ("setpoint", "deg"), ("torque", "Nm"))
-        for j in joints
-    ]
+    axes, columns = "xyz"[: arm.dimensions], []
+    for turning, sliding in (
+        ("q{}_deg", "q{}_{}"),
+        ("setpoint{}_deg", "setpoint{}_{}"),
+        ("torque{}_Nm", "force{}_N"),
+    ):
+        columns += [
+            (sliding if slides else turning).format(j, arm.unit.name)
+            for j, slides in enumerate(arm.sliding, 1)
+        ]
     places = [f"{prefix}{axis}_{arm.unit.name}" for prefix in ("", "target_") for axis in axes]
     return ",".join(["t_s", *columns, *places]) + "\n"
 
@@ -35,8 +39,16 @@ def _write_rows(file: TextIO, table: Array, places: list[int]) -> None:
 
 
 def write_log_rows(file: TextIO, arm: Arm, rows: Rows) -> None:
-    angles, points = np.degrees(np.hstack([rows.joints, rows.setpoints])), np.hstack([rows.tip, rows.target])
-    places = [3] + [6] * angles.shape[1] + [8] * arm.joint_count + [arm.unit.places + 4] * points.shape[1]
+    angles, points = (
+        np.hstack([arm.shown(rows.joints), arm.shown(rows.setpoints)]),
+        np.hstack([rows.tip, rows.target]),
+    )
+    places = (
+        [3]
+        + [arm.unit.places + 4 if slides else 6 for slides in arm.sliding] * 2
+        + [8] * arm.joint_count
+        + [arm.unit.places + 4] * points.shape[1]
+    )
     _write_rows(file, np.column_stack([rows.time, angles, rows.torques, points / arm.unit.metres]), places)
 
 

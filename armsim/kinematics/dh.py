@@ -1,153 +1,130 @@
-"""Arms given by a standard Denavit–Hartenberg table of revolute joints."""
+"""Arms given by a Denavit–Hartenberg table."""
 
 import math
 from collections.abc import Sequence
-from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from armsim.arrays import Array, Point, Pose
-from armsim.errors import InputError
-from armsim.kinematics.arm import Arm, Elbow, Goal
-from armsim.kinematics.servos import Heading, Servo
-from armsim.kinematics.turntable import DHRow, TurntableShape, TurntableSolver
+from armsim import keys as k
+from armsim.errors import InputError, suggestion
+from armsim.kinematics import chain as chains
+from armsim.kinematics import vectors as v
+from armsim.kinematics.arm import ClosedForm, Ranges
+from armsim.kinematics.chain import Chain, Joint
+from armsim.kinematics.servos import Servo
+from armsim.kinematics.spatial import SpatialArm
+from armsim.kinematics.turntable import turntable_shape
+from armsim.kinematics.vectors import Transform
 
-ONLY_FK = (
-    "only forward kinematics (fk) is offered for this DH table. Inverse kinematics and simulation need "
-    "the meArm's shape: three rows, alpha = 90 or -90 in the first, alpha = 0 in the second, "
-    "and a > 0 with d = 0 in the last two."
-)
+CONVENTIONS = ("standard", "modified")
 
 
-class DHArm(Arm):
+class DHRow(NamedTuple):
+    """Standard: Rz(q + theta)·Tz(d)·Tx(a)·Rx(alpha). Modified: Rx(alpha)·Tx(a)·Rz(q + theta)·Tz(d)."""
+
+    a: k.Offset = 0.0
+    alpha: k.Angle = 0.0
+    d: k.Offset = 0.0
+    theta: k.Angle = 0.0
+
+
+def _turned(axis: v.Vector, angle: float) -> Transform:
+    return Transform(v.tidy(v.rotation_about(axis, angle)))
+
+
+def _chain(rows: Sequence[DHRow], sliding: Sequence[bool], modified: bool, gripper: float) -> Chain:
+    joints, before = [], v.IDENTITY
+    for index, ((a, alpha, d, theta), slides) in enumerate(zip(rows, sliding, strict=True)):
+        across = _turned(v.X, alpha)._replace(translation=(a, 0.0, 0.0))
+        along = _turned(v.Z, theta * slides)._replace(translation=(0.0, 0.0, d))
+        origin, link = (before.then(across), along) if modified else (before, along.then(across))
+        joints.append(
+            Joint(
+                f"joint{index + 1}",
+                index - 1,
+                origin,
+                v.Z,
+                ((index, 1.0),),
+                slides,
+                theta * (not slides),
+                link,
+            )
+        )
+        before = link
+    driven = tuple(range(len(rows)))
+    if gripper:  # a wrist that undoes the shoulder's turn and the elbow's
+        origin = Transform(translation=before.translation)
+        joints.append(
+            Joint("level", 2, origin, v.Z, ((1, -1.0), (2, -1.0)), offset=-rows[1].theta - rows[2].theta)
+        )
+        before = Transform(translation=(gripper, 0.0, 0.0))
+    return Chain(tuple(joints), driven, len(joints) - 1, before)
+
+
+def _is_mearm(rows: Sequence[DHRow]) -> bool:
+    if len(rows) != 3:
+        return False
+    base, upper, fore = rows
+    upright, flat = abs(math.cos(base.alpha)) < 1e-9, abs(math.remainder(upper.alpha, math.tau)) < 1e-9
+    return upright and flat and upper.d == fore.d == 0 and upper.a > 0 and fore.a > 0
+
+
+class DHArm(SpatialArm):
     """`rows` are (a, alpha, d) or (a, alpha, d, theta), where theta is an offset to the joint's angle.
 
-    For the meArm's shape, `gripper` is the length of a last piece that a linkage keeps level.
+    A joint that is true in `slides` adds to d instead. For the meArm's shape, `gripper` is the length of a
+    last piece that a linkage keeps level.
     """
-
-    dimensions = 3
 
     def __init__(
         self,
         rows: Sequence[Sequence[float]],
-        limits: Sequence[Sequence[float] | None] | None = None,
+        limits: Ranges = None,
         *,
         gripper: float = 0.0,
         servos: Sequence[Servo | None] | None = None,
         unit: str = "m",
+        convention: str = "standard",
+        slides: Sequence[bool] | None = None,
     ) -> None:
         try:
-            self.rows = tuple(DHRow(*map(float, row)) for row in rows)
+            self.rows = tuple(
+                DHRow(float(a), float(alpha), float(d), *map(float, more)) for a, alpha, d, *more in rows
+            )
         except (TypeError, ValueError):
             raise InputError("each DH row is three or four numbers: a, alpha, d and perhaps theta.") from None
         if not self.rows or not np.isfinite(self.rows).all() or not 0 <= gripper < math.inf:
             raise InputError("a DH table needs at least one row, and finite numbers throughout.")
-        self.gripper = gripper
-        self.shape = shape = TurntableShape.of(self.rows, gripper)
-        headings = [Heading(joint) for joint in range(len(self.rows))]
-        if shape:
-            reach = abs(shape.shoulder_reach + gripper) + shape.upper + shape.fore
-            headings[1:] = [Heading(1, shape.sign * sum(shape.offsets[1:end]), shape.sign) for end in (2, 3)]
-        elif gripper or any(servo and servo.linked for servo in servos or ()):
-            raise InputError("a level gripper or a linked servo needs the meArm's shape. Remove it.")
-        else:
-            reach = sum(math.hypot(row.a, row.d) for row in self.rows)
-        super().__init__(reach, headings, limits, servos, unit)
+        if convention not in CONVENTIONS:
+            raise InputError(
+                f"{convention!r} is not a DH convention. {suggestion(str(convention), CONVENTIONS)}"
+            )
+        sliding = [False] * len(self.rows) if slides is None else list(map(bool, slides))
+        if len(sliding) != len(self.rows):
+            raise InputError(
+                f"slides has {len(sliding)} entries for {len(self.rows)} rows. Give one for each."
+            )
+        mearm = convention == "standard" and not any(sliding) and _is_mearm(self.rows)
+        if gripper and not mearm:
+            raise InputError("a level gripper needs the meArm's shape. Remove it.")
+        self.gripper, self.convention = gripper, convention
+        self.chain = chain = _chain(self.rows, sliding, convention == "modified", gripper)
+        self.reach = sum(math.hypot(row.a, row.d) for row in self.rows)
+        first = chains.joint_frames(chain, [0.0] * len(self.rows))[0]
+        shape = turntable_shape(chain, self.tool, v.rotate(first.rotation, v.X), gripper)
+        if (
+            shape and mearm
+        ):  # its reach is from the shoulder, and its offsets are on the turns that were given
+            self.reach = abs(self.rows[0].a + gripper) + self.rows[1].a + self.rows[2].a
+            shape = shape._replace(offsets=tuple(row.theta for row in self.rows))
+        self._assemble(shape, limits, servos, unit)
 
     def __repr__(self) -> str:
         return f"DHArm({[tuple(row) for row in self.rows]})"
 
-    @cached_property
-    def turntable(self) -> TurntableSolver:
-        if self.shape is None:
-            raise InputError(ONLY_FK)
-        return TurntableSolver(self, self.shape)
-
-    def frames(self, q: ArrayLike) -> Array:
-        """(..., n) angles -> (..., n + 1, 4, 4): the base's frame, then each link's."""
-        angles = self._angles(q)
-        frames = np.zeros((*angles.shape[:-1], self.joint_count + 1, 4, 4))
-        frames[..., 0, :, :] = np.eye(4)
-        for joint, (a, alpha, d, offset) in enumerate(self.rows):
-            c, s = np.cos(angles[..., joint] + offset), np.sin(angles[..., joint] + offset)
-            turn = np.zeros((*c.shape, 4, 4))
-            turn[..., 0, 0], turn[..., 0, 1], turn[..., 1, 0], turn[..., 1, 1] = c, -s, s, c
-            turn[..., 2, 2] = turn[..., 3, 3] = 1
-            ca, sa = math.cos(alpha), math.sin(alpha)
-            link = np.array([[1, 0, 0, a], [0, ca, -sa, 0], [0, sa, ca, d], [0, 0, 0, 1]])
-            frames[..., joint + 1, :, :] = frames[..., joint, :, :] @ turn @ link
-        return frames
-
-    def _tip_frame(self, frames: Array) -> Array:
-        if not self.gripper:
-            return frames[..., -1, :, :]
-        level = frames[..., 1, :, :].copy()
-        level[..., :3, 3] = frames[..., -1, :3, 3] + self.gripper * level[..., :3, 0]
-        return level
-
-    def fk(self, q: ArrayLike) -> Array:
-        """(..., n) angles -> (..., 4, 4): the tip's transform."""
-        return self._tip_frame(self.frames(q))
-
-    def points(self, q: ArrayLike) -> Array:
-        frames = self.frames(q)
-        if not self.gripper:
-            return frames[..., :3, 3]
-        return np.concatenate([frames[..., :3, 3], self._tip_frame(frames)[..., None, :3, 3]], axis=-2)
-
-    def tip(self, q: ArrayLike) -> Array:
-        if self.shape is None:
-            return super().tip(q)
-        # Long paths ask for this often, and the closed form is far quicker than every link's frame.
-        a1, d1, a2, a3, gripper, sign, offsets = self.shape
-        yaw, shoulder, bend = np.moveaxis(self._angles(q) + offsets, -1, 0)
-        reach = a1 + gripper + a2 * np.cos(shoulder) + a3 * np.cos(shoulder + bend)
-        height = d1 + sign * (a2 * np.sin(shoulder) + a3 * np.sin(shoulder + bend))
-        return np.stack([reach * np.cos(yaw), reach * np.sin(yaw), height], axis=-1)
-
-    def jacobian(self, q: ArrayLike) -> Array:
-        """(..., n) -> (..., 6, n): the tip's velocity, then its angular velocity, in the base's frame."""
-        frames = self.frames(q)
-        axes = frames[..., :-1, :3, 2].copy()
-        levers = self._tip_frame(frames)[..., None, :3, 3] - frames[..., :-1, :3, 3]
-        if self.gripper:  # shoulder and elbow carry a level gripper without turning it
-            levers[..., 1:, :] = frames[..., -1:, :3, 3] - frames[..., 1:-1, :3, 3]
-        linear = np.cross(axes, levers)
-        if self.gripper:
-            axes[..., 1:, :] = 0
-        return np.swapaxes(np.concatenate([linear, axes], axis=-1), -1, -2)
-
-    def bend(self, pose: Sequence[float]) -> float:
-        return self.turntable.shape.to_plane(pose)[1]
-
-    def yaw(self, pose: Sequence[float]) -> float:
-        """The direction that the turntable faces."""
-        return pose[0] + self.rows[0].theta
-
-    def is_facing(self, pose: Sequence[float]) -> bool:
-        """False when the arm reaches back over its base."""
-        x, y, _ = self.tip_point(pose)
-        return x * math.cos(self.yaw(pose)) + y * math.sin(self.yaw(pose)) > -1e-9 * self.reach
-
-    def ik(self, x: float, y: float, z: float, near: Sequence[float] | None = None) -> list[Pose]:
-        """Every posture within the limits, for the meArm's shape: facing first, elbow down first.
-
-        `near` is the present pose (all zeros if left out). Raises Unreachable.
-        """
-        return self._ik((x, y, z), None, near)
-
-    def ik_batch(self, targets: ArrayLike) -> Array:
-        """(N, 3) -> (N, 4, 3): facing down, facing up, back down, back up; NaN where there is none."""
-        with np.errstate(invalid="ignore", over="ignore"):
-            return self.turntable.batch(self._targets(targets, (3,)))
-
-    def solutions(
-        self, point: Point, phi: float | None, near: Pose, elbow: Elbow | None = None
-    ) -> list[Pose]:
-        if phi is not None:
-            raise InputError("only a planar three-link arm can choose φ. Leave φ out.")
-        return self.turntable.solutions(point, near, elbow)
-
-    def fallback(self, point: Point, phi: float | None, near: Pose, elbow: Elbow | None = None) -> Goal:
-        return self.turntable.fallback(point, near, elbow)
+    @property
+    def turntable(self) -> ClosedForm:
+        if self.closed_form is None:
+            raise InputError("this DH table is not a turntable that carries two or three links.")
+        return self.closed_form

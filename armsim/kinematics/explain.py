@@ -1,16 +1,23 @@
 """The working of forward and inverse kinematics, line by line, as a student would write it."""
 
+import cmath
 import math
-from functools import lru_cache
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from armsim.arrays import Point, Pose
-from armsim.kinematics.arm import Arm
-from armsim.kinematics.dh import DHArm
+from armsim.kinematics.aims import Aim, fixed_phi
+from armsim.kinematics.arm import Arm, ClosedForm
 from armsim.kinematics.limits import wrap
-from armsim.kinematics.planar import PlanarArm
+from armsim.kinematics.turntable_form import TurntableSolver
 from armsim.kinematics.two_link import two_link
 from armsim.units import angle_text, number
+
+_BY_SEARCH = (
+    "This target has no closed form here, so it is found by search.",
+    "With e the tip's error and J its Jacobian, each step moves the joints by Jᵀ·(J·Jᵀ + λ·I)⁻¹·e.",
+    "If that stalls, it starts again from another pose.",
+)
 
 
 class Line(NamedTuple):
@@ -50,7 +57,7 @@ class _Writer:
         l2: float,
         x: float,
         y: float,
-        names: tuple[str, str, str, str, str, str],
+        names: tuple[str, ...],
         phi: float | None,
     ) -> None:
         """The law of cosines. `names` are those of x, y, the two links and their two angles."""
@@ -82,103 +89,148 @@ class _Writer:
             self.add(f"{shoulder} = γ − β", f"{angle(aim)} − {term(beta)}", self.wrapped(aim - beta))
             if phi is not None:
                 numbers = f"{angle(phi)} − {term(wrap(first))} − {term(bend)}"
-                self.add("θ3 = φ − θ1 − θ2", numbers, self.wrapped(phi - wrap(first) - bend))
+                self.add(
+                    f"θ{int(elbow[1]) + 1} = φ − {shoulder} − {elbow}",
+                    numbers,
+                    self.wrapped(phi - wrap(first) - bend),
+                )
 
     def wrapped(self, angle: float) -> str:
         same = abs(wrap(angle) - angle) < 1e-6
         return self.angle(angle) if same else f"{self.angle(angle)} → {self.angle(wrap(angle))}"
 
 
-def explain_ik(arm: Arm, point: Point, phi: float | None, places: int = 4) -> list[Line]:
-    """The closed form for one target, then what the limits forbid. A three-link arm needs its `phi`."""
-    out = _Writer(arm, places)
-    size = out.size
-    x, y = point[:2]
-    bearing = (f"atan2({size(y)}, {size(x)})", out.angle(math.atan2(y, x)))
-    if isinstance(arm, DHArm):
-        shape = arm.turntable.shape
-        reach, height = shape.wrist(point, math.atan2(y, x))
-        inset = shape.shoulder_reach + shape.gripper
-        out.add("Turn the base to face the target")
-        out.add("θ1 = atan2(y, x)", *bearing)
-        less = (" − a1" if shape.shoulder_reach else "") + (" − gripper" if shape.gripper else "")
-        numbers = f"√({out.factor(x)}² + {out.factor(y)}²)" + (f" − {out.factor(inset)}" if less else "")
-        out.add(f"u = √(x² + y²){less}", numbers, size(reach))
-        if shape.sign > 0:
-            out.add("v = z − d1", f"{size(point[2])} − {out.factor(shape.shoulder_height)}", size(height))
-        else:
-            out.add("v = d1 − z", f"{size(shape.shoulder_height)} − {out.factor(point[2])}", size(-height))
-        out.triangle(
-            shape.upper, shape.fore, reach, shape.sign * height, ("u", "v", "a2", "a3", "θ2", "θ3"), None
-        )
-        out.add("To reach back: θ1 + 180°, and −√ in u")
-        if any(shape.offsets):
-            out.add("Each joint's angle is θ less its row's theta")
-    elif isinstance(arm, PlanarArm) and arm.joint_count == 1:
+def explain_ik(arm: Arm, point: Point, aim: Aim, places: int = 4) -> list[Line]:
+    """The closed form for one target, then what the limits forbid. Three links in a plane need their φ."""
+    out, form, phi = _Writer(arm, places), arm.formulas_for(aim), fixed_phi(aim)
+    if form is None or (phi is None and len(form.plane.lengths) == 3):
+        return [Line(text) for text in _BY_SEARCH]
+    size, lengths, (x, y), ruled_out = (
+        out.size,
+        form.plane.lengths,
+        point[:2],
+        _forbidden(arm, form, point, phi),
+    )
+    names: tuple[str, ...] = ("x", "y", "L1", "L2", "θ1", "θ2")
+    if isinstance(form, TurntableSolver):
+        x, y, phi = _face(out, form, point, phi)
+        names = ("u", "v", "a2", "a3", "θ2", "θ3")
+    if len(lengths) == 1:
         out.add("r = √(x² + y²)", f"√({out.factor(x)}² + {out.factor(y)}²)", size(math.hypot(x, y)))
-        out.add("θ1 = atan2(y, x)", *bearing)
-    elif isinstance(arm, PlanarArm):
-        names = ("x", "y")
+        out.add("θ1 = atan2(y, x)", f"atan2({size(y)}, {size(x)})", out.angle(math.atan2(y, x)))
+    else:
         if phi is not None:
-            l3, names = arm.lengths[2], ("xw", "yw")
-            wrist = x - l3 * math.cos(phi), y - l3 * math.sin(phi)
-            out.add("xw = x − L3·cos φ", f"{size(x)} − {size(l3)}·cos {out.term(phi)}", size(wrist[0]))
-            out.add("yw = y − L3·sin φ", f"{size(y)} − {size(l3)}·sin {out.term(phi)}", size(wrist[1]))
-            x, y = wrist
-        out.triangle(arm.lengths[0], arm.lengths[1], x, y, (*names, "L1", "L2", "θ1", "θ2"), phi)
-    return out.lines + _forbidden(arm, point, phi)
+            last, wrist = "a4" if arm.shape else "L3", cmath.rect(lengths[2], phi)
+            for axis, function, at, back in zip(
+                names, ("cos", "sin"), (x, y), (wrist.real, wrist.imag), strict=False
+            ):
+                numbers = f"{size(at)} − {size(lengths[2])}·{function} {out.term(phi)}"
+                out.add(f"{axis}w = {axis} − {last}·{function} φ", numbers, size(at - back))
+            x, y, names = x - wrist.real, y - wrist.imag, (f"{names[0]}w", f"{names[1]}w", *names[2:])
+        out.triangle(lengths[0], lengths[1], x, y, names, phi)
+    if shape := arm.shape:
+        out.add("To reach back: θ1 + 180°, and −√ in u")
+        for joint, sign in enumerate(shape.signs):
+            sign *= shape.sign if joint else 1
+            if sign < 0 or shape.offsets[joint]:
+                less = f" − {out.term(shape.offsets[joint])}" * bool(shape.offsets[joint])
+                out.add(f"Joint {joint + 1}'s own angle is {'−' * (sign < 0)}θ{joint + 1}{less}")
+    return out.lines + ruled_out
 
 
-def _forbidden(arm: Arm, point: Point, phi: float | None) -> list[Line]:
-    if arm.limits.free:
-        return []
-    free = _without_limits(arm)
-    lines = []
-    for pose in free.solutions(point, phi, free.zero_pose)[:2]:  # the two that were worked out
-        if not arm.limits.fit(pose, pose) and (blame := arm.limits.blame([pose])):
-            lines.append(
-                Line(f"{f'Elbow {arm.elbow(pose)}' if arm.is_bent(pose) else 'This'} is not allowed: {blame}")
-            )
-    return lines
+def _face(
+    out: _Writer, form: TurntableSolver, point: Point, phi: float | None
+) -> tuple[float, float, float | None]:
+    """The turntable's part. Returns the problem that is left in the upright plane."""
+    shape, size = form.shape, out.size
+    (x, y), yaw = (point[0] - shape.axis[0], point[1] - shape.axis[1]), shape.yaws(point)[0]
+    (reach, height), inset = shape.wrist(point, yaw), shape.shoulder_reach + shape.gripper
+    out.add("Turn the base to face the target")
+    if any(shape.axis):
+        out.add(f"x and y count from its axis, at ({size(shape.axis[0])}, {size(shape.axis[1])})")
+    aside = f" − {out.term(math.atan2(y, x) - yaw)}" * bool(shape.side)
+    out.add(
+        f"θ1 = atan2(y, x){' − asin(s/ρ)' * bool(aside)}",
+        f"atan2({size(y)}, {size(x)}){aside}",
+        out.angle(yaw),
+    )
+    less = (" − a1" if shape.shoulder_reach else "") + (" − gripper" if shape.gripper else "")
+    under = f"{out.factor(x)}² + {out.factor(y)}²" + f" − {out.factor(shape.side)}²" * bool(aside)
+    out.add(
+        f"u = √(x² + y²{' − s²' * bool(aside)}){less}",
+        f"√({under})" + f" − {out.factor(inset)}" * bool(less),
+        size(reach),
+    )
+    if shape.sign > 0:
+        out.add("v = z − d1", f"{size(point[2])} − {out.factor(shape.shoulder_height)}", size(height))
+    else:
+        out.add("v = d1 − z", f"{size(shape.shoulder_height)} − {out.factor(point[2])}", size(-height))
+    if phi is None:
+        return reach, shape.sign * height, None
+    heading = shape.sign * form.last_heading(point, yaw, phi)
+    if abs(wrap(heading - phi)) > 1e-6:
+        out.add(f"From here on, φ is the last link's angle in this plane: {out.angle(heading)}")
+    return reach, shape.sign * height, heading
 
 
-@lru_cache(maxsize=1)
-def _without_limits(arm: Arm) -> Arm:
-    if isinstance(arm, DHArm):
-        return DHArm(arm.rows, gripper=arm.gripper)
-    return PlanarArm(arm.lengths) if isinstance(arm, PlanarArm) else arm
+def _forbidden(arm: Arm, form: ClosedForm, point: Point, phi: float | None) -> list[Line]:
+    """Which of the postures that `explain_ik` works out the limits rule out."""
+    if isinstance(form, TurntableSolver):
+        shape = form.shape
+        yaw, idle = shape.yaws(point)[0], arm.limits.clamp(arm.zero_pose)
+        heading = None if phi is None else form.last_heading(point, yaw, phi)
+        planes, miss = form.plane.postures(*shape.wrist(point, yaw), heading, arm.zero_pose)
+        poses = [shape.from_plane(yaw, plane, idle) for plane in planes]
+    else:
+        poses, miss = form.plane.postures(point[0], point[1], phi, arm.zero_pose)
+    return [
+        Line(f"{f'Elbow {arm.elbow(pose)}' if arm.is_bent(pose) else 'This'} is not allowed: {blame}")
+        for pose in poses
+        if miss <= arm.tolerance and not arm.limits.fit(pose, pose) and (blame := arm.limits.blame([pose]))
+    ]
 
 
 def explain_fk(arm: Arm, pose: Pose, places: int = 4) -> list[Line]:
-    out = _Writer(arm, places)
-    tip = arm.tip_point(pose)
-    if isinstance(arm, DHArm):
-        shape, yaw = arm.turntable.shape, arm.yaw(pose)
-        shoulder, bend = (shape.sign * angle for angle in shape.to_plane(pose))
-        reach, inset = tip[0] * math.cos(yaw) + tip[1] * math.sin(yaw), shape.shoulder_reach + shape.gripper
-        upper, fore, first, both = (
-            out.size(shape.upper),
-            out.size(shape.fore),
-            out.term(shoulder),
-            out.term(shoulder + bend),
+    out, tip, shape = _Writer(arm, places), arm.tip_point(pose), arm.shape
+
+    def total(
+        name: str, first: int, function: str, lengths: Sequence[float], angles: Pose, plus: str = "+"
+    ) -> list[str]:
+        """Σ length·function(heading), in symbols and in numbers."""
+        sums = [f" θ{first}", *(f"({'+'.join(f'θ{first + j}' for j in range(i + 1))})" for i in (1, 2))]
+        symbols = f" {plus} ".join(
+            f"{name}{first + i}·{function}{sums[i]}" for i in range(min(len(lengths), 3))
         )
+        terms = [
+            f"{out.size(size)}·{function} {out.term(sum(angles[: i + 1]))}" for i, size in enumerate(lengths)
+        ]
+        return [symbols + " + …" * (len(lengths) > 3), f" {plus} ".join(terms)]
+
+    if arm.dimensions == 2:
+        for axis, function, value in (("x", "cos", tip[0]), ("y", "sin", tip[1])):
+            symbols, numbers = total("L", 1, function, [rod[0] for rod in arm.rods], pose)
+            out.add(f"{axis} = {symbols}", numbers, out.size(value))
+    elif shape and not shape.side and not any(shape.axis):
+        yaw, angles = shape.yaw(pose), tuple(shape.sign * angle for angle in shape.to_plane(pose))
+        reach, inset = shape.seen(tip, yaw)[0], shape.shoulder_reach + shape.gripper
         more = (" + a1" if shape.shoulder_reach else "") + (" + gripper" if shape.gripper else "")
-        numbers = f"{upper}·cos {first} + {fore}·cos {both}" + (f" + {out.factor(inset)}" if more else "")
-        out.add(f"ρ = a2·cos θ2 + a3·cos(θ2+θ3){more}", numbers, out.size(reach))
+        symbols, numbers = total("a", 2, "cos", shape.lengths, angles)
+        out.add(f"ρ = {symbols}{more}", numbers + f" + {out.factor(inset)}" * bool(more), out.size(reach))
         for axis, function, value in (("x", "cos", tip[0]), ("y", "sin", tip[1])):
             out.add(
                 f"{axis} = ρ·{function} θ1", f"{out.size(reach)}·{function} {out.term(yaw)}", out.size(value)
             )
         plus = "+" if shape.sign > 0 else "−"
-        numbers = f"{out.size(shape.shoulder_height)} {plus} {upper}·sin {first} {plus} {fore}·sin {both}"
-        out.add(f"z = d1 {plus} a2·sin θ2 {plus} a3·sin(θ2+θ3)", numbers, out.size(tip[2]))
-    elif isinstance(arm, PlanarArm):
-        sums = (" θ1", "(θ1+θ2)", "(θ1+θ2+θ3)")
-        for axis, function, value in (("x", "cos", tip[0]), ("y", "sin", tip[1])):
-            symbols = [f"L{i + 1}·{function}{sums[i]}" for i in range(arm.joint_count)]
-            terms = [
-                f"{out.size(size)}·{function} {out.term(sum(pose[: i + 1]))}"
-                for i, size in enumerate(arm.lengths)
-            ]
-            out.add(f"{axis} = {' + '.join(symbols)}", " + ".join(terms), out.size(value))
+        symbols, numbers = total("a", 2, "sin", shape.lengths, angles, plus)
+        out.add(
+            f"z = d1 {plus} {symbols}",
+            f"{out.size(shape.shoulder_height)} {plus} {numbers}",
+            out.size(tip[2]),
+        )
+    else:
+        out.add("Each joint's frame follows from the one before")
+        *places_of_joints, _ = arm.points(pose).tolist()
+        for index, place in zip(arm.chain.path, places_of_joints, strict=True):
+            out.add(arm.chain.joints[index].name[:24], "", f"({', '.join(map(out.size, place))})")
+        out.add("tip", "", f"({', '.join(map(out.size, tip))})")
     return out.lines

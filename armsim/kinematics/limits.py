@@ -15,7 +15,7 @@ import numpy as np
 
 from armsim.arrays import Array, Mask, Pose, Range
 from armsim.errors import InputError
-from armsim.units import angle_text
+from armsim.units import Unit, angle_text
 
 SLACK = 1e-9  # rad by which rounding may pass a limit
 
@@ -39,6 +39,7 @@ class Bound(NamedTuple):
     name: str
     zero: float = 0.0
     direction: float = 1.0
+    unit: Unit | None = None  # where the user knows it as a length
 
     def value(self, pose: Sequence[float]) -> float:
         return sum(pose[self.first : self.joint + 1])
@@ -47,7 +48,8 @@ class Bound(NamedTuple):
         return max(self.low - value, value - self.high, 0.0)
 
     def shown(self, value: float) -> str:
-        return angle_text(self.zero + self.direction * value)
+        known = self.zero + self.direction * value
+        return self.unit.length(known) if self.unit else angle_text(known)
 
     def needs(self, value: float) -> str:
         low, high = (self.low, self.high) if self.direction > 0 else (self.high, self.low)
@@ -60,8 +62,10 @@ class Bound(NamedTuple):
 class Limits:
     """All the bounds of one arm."""
 
-    def __init__(self, count: int, bounds: Sequence[Bound] = ()) -> None:
+    def __init__(self, count: int, bounds: Sequence[Bound] = (), sliding: Sequence[bool] = ()) -> None:
         self.count, self.bounds, self.free = count, tuple(bounds), not bounds
+        self.sliding = tuple(sliding) or (False,) * count  # such a joint has no other turns
+        self.apart = all(bound.first == bound.joint for bound in bounds)  # each joint has its own range
         # With S[k] the sum of the first k angles, most[i][j] is the greatest S[j] − S[i] allowed.
         nodes = range(count + 1)
         most = [[0.0 if i == j else inf for j in nodes] for i in nodes]
@@ -77,6 +81,8 @@ class Limits:
 
     def _room(self, before: Sequence[float]) -> Range:
         """The range left to the next joint, once the joints `before` it are set."""
+        if self.apart:
+            return self.ranges[len(before)]
         sums, most, after = [0.0, *accumulate(before)], self._most, len(before) + 1
         low = max(total - sums[-1] - most[after][i] for i, total in enumerate(sums))
         high = min(total - sums[-1] + most[i][after] for i, total in enumerate(sums))
@@ -84,7 +90,10 @@ class Limits:
 
     def fit(self, pose: Sequence[float], near: Sequence[float]) -> Pose | None:
         """The same posture, each joint on the allowed turn nearest to `near`; None if there is none."""
-        closest = [aim + wrap(angle - aim) for angle, aim in zip(pose, near, strict=True)]
+        closest = [
+            angle if slides else aim + wrap(angle - aim)
+            for angle, aim, slides in zip(pose, near, self.sliding, strict=True)
+        ]
         return tuple(closest) if self.free else self._fit(closest, near, ())
 
     def _fit(self, pose: Sequence[float], near: Sequence[float], done: Pose) -> Pose | None:
@@ -94,10 +103,11 @@ class Limits:
         low, high = self._room(done)
         aim = min(max(near[joint], low), high)
         closest = pose[joint] + tau * round((aim - pose[joint]) / tau)
-        for angle in (closest, closest + math.copysign(tau, aim - closest)):
+        turns = (closest, closest + math.copysign(tau, aim - closest))
+        for angle in (pose[joint],) if self.sliding[joint] else turns:
             if low - SLACK <= angle <= high + SLACK:
                 fitted = self._fit(pose, near, (*done, min(max(angle, low), high)))
-                if fitted is not None:
+                if fitted is not None or self.apart:
                     return fitted
         return None
 
@@ -123,6 +133,8 @@ class Limits:
 
     def squeeze(self, poses: Array) -> Array:
         """(..., n) poses on their allowed turns, or else clamped to the nearer limit."""
+        if self.free:
+            return poses
         result = np.empty_like(poses)
         sums = [np.zeros(poses.shape[:-1])]
         for joint in range(self.count):
@@ -131,7 +143,8 @@ class Limits:
             angle = poses[..., joint]
             half = np.minimum((high - low) / 2, pi)
             middle = np.clip(angle, low + half, high - half)
-            angle = np.where((low <= angle) & (angle <= high), angle, middle + wrap_all(angle - middle))
+            if not self.sliding[joint]:
+                angle = np.where((low <= angle) & (angle <= high), angle, middle + wrap_all(angle - middle))
             result[..., joint] = np.clip(angle, low, high)
             sums.append(sums[-1] + result[..., joint])
         return result
@@ -185,8 +198,11 @@ class Limits:
         return " and ".join(stops) or None
 
 
-def joint_bounds(count: int, ranges: Sequence[Sequence[float] | None] | None) -> list[Bound]:
-    """Bounds from one (low, high), or None, for each joint."""
+def joint_bounds(
+    ranges: Sequence[Sequence[float] | None] | None, units: Sequence[Unit | None]
+) -> list[Bound]:
+    """Bounds from one (low, high), or None, for each joint. A joint that slides has a unit."""
+    count = len(units)
     if ranges is None:
         return []
     if len(ranges) != count:
@@ -197,5 +213,7 @@ def joint_bounds(count: int, ranges: Sequence[Sequence[float] | None] | None) ->
             continue
         if np.shape(pair) != (2,) or not -inf < pair[0] <= pair[1] < inf:
             raise InputError(f"joint {joint + 1} has limits {pair!r}. Give finite (low, high), low first.")
-        bounds.append(Bound(joint, joint, float(pair[0]), float(pair[1]), f"joint {joint + 1}"))
+        bounds.append(
+            Bound(joint, joint, float(pair[0]), float(pair[1]), f"joint {joint + 1}", unit=units[joint])
+        )
     return bounds

@@ -1,7 +1,7 @@
-"""Why a target is out of reach, in the words that both kinds of arm use."""
+"""Why a target is out of reach, in the words that every solver uses."""
 
-from armsim.kinematics.arm import OTHER_ELBOW, Elbow
-from armsim.units import Unit
+from armsim.kinematics.aims import OTHER_ELBOW, Elbow
+from armsim.units import Unit, angle_text
 
 
 def distance_reason(
@@ -26,3 +26,10 @@ def elbow_reason(elbow: Elbow, blame: str | None) -> str:
 
 def limit_reason(blame: str | None) -> str:
     return f"beyond a joint's limit: {blame}" if blame else "beyond the joints' limits"
+
+
+def phi_reason(phi: float, nearest: float, blame: str | None) -> str:
+    return (
+        f"in reach, but not at this φ ({angle_text(phi)}){f', where {blame}' if blame else ''}: "
+        f"the nearest φ that works is {angle_text(nearest)}"
+    )

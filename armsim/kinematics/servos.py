@@ -2,22 +2,25 @@
 
 from collections.abc import Sequence
 from math import pi
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from armsim.arrays import Array, Range
+from armsim import keys as k
+from armsim.arrays import Array
 from armsim.kinematics.limits import Bound
 
 
 class Servo(NamedTuple):
     """servo angle = zero + direction × joint angle, or × the link's angle to the horizontal if `linked`."""
 
-    zero: float = 0.0
-    direction: int = 1
-    range: Range = (0.0, pi)
-    linked: bool = False
+    zero: k.Angle = 0.0
+    direction: Annotated[
+        float, k.Key("a number other than 0, such as 1 or -1", least=-1e4, most=1e4, rule="not 0")
+    ] = 1
+    range: k.Span = (0.0, pi)
+    linked: k.Switch = False
 
 
 class Heading(NamedTuple):
@@ -41,7 +44,7 @@ class ServoMap:
             first, offset, sign = headings[joint] if servo.linked else Heading(joint)
             zero, direction = servo.zero + servo.direction * offset, servo.direction * sign
             self._matrix[joint, first : joint + 1], self._zeros[joint] = direction, zero
-            low, high = sorted((end - zero) * direction for end in servo.range)
+            low, high = sorted((end - zero) / direction for end in servo.range)
             self.bounds.append(Bound(first, joint, low, high, f"joint {joint + 1}'s servo", zero, direction))
 
     def __bool__(self) -> bool:

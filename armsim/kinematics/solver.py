@@ -5,13 +5,15 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from armsim.arrays import Pose
-from armsim.kinematics.arm import Elbow
+from armsim.kinematics.aims import AUTO, Aim, Elbow, fixed_phi
 from armsim.kinematics.limits import Limits, wrap
-from armsim.kinematics.pinned import Pin, Welded, closest_poses, welded_chains
+from armsim.kinematics.pinned import Pin, Welded, closest_poses, weld, welded_chains
 from armsim.kinematics.two_link import ON_AXIS, two_link
 
+WELL_BENT = math.radians(30)  # the least that an elbow is from being in line, for a φ that is chosen
 
-def _has_elbow(pose: Pose, elbow: Elbow | None) -> bool:
+
+def has_elbow(pose: Pose, elbow: Elbow | None) -> bool:
     """A stretched or folded pose serves as either elbow."""
     if elbow is None or len(pose) < 2:
         return True
@@ -39,12 +41,15 @@ class PlanarSolver:
         return [(shoulder, bend, phi - shoulder - bend) for shoulder, bend in pairs], miss
 
     def _allowed(self, poses: Sequence[Pose], near: Pose, elbow: Elbow | None) -> list[Pose]:
-        fitted = (self.limits.fit(pose, near) for pose in poses if _has_elbow(pose, elbow))
+        fitted = (self.limits.fit(pose, near) for pose in poses if has_elbow(pose, elbow))
         return [pose for pose in fitted if pose is not None]
 
-    def solutions(self, x: float, y: float, phi: float | None, near: Pose, elbow: Elbow | None) -> list[Pose]:
+    def solutions(self, x: float, y: float, aim: Aim, near: Pose, elbow: Elbow | None) -> list[Pose]:
         if not self.inner - self.tolerance <= math.hypot(x, y) <= self.outer + self.tolerance:
             return []
+        phi = fixed_phi(aim)
+        if aim == AUTO and len(self.lengths) == 3:
+            phi = self._comfortable_phi(x, y, near, elbow)
         if phi is None and len(self.lengths) == 3:
             return self._at_any_phi(x, y, near, elbow)
         poses, miss = self.postures(x, y, phi, near)
@@ -73,6 +78,31 @@ class PlanarSolver:
             if math.sin(pose[1]) * math.sin(best[1]) < -1e-12
         ]
         return sorted([best, *twins], key=lambda pose: -math.sin(pose[1]))
+
+    def _comfortable_phi(self, x: float, y: float, near: Pose, elbow: Elbow | None) -> float | None:
+        """The φ nearest to the present one that leaves the elbow well bent, or else as bent as it can be.
+
+        That is the present φ, or one at which the elbow is just well bent or a limit is met, or one at
+        which the wrist is nearest to the base or furthest from it.
+        """
+        bearing, poses = math.atan2(y, x), []
+        for phi in (sum(near), bearing, bearing + math.pi):
+            postures, miss = self.postures(x, y, phi, near)
+            poses += postures if miss <= self._exact else []
+        for chain in self._bent_chains + self._chains[1]:
+            poses += [pose for miss, pose in closest_poses(chain, complex(x, y), near) if miss <= self._exact]
+
+        def discomfort(pose: Pose) -> tuple[float, float]:
+            lack = max(math.sin(WELL_BENT) - abs(math.sin(pose[1])), 0.0)
+            return round(lack, 9), abs(wrap(sum(pose) - sum(near)))
+
+        best = min(self._allowed(poses, near, elbow), key=discomfort, default=None)
+        return None if best is None else sum(best)
+
+    @cached_property
+    def _bent_chains(self) -> list[Welded]:
+        bends = (side * bend for side in (1, -1) for bend in (WELL_BENT, math.pi - WELL_BENT))
+        return [chain for bend in bends if (chain := weld(self.lengths, [Pin(1, 1, bend)]))]
 
     @cached_property
     def _chains(self) -> list[list[Welded]]:

@@ -1,4 +1,4 @@
-"""The meArm's shape: a two-link planar arm, standing upright on a turntable."""
+"""The shape of most hobby arms: two or three links in an upright plane, which a turntable turns."""
 
 import math
 from collections.abc import Sequence
@@ -8,153 +8,125 @@ from typing import NamedTuple
 import numpy as np
 
 from armsim.arrays import Array, Point, Pose
-from armsim.kinematics.arm import OTHER_ELBOW, Arm, Elbow, Goal
-from armsim.kinematics.limits import Limits, wrap_all
-from armsim.kinematics.reasons import distance_reason, elbow_reason, limit_reason
-from armsim.kinematics.solver import PlanarSolver
-from armsim.kinematics.two_link import ON_AXIS, two_link_batch
+from armsim.kinematics import chain as chains
+from armsim.kinematics import vectors as v
+from armsim.kinematics.chain import Chain
 
-
-class DHRow(NamedTuple):
-    """Rz(q + theta) · Tz(d) · Tx(a) · Rx(alpha), the standard convention."""
-
-    a: float
-    alpha: float
-    d: float
-    theta: float = 0.0
+_NEARLY = 2e-5  # rad, and reaches: room for a π that was rounded to 3.1416
 
 
 class TurntableShape(NamedTuple):
-    """In the arm's upright plane, reach runs outwards from the base's axis and height along z."""
+    """In the arm's upright plane, reach runs outwards from the base's axis and height along z.
+
+    The turntable faces signs[0] × (q[0] + offsets[0]), and the angles in the plane follow likewise.
+    Any joints after those turn the tool about the tip, and do not move it.
+    """
 
     shoulder_reach: float
     shoulder_height: float
-    upper: float
-    fore: float
+    lengths: tuple[float, ...]
     gripper: float  # stays level, so it only adds reach
-    sign: float  # −1 if a positive shoulder angle lowers the arm
+    signs: tuple[float, ...]
     offsets: Pose
+    axis: tuple[float, float] = (0.0, 0.0)  # where the turntable stands
+    side: float = 0.0  # how far the tip is to the left of the plane
+    tool: float | None = None  # its angle from the last link, if it stays in the plane
+    exact: bool = True  # whether the chain has this shape to the last digit
 
-    @classmethod
-    def of(cls, rows: Sequence[DHRow], gripper: float) -> "TurntableShape | None":
-        if len(rows) != 3:
-            return None
-        base, upper, fore = rows
-        upright, flat = abs(math.cos(base.alpha)) < 1e-9, abs(math.remainder(upper.alpha, math.tau)) < 1e-9
-        if not (upright and flat and upper.d == fore.d == 0 and upper.a > 0 and fore.a > 0):
-            return None
-        sign = math.copysign(1.0, math.sin(base.alpha))
-        return cls(base.a, base.d, upper.a, fore.a, gripper, sign, tuple(row.theta for row in rows))
+    @property
+    def upper(self) -> float:
+        return self.lengths[0]
+
+    @property
+    def fore(self) -> float:
+        return self.lengths[1]
+
+    @property
+    def sign(self) -> float:
+        """−1 if a positive shoulder angle lowers the arm."""
+        return self.signs[1]
+
+    def yaw(self, pose: Sequence[float]) -> float:
+        return self.signs[0] * (pose[0] + self.offsets[0])
 
     def to_plane(self, pose: Sequence[float]) -> Pose:
-        """The shoulder's angle above the horizontal, and the elbow's bend."""
-        return self.sign * (pose[1] + self.offsets[1]), self.sign * (pose[2] + self.offsets[2])
+        """The shoulder's angle above the horizontal, and each later bend."""
+        return tuple(self.signs[j] * (pose[j] + self.offsets[j]) for j in range(1, len(self.signs)))
 
-    def from_plane(self, yaw: float, plane: Sequence[float]) -> Pose:
-        first, second, third = self.offsets
-        return yaw - first, self.sign * plane[0] - second, self.sign * plane[1] - third
+    def from_plane(self, yaw: float, plane: Sequence[float], near: Sequence[float] = ()) -> Pose:
+        """`near` gives the joints that do not move the tip."""
+        angles = zip((yaw, *plane), self.signs, self.offsets, strict=True)
+        return (*(sign * angle - offset for angle, sign, offset in angles), *near[len(self.signs) :])
+
+    def seen(self, point: Point, yaw: float) -> tuple[float, float]:
+        """A point's reach along the plane that faces `yaw`, and how far the tip would pass it by."""
+        x, y, c, s = point[0] - self.axis[0], point[1] - self.axis[1], math.cos(yaw), math.sin(yaw)
+        return x * c + y * s, y * c - x * s - self.side
+
+    def is_facing(self, tip: Point, pose: Sequence[float]) -> bool:
+        """False when the arm reaches back over its base."""
+        return self.seen(tip, self.yaw(pose))[0] > -1e-9 * sum(self.lengths)
 
     def wrist(self, point: Point, yaw: float) -> tuple[float, float]:
-        """Where the forearm must end, seen from the shoulder in the plane that faces `yaw`."""
-        reach = point[0] * math.cos(yaw) + point[1] * math.sin(yaw)
-        return reach - self.shoulder_reach - self.gripper, point[2] - self.shoulder_height
+        """Where the last link must end, seen from the shoulder in the plane that faces `yaw`."""
+        return self.seen(point, yaw)[0] - self.shoulder_reach - self.gripper, point[2] - self.shoulder_height
+
+    def yaws(self, point: Point) -> list[float]:
+        """Facing the point, then reaching back to it."""
+        x, y = point[0] - self.axis[0], point[1] - self.axis[1]
+        aside = math.atan2(self.side, math.sqrt(max(x * x + y * y - self.side**2, 0.0)))
+        return [math.atan2(y, x) - aside, math.atan2(y, x) + pi + aside]
 
 
-class TurntableSolver:
-    """Chooses the turntable's angle, and leaves the rest to the planar solver."""
+def turntable_shape(
+    chain: Chain, tool: v.Vector, forwards: v.Vector, gripper: float = 0.0
+) -> TurntableShape | None:
+    """The chain's shape, if it has this one. With all joints at 0, it faces about `forwards`."""
+    count = len(chain.driven)
+    if count < 3 or len(chain.path) != count + bool(gripper) or any(joint.slides for joint in chain.joints):
+        return None
+    frames = chains.joint_frames(chain, (0.0,) * count)
+    axes = np.array([v.rotate(frames[index].rotation, chain.joints[index].axis) for index in chain.driven])
+    places: Array = np.array(chains.skeleton(chain, frames))[: count + 1]
+    size = float(np.linalg.norm(np.diff(places, axis=0), axis=1).sum())
+    levers = np.linalg.norm(np.cross(axes, places[-1] - places[:-1]), axis=1)
+    links = next((last for last in range(count - 1, 0, -1) if levers[last] > _NEARLY * size), 0)
+    if links not in (2, 3) or abs(axes[1, 2]) > _NEARLY:
+        return None
+    outwards = np.cross(v.Z, axes[1])
+    outwards /= math.copysign(float(np.linalg.norm(outwards)), outwards @ forwards)
+    left = np.cross(v.Z, outwards)
+    faults: list[float] = [
+        math.hypot(*axes[0, :2]),
+        *np.linalg.norm(np.cross(axes[1 : links + 1], left), axis=1),
+    ]
+    faults += list(levers[links + 1 :] / size)
+    ends = np.vstack([places[1 : links + 1], places[-1]]) - [*places[0, :2], 0.0]
+    spots = ends @ outwards + 1j * ends[:, 2]
+    rods = np.diff(spots)
+    if max(faults) > _NEARLY or np.abs(rods).min() <= _NEARLY * size:
+        return None
+    signs = np.sign([axes[0, 2], *(-axes[1 : links + 1] @ left)])
+    angles = [math.atan2(outwards[1], outwards[0]), *np.angle(rods / [1, *rods[:-1]])]
+    pointing = np.array(v.rotate(chains.tip_frame(chain, frames).rotation, tool))
+    strays: list[float] = [
+        abs(pointing @ left),
+        *np.linalg.norm(np.cross(axes[links + 1 :], pointing), axis=1),
+    ]
+    in_plane = links == 3 and max(strays) <= _NEARLY
+    return TurntableShape(
+        _clean(spots[0].real, size),
+        _clean(spots[0].imag, size),
+        tuple(np.abs(rods).tolist()),
+        gripper,
+        tuple(signs.tolist()),
+        tuple(_clean(angle, 1.0) for angle in signs * angles),
+        (_clean(places[0, 0], size), _clean(places[0, 1], size)),
+        _clean(ends[-1] @ left, size),
+        _clean(np.angle(complex(pointing @ outwards, pointing[2]) / rods[-1]), 1.0) if in_plane else None,
+        max(faults + strays * in_plane) < 1e-12,
+    )
 
-    def __init__(self, arm: Arm, shape: TurntableShape) -> None:
-        self.arm, self.shape = arm, shape
-        bounds = []
-        for bound in arm.limits.bounds:
-            if bound.first > 0:
-                offset = sum(shape.offsets[bound.first : bound.joint + 1])
-                low, high = sorted(shape.sign * (end + offset) for end in (bound.low, bound.high))
-                bounds.append(
-                    bound._replace(first=bound.first - 1, joint=bound.joint - 1, low=low, high=high)
-                )
-        self.plane = PlanarSolver((shape.upper, shape.fore), Limits(2, bounds), arm.tolerance)
 
-    def _yaws(self, point: Point, near: Pose) -> list[float]:
-        """Facing the point, then reaching back to it. On the axis, the turntable stays as it is."""
-        if math.hypot(point[0], point[1]) <= ON_AXIS * self.arm.reach:
-            return [self.arm.limits.clamp(near)[0] + self.shape.offsets[0]]
-        facing = math.atan2(point[1], point[0])
-        return [facing, facing + pi]
-
-    def solutions(self, point: Point, near: Pose, elbow: Elbow | None) -> list[Pose]:
-        shape, found = self.shape, []
-        for yaw in self._yaws(point, near):
-            for plane in self.plane.solutions(*shape.wrist(point, yaw), None, shape.to_plane(near), elbow):
-                if pose := self.arm.limits.fit(shape.from_plane(yaw, plane), near):
-                    found.append(pose)
-        if found:
-            return found
-        miss, pose = self._nearest(point, near, elbow)
-        return [pose] if miss <= self.arm.tolerance else []
-
-    def _nearest(self, point: Point, near: Pose, elbow: Elbow | None) -> tuple[float, Pose]:
-        """The best turntable angle faces the point, faces away from it, or rests on a limit."""
-        shape, limits = self.shape, self.arm.limits
-        stops = [end + shape.offsets[0] for end in limits.ranges[0] if math.isfinite(end)]
-        tried = []
-        for yaw in self._yaws(point, near) + stops:
-            miss, plane = self.plane.nearest(*shape.wrist(point, yaw), shape.to_plane(near), elbow)
-            if pose := limits.fit(shape.from_plane(yaw, plane), near):
-                miss = math.hypot(miss, point[1] * math.cos(yaw) - point[0] * math.sin(yaw))
-                tried.append((round(miss / self.arm.reach, 10), math.dist(pose, near), miss, pose))
-        return min(tried)[2:]
-
-    def fallback(self, point: Point, near: Pose, elbow: Elbow | None) -> Goal:
-        arm, shape, plane = self.arm, self.shape, self.plane
-        pose = self._nearest(point, near, elbow)[1]
-        wrists = {yaw: shape.wrist(point, yaw) for yaw in self._yaws(point, near)}
-        for yaw, wrist in wrists.items():
-            postures, miss = plane.postures(*wrist, None, shape.to_plane(near))
-            if miss <= arm.tolerance:
-                poses = [shape.from_plane(yaw, posture) for posture in postures]
-                blame = arm.limits.blame([q for q in poses if elbow in (None, arm.elbow(q))] or poses)
-                if elbow and self.solutions(point, near, OTHER_ELBOW[elbow]):
-                    return Goal(pose, elbow_reason(elbow, blame))
-                return Goal(pose, limit_reason(blame))
-        r = min(
-            (math.hypot(*wrist) for wrist in wrists.values()),
-            key=lambda r: max(r - plane.outer, plane.inner - r),
-        )
-        pivot = "shoulder, not counting the gripper" if shape.gripper else "shoulder"
-        return Goal(pose, distance_reason(r, plane.inner, plane.outer, arm.tolerance, arm.unit, pivot))
-
-    def batch(self, targets: Array) -> Array:
-        shape, limits = self.shape, self.arm.limits
-        x, y, z = targets.T
-        poses = np.empty((len(targets), 4, 3))
-        for back, side in enumerate((1.0, -1.0)):
-            reach = side * np.hypot(x, y) - shape.shoulder_reach - shape.gripper
-            height = z - shape.shoulder_height
-            aim, beta, bend = two_link_batch(shape.upper, shape.fore, reach, height, self.arm.tolerance)
-            for up, elbow in enumerate((1.0, -1.0)):
-                angles = [
-                    np.arctan2(y, x) + back * pi,
-                    shape.sign * (aim - elbow * beta),
-                    shape.sign * elbow * bend,
-                ]
-                poses[:, 2 * back + up] = wrap_all(np.stack(angles, axis=-1) - shape.offsets)
-        if not limits.free:
-            in_line = np.abs(np.sin(poses[..., 2] + shape.offsets[2])) < 1e-3
-            poses = limits.squeeze(poses)
-            # Near misses deserve the exact solver, and so does a folded arm, whose shoulder may be free.
-            miss = self._misses(poses, targets) / self.arm.tolerance
-            for row, branch in np.argwhere((miss > 1) & (in_line | (miss < 10))).tolist():
-                near = tuple(poses[row, branch].tolist())
-                yaw = near[0] + shape.offsets[0]
-                wrist = shape.wrist(tuple(targets[row].tolist()), yaw)
-                found = self.plane.solutions(
-                    *wrist, None, shape.to_plane(near), "up" if branch % 2 else "down"
-                )
-                if found:
-                    poses[row, branch] = shape.from_plane(yaw, found[0])
-        poses[~(self._misses(poses, targets) <= self.arm.tolerance)] = np.nan
-        return poses
-
-    def _misses(self, poses: Array, targets: Array) -> Array:
-        return np.asarray(np.linalg.norm(self.arm.tip(poses) - targets[:, None], axis=-1))
+def _clean(value: float | np.floating, size: float) -> float:
+    return float(value) if abs(value) > 1e-14 * size else 0.0

@@ -1,7 +1,7 @@
 """3-vectors, rotations and transforms as plain tuples, so that they work on floats and can be unrolled."""
 
 from collections.abc import Iterable, Sequence
-from math import atan2, hypot
+from math import atan2, copysign, hypot
 from typing import NamedTuple
 
 from armsim.unroll import Scalar, cos, sin
@@ -77,6 +77,21 @@ def to_rpy(matrix: Sequence[Sequence[float]]) -> tuple[float, float, float]:
     return atan2(-across[2], across[1]), atan2(-matrix[2][0], level), yaw
 
 
+def axis_and_angle(matrix: Matrix) -> tuple[Vector, float]:
+    """The undoing of `rotation_about`, with the angle from 0 to π."""
+    (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = matrix
+    # Each row is the quaternion times one of its own parts. The one with the largest part is the surest.
+    rows = (
+        (1 + xx + yy + zz, zy - yz, xz - zx, yx - xy),
+        (zy - yz, 1 + xx - yy - zz, xy + yx, xz + zx),
+        (xz - zx, xy + yx, 1 - xx + yy - zz, yz + zy),
+        (yx - xy, xz + zx, yz + zy, 1 - xx - yy + zz),
+    )
+    w, *axis = rows[max(range(4), key=lambda index: rows[index][index])]
+    size = hypot(*axis)
+    return scale(tuple(axis), copysign(1 / size, w)) if size else Z, 2 * atan2(size, abs(w))
+
+
 class Transform(NamedTuple):
     """Where one frame is in another."""
 
@@ -101,3 +116,22 @@ class Transform(NamedTuple):
 
 
 IDENTITY = Transform()
+
+
+def solve_symmetric(matrix: Sequence[Sequence[Scalar]], wanted: Sequence[Scalar]) -> list[Scalar]:
+    """x with matrix·x = wanted, for a positive definite matrix, of which only the lower half is read.
+
+    It eliminates from the last row up, since a mass matrix is simplest there.
+    """
+    rows, right = [list(row) for row in matrix], list(wanted)
+    for last in reversed(range(len(right))):
+        pivot = list(rows[last])
+        for i in range(last):
+            share = rows[last][i] = pivot[i] / pivot[last]
+            right[i] -= share * right[last]
+            for j in range(i + 1):
+                rows[i][j] -= share * pivot[j]
+    found: list[Scalar] = []
+    for i, row in enumerate(rows):
+        found.append(right[i] / row[i] - sum([row[j] * x for j, x in enumerate(found)], 0.0))
+    return found

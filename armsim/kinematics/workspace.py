@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armsim.arrays import Array, Range
-from armsim.kinematics.dh import DHArm
 from armsim.kinematics.limits import Limits
 from armsim.kinematics.pinned import Pin, Welded, edge_pins, weld
 from armsim.kinematics.solver import PlanarSolver
+from armsim.kinematics.turntable import TurntableShape
 
 _STEP = math.radians(1.5)  # between the points of an arc
 
@@ -41,11 +41,39 @@ def planar_region(solver: PlanarSolver) -> list[Array]:
         return [_xy(lengths[0] * np.exp(1j * _steps(*_one_turn(*limits.ranges[0]))))]
     if limits.free:
         return sector(solver.inner, solver.outer, -pi, pi)
+    if len(lengths) > 3:
+        return _swept_region(solver)
     choices: list[list[Pin]] = [[]]
     if len(lengths) == 3:
         choices = [[Pin(0, 2, 0.0)], *([pin] for group in edge_pins(limits) for pin in group)]
     chains = [weld(lengths, pins) for pins in choices]
     return [polygon for chain in chains if chain for polygon in _two_body_region(chain, limits)]
+
+
+def _swept_region(solver: PlanarSolver) -> list[Array]:
+    """For a long chain, on a polar grid: from the tip inwards, each joint sweeps what those beyond it
+    reach.
+    """
+    rings, rays = 150, 480
+    ring_size, ray_size, points = solver.outer / rings, tau / rays, np.zeros(1, complex)
+    for length, limits in zip(solver.lengths[::-1], solver.limits.ranges[::-1], strict=True):
+        (low, high), points = _one_turn(*limits), points + length
+        counts = np.zeros((rings + 1, 2 * rays + 1), int)
+        ring = np.minimum(np.rint(np.abs(points) / ring_size).astype(int), rings)
+        first = np.rint((np.angle(points) + low) / ray_size).astype(int) % rays
+        np.add.at(counts, (ring, first), 1)
+        np.add.at(counts, (ring, first + min(round((high - low) / ray_size) + 1, rays)), -1)
+        reached = counts.cumsum(axis=1)[:, :-1].reshape(-1, 2, rays).sum(axis=1) > 0
+        ring, ray = reached.nonzero()
+        points = ring * ring_size * np.exp(1j * ray * ray_size)
+    ring, edges = np.diff(reached, axis=1, prepend=False, append=False).nonzero()
+    return [
+        polygon
+        for r, (low, high) in zip(
+            ring[::2].tolist(), ((edges.reshape(-1, 2) - 0.5) * ray_size).tolist(), strict=True
+        )
+        for polygon in sector(max(r - 1, 0) * ring_size, min(r + 1, rings) * ring_size, low, high)
+    ]
 
 
 def _two_body_region(chain: Welded, limits: Limits) -> Iterator[Array]:
@@ -100,16 +128,15 @@ def sector(inner: float, outer: float, low: float, high: float) -> list[Array]:
     return [_xy(np.concatenate([outer * ray, inner * ray[::-1]])) for ray in rays]
 
 
-def side_region(arm: DHArm) -> list[Array]:
+def side_region(shape: TurntableShape, plane: PlanarSolver) -> list[Array]:
     """What a turntable arm reaches in its own upright plane, as (reach, height)."""
-    shape = arm.turntable.shape
     shift = (shape.shoulder_reach + shape.gripper, shape.shoulder_height)
-    return [polygon + shift for polygon in planar_region(arm.turntable.plane)]
+    return [polygon + shift for polygon in planar_region(plane)]
 
 
-def top_region(arm: DHArm, side: list[Array], height: float) -> list[Array]:
+def top_region(shape: TurntableShape, travel: Range, side: list[Array], height: float) -> list[Array]:
     """What it reaches at one height, as (x, y): a level cut through `side`, swept by the turntable."""
-    low, high = _one_turn(*(end + arm.rows[0].theta for end in arm.limits.ranges[0]))
+    low, high = _one_turn(*sorted(shape.yaw([end]) for end in travel))
     polygons = []
     for polygon in side:
         after = np.roll(polygon, -1, axis=0)
@@ -119,4 +146,5 @@ def top_region(arm: DHArm, side: list[Array], height: float) -> list[Array]:
         for near, far in cuts.reshape(-1, 2).tolist():
             for inner, outer in ((near, 0.0), (0.0, far)) if near < 0 < far else ((near, far),):
                 polygons += sector(inner, outer, low, high)
-    return polygons
+    aside = np.array([-shape.side, shape.side])
+    return [p + shape.axis + p[:, ::-1] * aside / (np.hypot(p[:, :1], p[:, 1:]) + 1e-12) for p in polygons]

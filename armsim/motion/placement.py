@@ -1,17 +1,17 @@
 """Where a drawing goes: in the box that the scene gives, or in the largest one that the arm covers."""
 
 import math
-from collections.abc import Sequence
+from collections import deque
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from armsim.arrays import Array, Mask, Pose
-from armsim.errors import InputError
+from armsim.kinematics.aims import Aim, fixed_phi, is_fixed
 from armsim.kinematics.arm import Arm
-from armsim.kinematics.dh import DHArm
 
 Box = tuple[float, float, float, float]  # left, bottom, right, top
-_CELLS = 72
+_CELLS, _SEARCHED_CELLS = 72, 32
 _COMFORT = 0.25  # the least |sin| of the elbow's bend, which keeps a drawing clear of singular poses
 
 
@@ -30,34 +30,68 @@ def place(strokes: Sequence[Array], box: Box) -> list[Array]:
     return [(stroke - middle) * scale + (low + high) / 2 for stroke in strokes]
 
 
-def spare_phis(pose: Pose) -> list[float]:
-    """Directions for the last link, the present one first and then ever further from it."""
-    return [sum(pose) + math.radians(30 * turn) for turn in sorted(range(-5, 7), key=abs)]
+def spare_phis(phi: float) -> list[float]:
+    """Directions for the tool, that one first and then ever further from it."""
+    return [phi + math.radians(30 * turn) for turn in sorted(range(-5, 7), key=abs)]
 
 
-def free_box(arm: Arm, size: Array, pose: Pose, height: float | None) -> Box:
-    """A large box with the proportions of `size`, all of which one elbow reaches in comfort."""
-    axis = np.linspace(-arm.reach, arm.reach, _CELLS + 1)
-    cell, grid = axis[1] - axis[0], np.stack(np.meshgrid(axis, axis, indexing="ij"), axis=-1).reshape(-1, 2)
-    thirds: list[float | None] = [*spare_phis(pose)] if arm.takes_phi else [height]
-    tip, best, best_cells = np.array(arm.tip_point(pose)[:2]), None, 0.0
-    for third in thirds:
-        poses = arm.ik_batch(grid if third is None else np.column_stack([grid, np.full(len(grid), third)]))
-        for branch in range(2):  # facing only
-            bends = np.broadcast_to(arm.bend(list(poses[:, branch].T)), len(grid))
-            usable = np.abs(np.sin(bends)) > _COMFORT
-            if isinstance(arm, DHArm):
-                usable &= np.hypot(*grid.T) > 0.15 * arm.reach
-            cells, middles = _largest(usable.reshape(len(axis), -1) & _unbroken(arm, poses[:, branch]), size)
-            if cells > 1.15 * best_cells:  # change φ or elbow only for a real gain
-                middles = middles * cell - arm.reach
-                best, best_cells = middles[np.linalg.norm(middles - tip, axis=1).argmin()], cells
-    if best is None:
-        raise InputError(
-            "the arm covers no area that a drawing fits in. Give a box, or use an arm with more reach"
-        )
-    half = 0.95 * size / size.max() * best_cells * cell / 2
+def free_box(arm: Arm, size: Array, pose: Pose, height: float | None, aim: Aim = None) -> Box:
+    """A large box with the proportions of `size`, all of which one branch reaches in comfort.
+
+    Where there is none, it is a box round the tip, in which the drawing can be shown not to fit.
+    """
+    cells_across = _CELLS if arm.formulas_for(aim) else _SEARCHED_CELLS
+    corner = arm.points(pose)[0, :2] - arm.reach
+    cell, tip = 2 * arm.reach / cells_across, np.array(arm.tip_point(pose)[:2])
+    grid = corner + cell * np.indices([cells_across + 1] * 2).reshape(2, -1).T
+    if height is not None:
+        grid = np.column_stack([grid, np.full(len(grid), height)])
+    best, best_cells = tip, 0.0
+    for usable in (
+        _branches(arm, grid, pose, aim) if arm.formulas_for(aim) else _flooded(arm, grid, pose, aim)
+    ):
+        cells, middles = _largest(usable, size)
+        if cells > 1.15 * best_cells:  # change φ or elbow only for a real gain
+            middles = corner + middles * cell
+            best, best_cells = middles[np.linalg.norm(middles - tip, axis=1).argmin()], cells
+    half = 0.95 * size / size.max() * (best_cells * cell or arm.reach / 2) / 2
     return best[0] - half[0], best[1] - half[1], best[0] + half[0], best[1] + half[1]
+
+
+def _branches(arm: Arm, grid: Array, pose: Pose, aim: Aim) -> Iterator[Mask]:
+    form, phi = arm.formulas_for(aim), fixed_phi(aim)
+    assert form is not None
+    phis = [phi] if phi is not None or not form.takes_phi else spare_phis(float(form.phis(np.array(pose))))
+    for phi in phis:
+        poses = arm.ik_batch(grid if phi is None else np.column_stack([grid, np.full(len(grid), phi)]))
+        for branch in range(2):  # facing only
+            usable = np.abs(np.sin(np.broadcast_to(arm.bend(list(poses[:, branch].T)), len(grid)))) > _COMFORT
+            if arm.shape:
+                usable &= np.hypot(*(grid[:, :2] - arm.shape.axis).T) > 0.15 * arm.reach
+            yield usable.reshape(_CELLS + 1, -1) & _unbroken(arm, poses[:, branch])
+
+
+def _flooded(arm: Arm, grid: Array, pose: Pose, aim: Aim) -> Iterator[Mask]:
+    """Spreading from the tip, the cells that the arm gets to from a neighbour with little movement."""
+    side, base = _SEARCHED_CELLS + 1, arm.points(pose)[0]
+    for held in arm.search.aims_to_keep(pose) if not is_fixed(aim) else [aim]:
+        usable = np.zeros(side * side, bool)
+        tried = np.linalg.norm((grid - base)[:, :2], axis=1) < 0.2 * arm.reach
+        nearest = np.linalg.norm(grid - arm.tip_point(pose), axis=1).argsort(kind="stable")
+        for first in nearest[~tried[nearest]][:40:4].tolist():
+            found = arm.search.find(tuple(grid[first].tolist()), held, pose) if not usable.any() else []
+            waiting = deque([(first, found[0])] if found else [])
+            while waiting:
+                index, near = waiting.popleft()
+                if tried[index]:
+                    continue
+                reached, there = arm.search.local(tuple(grid[index].tolist()), held, near)
+                tried[index], usable[index] = True, reached and arm.distance(there, near) < 0.6
+                around = (index - side, index + side, index - 1, index + 1) if usable[index] else ()
+                waiting += [(other, there) for other in around if 0 <= other < len(grid)]
+        yield usable.reshape(side, side)
+        if usable.sum() > 30:
+            return
 
 
 def _unbroken(arm: Arm, poses: Array) -> Mask:
@@ -72,7 +106,7 @@ def _largest(usable: Mask, size: Array) -> tuple[int, Array]:
     """The longer side, in cells, of the largest all-usable box, and every middle that it can have."""
     blocked = np.pad((~usable).cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
     found = 0, np.empty((0, 2))
-    for cells in range(2, _CELLS):
+    for cells in range(2, len(usable) - 1):
         w, h = (np.ceil(size / size.max() * cells).astype(int) + 1).tolist()
         corners = np.argwhere(blocked[w:, h:] - blocked[:-w, h:] - blocked[w:, :-h] + blocked[:-w, :-h] == 0)
         if not len(corners):

@@ -114,7 +114,7 @@ def least_duration(body: Body, start: Pose, goal: Pose) -> float:
     by_speed = max(
         1.875 * distance / link.max_speed for distance, link in zip(distances, body.links, strict=True)
     )
-    return max(_SHORTEST, by_speed, math.cbrt(60 * max(distances) / MAX_JERK))
+    return max(_SHORTEST, by_speed, math.cbrt(60 * max(distances / body.arm.levers) / MAX_JERK))
 
 
 def smooth_move(body: Body, state: Array, goal: Pose) -> Trajectory:
@@ -172,6 +172,6 @@ def _fits(body: Body, state: Array, goal: Pose, durations: Array) -> Mask:
     holding = body.torques(angles)
     extra = body.torques(angles, speeds, change / times**2) - holding
     fits = np.abs(speeds) <= np.maximum(0.995 * body.max_speeds, np.abs(state[1]) + 1e-9)
-    fits &= np.abs(jerk) <= MAX_JERK * times**3
+    fits &= np.abs(jerk) <= MAX_JERK * body.arm.levers * times**3
     fits[:, 1:] &= (np.abs(extra) <= _room(usable_torques(body, holding), holding, extra))[:, 1:]
     return np.asarray(fits.all(axis=(1, 2)) & body.arm.limits.allows(angles).all(axis=1))

@@ -95,7 +95,7 @@ def _knots(body: Body, traced: Traced, start: Pose) -> tuple[Array, NDArray[np.i
     knots[keep & ~moves, -1] -= _NUDGE
     keep[0] = True
     knots, kinds, sizes = knots[keep], kinds[keep], sizes[keep]
-    pieces = np.maximum(np.ceil(sizes / _LONGEST_SPAN), 1).astype(np.int64)
+    pieces = np.maximum(np.ceil(sizes / (_LONGEST_SPAN * min(body.arm.levers.min(), 1))), 1).astype(np.int64)
     # A span that both starts and ends at rest needs knots between, to get up to speed.
     alone = (kinds != np.roll(kinds, 1)) & (kinds != np.roll(kinds, -1))
     alone[1] |= kinds[1] != kinds[min(2, len(kinds) - 1)] or len(kinds) == 2
@@ -121,7 +121,7 @@ def _speeds(
         torque = body.torques(middles[rows], None, direction) - holding[rows]
         shares = (
             (np.abs(torque) / (0.4 * usable[rows])).max(axis=1),
-            np.abs(direction).max(axis=1) / _JOINT_ACCELERATION,
+            np.abs(direction / arm.levers).max(axis=1) / _JOINT_ACCELERATION,
             np.linalg.norm(tip, axis=1) / (_TIP_ACCELERATION * arm.reach),
         )
         return np.asarray(np.maximum(np.max(shares, axis=0), 1e-12))

@@ -26,7 +26,9 @@ class Camera:
 
     def __init__(self, low: Array, high: Array) -> None:
         self._middle, self._size = (low + high) / 2, high - low
-        self.rect = Rect(0, 0, 100, 100)
+        self.rect = self.frame = Rect(
+            0, 0, 100, 100
+        )  # all that it shows, and the part that it fits the box to
         self.fit()
 
     def fit(self) -> None:
@@ -36,19 +38,19 @@ class Camera:
     def scale(self) -> float:
         """Pixels for each metre."""
         return (
-            self.zoom * 0.88 * float(min(self.rect.width / self._size[0], self.rect.height / self._size[1]))
+            self.zoom * 0.92 * float(min(self.frame.width / self._size[0], self.frame.height / self._size[1]))
         )
 
     @property
     def key(self) -> tuple[float, ...]:
-        return (*self.rect, *self.centre, self.zoom)
+        return (*self.rect, *self.frame, *self.centre, self.zoom)
 
     def to_screen(self, points: Array) -> Array:
         scale = self.scale
-        return np.asarray((points - self.centre) * (scale, -scale) + self.rect.center)
+        return np.asarray((points - self.centre) * (scale, -scale) + self.frame.center)
 
     def to_world(self, spot: Spot) -> tuple[float, float]:
-        x, y = (self.centre + np.subtract(spot, self.rect.center) / (self.scale, -self.scale)).tolist()
+        x, y = (self.centre + np.subtract(spot, self.frame.center) / (self.scale, -self.scale)).tolist()
         return x, y
 
     def pan(self, dx: float, dy: float) -> None:

@@ -14,7 +14,7 @@ from armsim.arrays import Array
 from armsim.render.theme import Colour, Theme
 from armsim.resources import ASSETS
 
-Spot = Sequence[float]
+Spot = Sequence[float] | Array
 
 
 @lru_cache(maxsize=32)
@@ -202,6 +202,11 @@ class Canvas:
             for first, last, colour in bands:
                 if len(part := listed[first : last + 1]) > 1:
                     pygame.draw.aalines(self.surface, colour, False, part)
+
+    def polygon(self, points: Array, colour: Colour) -> None:
+        corners = np.clip(points, -8000, 16_000).tolist()
+        pygame.draw.polygon(self.surface, colour, corners)
+        pygame.draw.aalines(self.surface, colour, True, corners)
 
     def polylines(self, lines: Sequence[Sequence[Spot]], colour: Colour) -> None:
         for line in lines:

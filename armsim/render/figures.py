@@ -6,12 +6,14 @@ from itertools import pairwise
 import numpy as np
 
 from armsim.arrays import Array, Mask, Point, Pose
-from armsim.kinematics.dh import DHArm
+from armsim.kinematics.arm import Arm
 from armsim.motion.shapes import GLIDE, TRAVEL
+from armsim.motion.timing import PathTrajectory
+from armsim.motion.tracing import PathDoesNotFit
 from armsim.render.canvas import Canvas, polar
 from armsim.render.theme import Colour, mix
 from armsim.render.trails import Traces
-from armsim.render.views import OrbitView, TopView, View
+from armsim.render.views import TopView, View
 from armsim.simulation.planner import Plan
 
 _FADES = 10  # shades along a trace
@@ -31,26 +33,31 @@ def draw_outline(canvas: Canvas, view: View, spots: Array, colour: Colour) -> No
         canvas.disc(place, 0.55 * width, colour)
 
 
+def link_colours(canvas: Canvas, arm: Arm) -> list[Colour]:
+    """From the base to the tip. A link that only follows is grey."""
+    own = {index: canvas.theme.joints[joint] for joint, index in enumerate(arm.chain.driven)}
+    return [own.get(index, canvas.theme.muted) for index in arm.chain.path]
+
+
 def draw_arm(
     canvas: Canvas, view: View, points: Array, pose: Pose, selected: int | None, loaded: bool
 ) -> None:
-    theme, width, count = canvas.theme, link_width(canvas, view), view.arm.joint_count
-    spots = view.project(points, pose).tolist()
-    order = list(range(len(spots) - 1))
-    if isinstance(view, OrbitView | TopView):  # the far links first
-        depths = points @ view.orbit.axes[2] if isinstance(view, OrbitView) else points[:, 2]
-        order.sort(key=lambda link: depths[link] + depths[link + 1])
+    theme, width, chain = canvas.theme, link_width(canvas, view), view.arm.chain
+    spots, colours = view.project(points, pose).tolist(), link_colours(canvas, view.arm)
+    order, taper = list(range(len(colours))), min(1.0, 3 / len(colours))
+    if isinstance(view, TopView):  # the low links first
+        order.sort(key=lambda link: points[link, 2] + points[link + 1, 2])
     canvas.disc(spots[0], 1.35 * width, theme.border)
     for link in order:
-        colour = theme.joints[link] if link < count else theme.muted
-        size = width * (1 - 0.12 * link)
-        canvas.line(spots[link], spots[link + 1], colour, size)
-        canvas.disc(spots[link + 1], size / 2, colour)
-    for joint in (link for link in order if link < count):
-        size = width * (0.9 - 0.08 * joint)
-        canvas.disc(spots[joint], size + 1.5, theme.background)
-        canvas.disc(spots[joint], size, theme.joints[joint])
-        canvas.disc(spots[joint], 0.42 * size, theme.text if joint == selected else theme.background)
+        size = width * (1 - 0.12 * taper * link)
+        canvas.line(spots[link], spots[link + 1], colours[link], size)
+        canvas.disc(spots[link + 1], size / 2, colours[link])
+    for link in (link for link in order if chain.path[link] in chain.driven):
+        size = width * (0.9 - 0.08 * taper * link)
+        canvas.disc(spots[link], size + 1.5, theme.background)
+        canvas.disc(spots[link], size, colours[link])
+        chosen = chain.driven.index(chain.path[link]) == selected
+        canvas.disc(spots[link], 0.42 * size, theme.text if chosen else theme.background)
     if loaded:
         canvas.disc(spots[-1], 0.95 * width, theme.muted)
     canvas.disc(spots[-1], max(0.3 * width, 2.5), theme.text)
@@ -68,8 +75,8 @@ def draw_target(canvas: Canvas, view: View, plan: Plan, goal_tip: Array) -> None
     canvas.disc((x, y), 11, colour, hole=9)
     for quarter in range(4):
         canvas.line(towards(quarter * math.pi / 2, 6), towards(quarter * math.pi / 2, 15), colour, 1.5)
-    if view.arm.takes_phi and not plan.misfit:
-        phi = plan.target_phi
+    if view.arm.takes_phi and view.arm.dimensions == 2 and not plan.misfit:
+        phi = plan.target_phi(view.arm)
         canvas.arrow(towards(phi, 11), towards(phi, 42), colour)
         canvas.text("φ", towards(phi, 52), colour, 13, "center")
 
@@ -86,9 +93,9 @@ def draw_traces(
     if traces.fade and since is None:
         edges = traces.times.searchsorted(now - traces.seconds * np.arange(_FADES, -1, -1) / _FADES).tolist()
         shades = [(start, end, n / _FADES) for n, (start, end) in enumerate(pairwise(edges), 1)]
-    last = spots.shape[1] - 1
-    for point in range(2 if isinstance(view.arm, DHArm) else 1, last + 1):
-        colour = theme.text if point == last else (*theme.joints, theme.muted)[point]
+    last, colours = spots.shape[1] - 1, [*link_colours(canvas, view.arm), theme.text]
+    for point in range(min(view.arm.dimensions - 1, last), last + 1):
+        colour = colours[point]
         bands = [(start, end, mix(theme.region, colour, share)) for start, end, share in shades]
         canvas.banded_curve(spots[:, point], bands, bold=point == last)
 
@@ -112,17 +119,19 @@ def _runs(spots: Array, joined: Mask) -> list[Array]:
     return [np.vstack([run[:-1:stride], run[-1:]]) for run in runs]
 
 
-def draw_route(canvas: Canvas, view: View, plan: Plan) -> None:
-    """The path that is being followed, or the one that did not fit with its bad stretches marked."""
-    theme = canvas.theme
-    route = plan.misfit.route if plan.misfit else plan.path
-    if route is None:
-        return
-    spots, drawn = view.project(route.points, plan.goal), route.kinds > (TRAVEL if plan.misfit else GLIDE)
-    for run in _runs(spots, drawn):
-        canvas.curve(run, mix(theme.region, theme.target, 0.55))
-    for run in _runs(spots, drawn & plan.misfit.bad) if plan.misfit else ():
-        canvas.curve(run, theme.warning, bold=True)
+def draw_route(
+    canvas: Canvas, view: View, pose: Pose, path: PathTrajectory | None, misfit: PathDoesNotFit | None
+) -> None:
+    """The path that is being followed, and the last one that did not fit, with its bad stretches marked."""
+    theme, faint = canvas.theme, mix(canvas.theme.region, canvas.theme.target, 0.55)
+    for run in _runs(view.project(path.points, pose), path.kinds > GLIDE) if path else ():
+        canvas.curve(run, faint)
+    if misfit:
+        spots, drawn = view.project(misfit.route.points, pose), misfit.route.kinds > TRAVEL
+        for run in _runs(spots, drawn):
+            canvas.curve(run, faint)
+        for run in _runs(spots, drawn & misfit.bad):
+            canvas.curve(run, theme.warning, bold=True)
 
 
 def draw_force(canvas: Canvas, view: View, tip: Array, pose: Pose, force: Point, full_force: float) -> None:

@@ -7,13 +7,13 @@ from functools import lru_cache
 import numpy as np
 
 from armsim.arrays import Array, Pose
-from armsim.kinematics.arm import OTHER_ELBOW, Arm
-from armsim.kinematics.dh import DHArm
+from armsim.kinematics.aims import OTHER_ELBOW
+from armsim.kinematics.arm import Arm
 from armsim.kinematics.limits import wrap
 from armsim.render.canvas import Canvas, Spot, polar
 from armsim.render.figures import link_width
 from armsim.render.labels import Labels
-from armsim.render.views import OrbitView, TopView, View
+from armsim.render.views import TopView, View
 from armsim.units import angle_text
 
 ELLIPSE_SECONDS = 0.25  # the ellipse shows how far the tip would go in this time
@@ -25,9 +25,8 @@ def other_elbow(arm: Arm, pose: Pose) -> Pose | None:
     """The other way to the same tip, if the limits allow one."""
     if not arm.is_bent(pose):
         return None
-    phi = sum(pose) if arm.takes_phi else None
-    found = arm.solutions(arm.tip_point(pose), phi, pose, OTHER_ELBOW[arm.elbow(pose)])
-    return min(found, key=lambda other: abs(other[0] - pose[0]) * isinstance(arm, DHArm), default=None)
+    found = arm.solutions(arm.tip_point(pose), arm.held_phi(pose), pose, OTHER_ELBOW[arm.elbow(pose)])
+    return min(found, key=lambda other: abs(other[0] - pose[0]) * bool(arm.shape), default=None)
 
 
 def _labels(canvas: Canvas, view: View, spots: Sequence[Spot]) -> Labels:
@@ -50,20 +49,21 @@ def _draw_angle(
 
 def draw_working(canvas: Canvas, view: View, points: Array, pose: Pose) -> None:
     """The angles, the wrist point, and the triangle that the law of cosines solves."""
-    if isinstance(view, OrbitView):
+    if view.arm.dimensions == 3 and not view.arm.shape:
         return
     arm, theme, spots = view.arm, canvas.theme, view.project(points, pose).tolist()
     labels = _labels(canvas, view, spots)
-    if arm.takes_phi:
+    if arm.takes_phi and arm.dimensions == 2:
         labels.avoid([spots[-1], polar(spots[-1], sum(pose), canvas.px(56))], 12)  # the target's arrow
     first, turns = 0, list(pose)
-    if isinstance(arm, DHArm):
-        in_plane = list(arm.turntable.shape.to_plane(pose))
-        first, turns = (0, [arm.yaw(pose)]) if isinstance(view, TopView) else (1, in_plane)
-        pose = tuple(angle + row.theta for angle, row in zip(pose, arm.rows, strict=True))
+    if shape := arm.shape:
+        first, turns = (
+            (0, [shape.yaw(pose)]) if isinstance(view, TopView) else (1, list(shape.to_plane(pose)))
+        )
+        pose = (shape.yaw(pose), *(shape.sign * angle for angle in shape.to_plane(pose)))
     for joint, turn in enumerate(turns, first):
         _draw_angle(canvas, labels, joint, pose[joint], spots[joint], sum(turns[: joint - first]), wrap(turn))
-    if len(turns) > 1:
+    if len(turns) > 1 and arm.closed_form:
         shoulder, wrist = spots[first], spots[first + 2]
         canvas.dashed(shoulder, wrist, theme.text)
         labels.avoid([shoulder, wrist], 4)
@@ -90,14 +90,15 @@ def draw_ellipse(canvas: Canvas, view: View, tip: Array, pose: Pose) -> None:
     canvas.curve(spots[0] + _CIRCLE @ factor, canvas.theme.terms[2], bold=True)
 
 
-def draw_frames(canvas: Canvas, view: OrbitView, arm: DHArm, pose: Pose) -> None:
+def draw_frames(canvas: Canvas, view: View, pose: Pose) -> None:
+    arm = view.arm
     frames = arm.frames(pose)
     # DH parameters are measured along x and z. A small view has room to name only the joints' axes.
-    named = "xz" if min(view.camera.rect.size) > canvas.px(340) else "z"
+    named = "xz" if min(view.camera.rect.size) > canvas.px(340) and arm.joint_count <= 4 else "z"
     labels = _labels(canvas, view, view.project(frames[:, :3, 3], pose).tolist())
     for index, frame in enumerate(frames):
         origin = frame[:3, 3]
-        axes = np.vstack([origin, origin + 0.17 * arm.reach * frame[:3, :3].T])
+        axes = np.vstack([origin, origin + 0.17 * min(1, 4 / arm.joint_count) * arm.reach * frame[:3, :3].T])
         start, *ends = view.project(axes, pose).tolist()
         for name, end, colour in zip("xyz", ends, canvas.theme.axes, strict=True):
             canvas.line(start, end, canvas.theme.background, 4)

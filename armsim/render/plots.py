@@ -33,6 +33,8 @@ class Plotted(NamedTuple):
     max_torque: float
     start: float
     end: float
+    scale: float  # SI units for each of those shown
+    unit: str
 
 
 def _curves(canvas: Canvas, index: int, what: Plotted, most: int) -> list[Curve]:
@@ -44,11 +46,19 @@ def _curves(canvas: Canvas, index: int, what: Plotted, most: int) -> list[Curve]
         return [total, *(Curve(name, times, values, shade) for name, values, shade in terms)]
 
     def measured(signals: Signals) -> Array:
-        return np.degrees(signals.setpoints - signals.angles if index else signals.angles)
+        return (signals.setpoints - signals.angles if index else signals.angles) / what.scale
 
-    curves = [Curve("error" if index else "angle", times, measured(now), colour, True)]
+    curves = [
+        Curve(
+            "error" if index else "angle" if what.unit == "°" else "travel",
+            times,
+            measured(now),
+            colour,
+            True,
+        )
+    ]
     if index == 0:
-        curves.insert(0, Curve("setpoint", times, np.degrees(now.setpoints), theme.text))
+        curves.insert(0, Curve("setpoint", times, now.setpoints / what.scale, theme.text))
     if what.ghost:
         then, old = what.ghost.between(what.start, what.end, what.joint, most)
         curves.insert(0, Curve("last", then, measured(old), mix(theme.background, theme.muted, 0.6), True))
@@ -62,10 +72,13 @@ def draw_plot(canvas: Canvas, row: Rect, index: int, what: Plotted, pointer: Spo
         _Plot(canvas, Rect(left, row.y, right - left, row.height), what) for left, right in pairwise(edges)
     ]
     under = [plot.time_at(pointer) for plot in plots if pointer and plot.area.collidepoint(*pointer)]
+    value, effort, least = (
+        ("angle", "Torque (N·m)", 1.0) if what.unit == "°" else ("travel", "Force (N)", 1e-3 / what.scale)
+    )
     title, least_span, limit = (
-        (f"Joint {what.joint + 1} angle (°)", 1.0, np.inf),
-        ("Setpoint − angle (°)", 0.05, np.inf),
-        ("Torque (N·m)", 0.01 * what.max_torque, what.max_torque),
+        (f"Joint {what.joint + 1} {value} ({what.unit})", least, np.inf),
+        (f"Setpoint − {value} ({what.unit})", 0.05 * least, np.inf),
+        (effort, 0.01 * what.max_torque, what.max_torque),
     )[index]
     plot = plots[index]
     with canvas.clipped(plot.rect):

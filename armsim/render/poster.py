@@ -18,7 +18,8 @@ class Poster:
     def __init__(self, scene: Scene, theme: Theme, size: tuple[int, int], still: bool = False) -> None:
         self.size = size
         self._canvas = Canvas(Surface(size, depth=32), theme, max(size[1] / 640, 1))
-        self._stage = Stage(scene.arm, scene.start)
+        self._stage = Stage(scene)
+        self._stage.load()
         self._traces, self._ink = (
             Traces(scene.arm, fade=not still),
             Ink(scene.arm),
@@ -36,7 +37,8 @@ class Poster:
         """Rows of red, green and blue bytes."""
         canvas, top = self._canvas, self._banner.height
         rect = Rect(0, top, self.size[0], self.size[1] - top)
-        self._stage.draw(canvas, rect, simulation, self._traces, self._ink, self._shown)
+        self._stage.lay_out(rect)
+        self._stage.draw(canvas, simulation, self._traces, self._ink, self._shown)
         if top:
             draw_caption(canvas, self._banner, simulation.caption)
         return pygame.image.tobytes(canvas.surface, "RGB")

@@ -5,6 +5,7 @@ from collections.abc import Hashable
 import numpy as np
 from pygame import Surface
 
+from armsim.motion.tracing import PathDoesNotFit
 from armsim.render import figures, overlays
 from armsim.render.canvas import Canvas
 from armsim.render.theme import mix
@@ -29,10 +30,10 @@ class Scenery:
     ) -> None:
         """`ghost` shows the goal pose, and `twin` its other elbow."""
         view, plan, rect = self.view, simulation.plan, self.view.camera.rect
-        route = (plan.path or plan.misfit) if view.shows_ink else None
+        route = (plan.path, simulation.misfit) if view.shows_ink else None
         ground_key = (view.backdrop_key(plan.goal), canvas.theme.name, canvas.scale, ink, ink.edition, route)
         if ground_key != self._ground_key:
-            self._draw_ground(canvas, plan)
+            self._draw_ground(canvas, plan, simulation.misfit)
             self._ground_key, self._ground, self._inked = (
                 ground_key,
                 canvas.surface.subsurface(rect).copy(),
@@ -55,11 +56,11 @@ class Scenery:
         elif traces:
             figures.draw_traces(canvas, view, traces, simulation.joints, simulation.time, self._traced)
 
-    def _draw_ground(self, canvas: Canvas, plan: Plan) -> None:
+    def _draw_ground(self, canvas: Canvas, plan: Plan, misfit: PathDoesNotFit | None) -> None:
         view, theme = self.view, canvas.theme
         view.draw_backdrop(canvas, plan.goal)
         if view.shows_ink:
-            figures.draw_route(canvas, view, plan)
+            figures.draw_route(canvas, view, plan.goal, plan.path, misfit)
         if view.title:
             corner = (view.camera.rect.right - canvas.px(8), view.camera.rect.top + 4)
             canvas.text(view.title, corner, theme.text, 12, "topright", True, backing=theme.background)

@@ -1,20 +1,26 @@
 """All the views of one arm, laid out in a rectangle."""
 
-from dataclasses import dataclass
+import time
+from collections.abc import Generator
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import TYPE_CHECKING
 
 import numpy as np
 from pygame import Rect
 
-from armsim.arrays import Array, Pose
-from armsim.kinematics.arm import Arm
-from armsim.kinematics.dh import DHArm
-from armsim.kinematics.planar import PlanarArm
+from armsim.arrays import Array, Point
 from armsim.render import figures, overlays
 from armsim.render.canvas import Canvas, Spot
+from armsim.render.orbit import OrbitView
 from armsim.render.scenery import Scenery
 from armsim.render.trails import Ink, Traces
-from armsim.render.views import OrbitView, PlanarView, SideView, TopView, View
+from armsim.render.views import PlanarView, SideView, TopView, View
+from armsim.scene.scene import Scene
 from armsim.simulation.simulation import Simulation
+
+if TYPE_CHECKING:
+    from armsim.render.machine import Machine
 
 
 @dataclass
@@ -23,47 +29,81 @@ class Shown:
     working: bool = False
     ellipse: bool = False
     frames: bool = False
+    handles: bool = False
     selected: int | None = None
+    stroke: list[Point] = field(default_factory=list)  # that the pointer is drawing
 
 
 def full_force(simulation: Simulation) -> float:
     """About the force at the tip that the strongest motor can just resist."""
-    return float(simulation.loop.body.max_torques.max()) / simulation.arm.reach
+    return float((simulation.loop.body.max_torques * simulation.arm.levers).max()) / simulation.arm.reach
 
 
 class Stage:
-    def __init__(self, arm: Arm, start: Pose) -> None:
-        self.arm = arm
-        self.views: list[View] = []
-        if isinstance(arm, PlanarArm):
-            self.views = [PlanarView(arm)]
-        elif isinstance(arm, DHArm):
-            side = SideView(arm)
-            self.views = [OrbitView(arm, side.region, start), TopView(arm, side.region), side]
+    def __init__(self, scene: Scene, before: "Stage | None" = None) -> None:
+        """The stage of an arm `before` an edit hands on its meshes, and the way that it was seen."""
+        self.arm = arm = scene.arm
+        self.machine: Machine | None = None
+        self.loading: Generator[float, None, list[str]] | None = None
+        if arm.dimensions == 2:
+            self.views: list[View] = [PlanarView(arm)]
+        else:
+            from armsim.render import machine
+
+            side, orbit, self.machine = SideView(arm), OrbitView(arm, scene.start), machine.Machine(scene)
+            self.views = [orbit, TopView(arm, side.region), side]
+            if before and isinstance(seen := before.views[0], OrbitView):
+                orbit.orbit = seen.orbit
+            if (
+                before
+                and before.machine
+                and before.machine.robot is scene.design.robot
+                and not before.loading
+            ):
+                self.machine.take_shapes(before.machine)
+            elif scene.design.robot and scene.design.robot.visuals:
+                self.loading = self.machine.load()
         self._sceneries = [Scenery(view) for view in self.views]
+        self._rect = Rect(0, 0, 0, 0)
+
+    def load(self, until: float = float("inf")) -> list[str]:
+        """Load meshes until that time on the performance counter. At the end, returns notes on them."""
+        try:
+            while self.loading and time.perf_counter() < until:
+                next(self.loading)
+        except StopIteration as done:
+            self.loading = None
+            return list(done.value)
+        return []
 
     def view_at(self, spot: Spot) -> View | None:
         return next((view for view in self.views if view.camera.rect.collidepoint(spot[0], spot[1])), None)
 
-    def _lay_out(self, rect: Rect) -> None:
-        rects = [rect]
-        if len(self.views) == 3 and rect.width > 1.9 * rect.height:
-            third = rect.width // 3
-            rects = [Rect(rect.x + i * (third + 1), rect.y, third, rect.height).clip(rect) for i in range(3)]
+    def lay_out(self, rect: Rect, frame: Rect | None = None) -> None:
+        """The views fill `rect`, and are fitted to `frame`, which may be a little shorter."""
+        frame, self._rect = frame or rect, rect
+        frames = [frame]
+        if len(self.views) == 3 and frame.width > 2.3 * frame.height:
+            edges = [round(share * frame.width) for share in (0, 0.46, 0.73, 1)]
+            frames = [
+                Rect(frame.x + a + bool(a), frame.y, b - a - bool(a), frame.height)
+                for a, b in pairwise(edges)
+            ]
         elif len(self.views) == 3:
-            split, half = round(0.56 * rect.width), rect.height // 2
-            top = Rect(rect.x + split + 1, rect.y, rect.width - split - 1, half)
-            side = Rect(top.x, top.bottom + 1, top.width, rect.height - half - 1)
-            rects = [Rect(rect.x, rect.y, split, rect.height), top, side]
-        for view, place in zip(self.views, rects, strict=True):
-            view.camera.rect = place
+            split, half = round(0.7 * frame.width), frame.height // 2
+            top = Rect(frame.x + split + 1, frame.y, frame.width - split - 1, half)
+            side = Rect(top.x, top.bottom + 1, top.width, frame.height - half - 1)
+            frames = [Rect(frame.x, frame.y, split, frame.height), top, side]
+        for view, place in zip(self.views, frames, strict=True):
+            more = (rect.bottom - frame.bottom) * (place.bottom == frame.bottom)
+            view.camera.frame, view.camera.rect = (
+                place,
+                Rect(place.topleft, (place.width, place.height + more)),
+            )
 
-    def draw(
-        self, canvas: Canvas, rect: Rect, simulation: Simulation, traces: Traces, ink: Ink, shown: Shown
-    ) -> None:
-        self._lay_out(rect)
-        plan = simulation.plan
-        points, goal_points = self.arm.points([simulation.joints, plan.goal])
+    def draw(self, canvas: Canvas, simulation: Simulation, traces: Traces, ink: Ink, shown: Shown) -> None:
+        plan, rect = simulation.plan, self._rect
+        points, goal_points = self.arm.points(simulation.joints), self.arm.points(plan.goal)
         ghost = plan.path is None and bool(np.abs(points - goal_points).max() > 0.002 * self.arm.reach)
         twin = shown.working and not (plan.path and simulation.activity)
         for view, scenery in zip(self.views, self._sceneries, strict=True):
@@ -80,20 +120,23 @@ class Stage:
     def _draw_view(
         self, canvas: Canvas, view: View, simulation: Simulation, points: Array, goal_tip: Array, shown: Shown
     ) -> None:
-        arm, theme, pose, plan = self.arm, canvas.theme, simulation.joints, simulation.plan
-        if isinstance(view, OrbitView):
-            shadow = view.project(points * (1, 1, 0), pose)
-            figures.draw_outline(canvas, view, shadow, theme.shadow)
-            canvas.dashed(shadow[-1].tolist(), view.project(points[-1], pose).tolist(), theme.border)
-        figures.draw_arm(canvas, view, points, pose, shown.selected, simulation.loop.body.payload > 0)
+        pose, plan = simulation.joints, simulation.plan
+        if isinstance(view, OrbitView) and self.machine:
+            self.machine.draw(canvas, view, simulation)
+            if plan.path is None:
+                view.draw_target(canvas, plan, shown.handles)
+            if shown.frames:
+                overlays.draw_frames(canvas, view, pose)
+        else:
+            figures.draw_arm(canvas, view, points, pose, shown.selected, simulation.loop.body.payload > 0)
+        if shown.stroke and view.shows_ink:
+            canvas.curve(view.project(np.array(shown.stroke), pose), canvas.theme.target, bold=True)
         if shown.ellipse:
             overlays.draw_ellipse(canvas, view, points[-1], pose)
         if plan.path is None:
             figures.draw_target(canvas, view, plan, goal_tip)
-        if shown.working:
+        if shown.working and not isinstance(view, OrbitView):
             overlays.draw_working(canvas, view, points, pose)
-        if shown.frames and isinstance(view, OrbitView) and isinstance(arm, DHArm):
-            overlays.draw_frames(canvas, view, arm, pose)
         if simulation.loop.force:
             figures.draw_force(canvas, view, points[-1], pose, simulation.loop.force, full_force(simulation))
 

@@ -1,5 +1,6 @@
 """The ways of looking at an arm, each with the backdrop that goes behind it."""
 
+import cmath
 import math
 from collections.abc import Hashable
 
@@ -8,11 +9,11 @@ import pygame
 from pygame import Rect, Surface
 
 from armsim.arrays import Array, Point, Pose
+from armsim.dynamics.surveys import survey_poses
 from armsim.kinematics.arm import Arm
-from armsim.kinematics.dh import DHArm
-from armsim.kinematics.planar import PlanarArm
+from armsim.kinematics.solver import PlanarSolver
 from armsim.kinematics.workspace import planar_region, side_region, top_region
-from armsim.render.camera import Camera, Orbit, multiples, round_step
+from armsim.render.camera import Camera, multiples, round_step
 from armsim.render.canvas import Canvas, Spot
 from armsim.render.theme import mix
 from armsim.units import number
@@ -25,9 +26,10 @@ class View:
     axis_names = ("x", "y")
     shows_ink = True
 
-    def __init__(self, arm: Arm, region: list[Array]) -> None:
+    def __init__(self, arm: Arm, region: list[Array], extent: Array | None = None) -> None:
+        """It takes in the `region` that it shades, and the points of `extent`."""
         self.arm, self.region = arm, region
-        points = np.concatenate([*region, np.zeros((1, 2))])
+        points = np.concatenate([*region, np.zeros((1, 2)), np.zeros((0, 2)) if extent is None else extent])
         margin = 0.05 * arm.reach
         self.camera = Camera(points.min(axis=0) - margin, points.max(axis=0) + margin)
 
@@ -51,9 +53,10 @@ class View:
 
     def _draw_region(self, canvas: Canvas, polygons: list[Array]) -> None:
         rect, theme = self.camera.rect, canvas.theme
-        if self.arm.joint_count == 1:
+        if not polygons or (self.arm.joint_count == 1 and self.arm.dimensions == 2):
             canvas.fill(rect, theme.background)
-            canvas.curve(self.camera.to_screen(polygons[0]), mix(theme.region, theme.accent, 0.5), bold=True)
+            for arc in polygons:
+                canvas.curve(self.camera.to_screen(arc), mix(theme.region, theme.accent, 0.5), bold=True)
             return
         # Drawn at twice the size and shrunk, for smooth edges with no seams between the polygons.
         large = Surface((2 * rect.width, 2 * rect.height), depth=32)
@@ -115,8 +118,10 @@ class View:
 
 
 class PlanarView(View):
-    def __init__(self, arm: PlanarArm) -> None:
-        super().__init__(arm, planar_region(arm.solver))
+    def __init__(self, arm: Arm) -> None:
+        super().__init__(
+            arm, planar_region(PlanarSolver([rod[0] for rod in arm.rods], arm.limits, arm.tolerance))
+        )
 
     def point_at(self, spot: Spot, goal: Pose) -> Point:
         x, y = self.camera.to_world(spot)
@@ -126,85 +131,66 @@ class PlanarView(View):
         return self.arm.reach * math.cos(angle), self.arm.reach * math.sin(angle)
 
 
+def places_reached(arm: Arm) -> Array:
+    """(N, 3) places of the tip and the joints within the limits, to size a view by."""
+    return arm.points(arm.limits.squeeze(survey_poses(arm))).reshape(-1, 3)
+
+
 class SideView(View):
-    """The upright plane that turns with the arm."""
+    """The upright plane that turns with the arm. Only a turntable's reach in it is known, and shaded."""
 
     title, axis_names, shows_ink = "Side", ("reach", "z"), False
-    arm: DHArm
 
-    def __init__(self, arm: DHArm) -> None:
-        super().__init__(arm, side_region(arm))
+    def __init__(self, arm: Arm) -> None:
+        if arm.shape and arm.closed_form:
+            super().__init__(arm, side_region(arm.shape, arm.closed_form.plane))
+        else:
+            places = places_reached(arm)
+            far = np.hypot(places[:, 0], places[:, 1]).max()
+            super().__init__(arm, [], np.array([[-0.5 * far, places[:, 2].min()], [far, places[:, 2].max()]]))
 
     def flatten(self, points: Array, pose: Pose) -> Array:
-        x, y, yaw = points[..., 0], points[..., 1], self.arm.yaw(pose)
-        return np.stack(
-            [np.copysign(np.hypot(x, y), x * math.cos(yaw) + y * math.sin(yaw)), points[..., 2]], axis=-1
-        )
+        shape, yaw = self.arm.shape, self.arm.yaw(pose)
+        x, y = np.moveaxis(points[..., :2] - (shape.axis if shape else 0.0), -1, 0)
+        reach = x * math.cos(yaw) + y * math.sin(yaw)
+        if shape:  # so that a trace shows where the tip was in its own plane
+            reach = np.copysign(np.sqrt(np.maximum(x * x + y * y - shape.side**2, reach * reach)), reach)
+        return np.stack([reach, points[..., 2]], axis=-1)
 
     def point_at(self, spot: Spot, goal: Pose) -> Point:
-        (reach, height), yaw = self.camera.to_world(spot), self.arm.yaw(goal)
-        return reach * math.cos(yaw), reach * math.sin(yaw), height
+        (reach, height), shape = self.camera.to_world(spot), self.arm.shape
+        place = complex(reach, shape.side if shape else 0) * cmath.rect(1, self.arm.yaw(goal))
+        place += complex(*shape.axis) if shape else 0
+        return place.real, place.imag, height
 
 
 class TopView(View):
-    """Shades what the arm reaches at its goal's height."""
+    """For a turntable, it shades what the arm reaches at its goal's height."""
 
     title = "Top"
-    arm: DHArm
 
-    def __init__(self, arm: DHArm, side: list[Array]) -> None:
-        self._side, heights = side, np.concatenate(side)[:, 1]
-        cuts = np.linspace(heights.min(), heights.max(), 13)[1:-1].tolist()
-        super().__init__(arm, [polygon for height in cuts for polygon in top_region(arm, side, height)])
+    def __init__(self, arm: Arm, side: list[Array]) -> None:
+        self.arm, self._side = arm, side
+        if side:
+            heights = np.concatenate(side)[:, 1]
+            cuts = np.linspace(heights.min(), heights.max(), 13)[1:-1].tolist()
+            super().__init__(arm, [polygon for height in cuts for polygon in self._cut(height)])
+        else:
+            super().__init__(arm, [], places_reached(arm)[:, :2])
+
+    def _cut(self, height: float) -> list[Array]:
+        shape = self.arm.shape
+        return top_region(shape, self.arm.limits.ranges[0], self._side, height) if shape else []
 
     def point_at(self, spot: Spot, goal: Pose) -> Point:
         return (*self.camera.to_world(spot), self.arm.tip_point(goal)[2])
 
     def _height(self, goal: Pose) -> float:
-        return round(self.arm.tip_point(goal)[2] / self.arm.reach, 3) * self.arm.reach
+        return round(self.arm.tip_point(goal)[2] / self.arm.reach, 3) * self.arm.reach if self._side else 0.0
 
     def backdrop_key(self, goal: Pose) -> Hashable:
         return self.camera.key, self._height(goal)
 
     def draw_backdrop(self, canvas: Canvas, goal: Pose) -> None:
-        self._draw_region(canvas, top_region(self.arm, self._side, self._height(goal)))
+        self._draw_region(canvas, self._cut(self._height(goal)))
         self._draw_grid(canvas)
-
-
-class OrbitView(View):
-    title = "3D · drag to orbit"
-
-    def __init__(self, arm: DHArm, side: list[Array], start: Pose) -> None:
-        top = float(np.concatenate(side)[:, 1].max())
-        corners = np.array(
-            [[-1.02 * arm.reach, -0.55 * arm.reach], [1.02 * arm.reach, max(top, 0.6 * arm.reach)]]
-        )
-        super().__init__(arm, [corners])
-        self.orbit = Orbit(arm.yaw(start) - math.radians(58))
-
-    def flatten(self, points: Array, pose: Pose) -> Array:
-        return points @ self.orbit.axes[:2].T
-
-    def backdrop_key(self, goal: Pose) -> Hashable:
-        return self.camera.key, self.orbit.azimuth, self.orbit.elevation
-
-    def draw_backdrop(self, canvas: Canvas, goal: Pose) -> None:
-        theme, unit, rect = canvas.theme, self.arm.unit, self.camera.rect
-        step = round_step(self.arm.reach / unit.metres / 6)
-        radius = 1.02 * self.arm.reach
-        turn = np.linspace(0, math.tau, 120)
-        floor = self.flatten(radius * np.column_stack([np.cos(turn), np.sin(turn), 0 * turn]), goal)
-        self._draw_region(canvas, [floor])
-        for offset in multiples(step * unit.metres, -radius, radius):
-            half = math.sqrt(max(radius**2 - offset**2, 0))
-            for ends in ([[offset, -half, 0], [offset, half, 0]], [[-half, offset, 0], [half, offset, 0]]):
-                canvas.curve(self.project(np.array(ends), goal), theme.grid)
-        origin, *ends = self.project(np.vstack([np.zeros(3), np.diag([radius, radius, 0.85 * radius])]), goal)
-        for name, end, colour in zip("xyz", ends, theme.axes, strict=True):
-            canvas.arrow(origin, end, mix(theme.region, colour, 0.6), 1.4)
-            outwards = (end - origin) / max(math.dist(end, origin), 1.0)
-            canvas.text(name, end + canvas.px(11) * outwards, colour, 13, "center", True)
-        corner = (rect.left + canvas.px(8), rect.bottom - 4)
-        canvas.text(
-            f"floor: z = 0, squares of {number(step)} {unit.name}", corner, theme.muted, 11, "bottomleft"
-        )

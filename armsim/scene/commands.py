@@ -1,16 +1,26 @@
 """Everything that an arm can be told to do. A click, a key and a scene's step all become one of these."""
 
 from dataclasses import KW_ONLY, dataclass, field
-from pathlib import Path
-from typing import ClassVar, Literal
+from typing import Annotated, ClassVar, Literal, get_args
 
-from armsim.arrays import Array, Point, Pose, Shared
+from armsim import keys as k
+from armsim.arrays import Array, Mask, Point, Pose, Shared
 from armsim.control.pid import Gains
-from armsim.kinematics.arm import Elbow
+from armsim.kinematics.aims import AUTO, Aim, Elbow
+from armsim.kinematics.vectors import from_rpy
 from armsim.motion.placement import Box
 
-Feedforward = Literal["none", "gravity", "model"]
-Profile = Literal["smooth", "step"]
+Feedforward = Annotated[Literal["none", "gravity", "model"], k.choice("none", "gravity", "model")]
+Profile = Annotated[Literal["smooth", "step"], k.choice("smooth", "step")]
+ElbowSide = Annotated[Elbow, k.choice(*get_args(Elbow))]
+Phi = Annotated[
+    float | Literal["auto"],
+    k.ANGLE._replace(wanted='an angle in degrees, or "auto"', words=((AUTO, AUTO),), rule="phi"),
+]
+Rpy = Annotated[
+    tuple[float, float, float],
+    k.ANGLE._replace(wanted="roll, pitch and yaw in degrees, such as [180, 0, 0]", counts=(3,), rule="space"),
+]
 
 
 class Command(Shared):
@@ -21,52 +31,66 @@ class Setting(Command):
     """Takes no time, and leaves a running move alone."""
 
 
+class Aimed(Command):
+    """May say how the tool is to point."""
+
+    phi: Phi | None
+    rpy: Rpy | None
+
+    @property
+    def aim(self) -> Aim:
+        return self.phi if self.rpy is None else from_rpy(*self.rpy)
+
+
 @dataclass(frozen=True)
-class MoveTo(Command):
+class MoveTo(Aimed):
     """Bring the tip to `point`. With `watch`, the step lasts that many seconds, settled or not."""
 
     kind = "move_to"
-    point: Point
-    phi: float | None = None
-    elbow: Elbow | None = None
-    watch: float | None = None
+    point: k.Position
+    phi: Phi | None = None
+    elbow: ElbowSide | None = None
+    watch: k.Size | None = None
+    _: KW_ONLY
+    rpy: Rpy | None = None
 
 
 @dataclass(frozen=True)
 class MoveJoints(Command):
     kind = "joints"
-    pose: Pose
-    watch: float | None = None
+    pose: k.JointValues
+    watch: k.Size | None = None
 
 
 @dataclass(frozen=True)
-class Steer(Command):
+class Steer(Aimed):
     """A target that follows the pointer. It goes on from the last goal, on the same elbow."""
 
     kind = "move_to"
-    point: Point
-    phi: float | None = None
+    point: k.Position
+    phi: Phi | None = None
+    rpy: Rpy | None = None
 
 
 @dataclass(frozen=True)
 class Jog(Command):
-    """Turn one joint's goal by `angle`, as far as its limits allow."""
+    """Move one joint's goal by `angle`, as far as its limits allow."""
 
     kind = "joints"
     joint: int
-    angle: float
+    angle: k.Number
 
 
 @dataclass(frozen=True)
 class JogTip(Command):
     kind = "move_to"
-    shift: Point
+    shift: k.Position
 
 
 @dataclass(frozen=True)
 class Wait(Command):
     kind = "wait"
-    duration: float
+    duration: k.Seconds
 
 
 @dataclass(frozen=True)
@@ -74,8 +98,8 @@ class Torques(Command):
     """Open loop: the controllers are off for `duration` seconds."""
 
     kind = "torques"
-    torques: tuple[float, ...]
-    duration: float
+    torques: Annotated[Pose, k.NUMBERS._replace(counts="joints")]
+    duration: k.Seconds
 
 
 @dataclass(frozen=True)
@@ -83,87 +107,117 @@ class Push(Command):
     """A force on the tip, in newtons, for `duration` seconds."""
 
     kind = "push"
-    force: Point
-    duration: float
+    force: k.Force
+    duration: k.Seconds
 
 
 @dataclass(frozen=True)
 class Motors(Command):
     kind = "motors"
-    on: bool
+    on: k.Switch
 
 
-@dataclass(frozen=True, eq=False)
-class PathCommand(Command):
-    _: KW_ONLY
-    speed: float | None = None  # of the tip, m/s
-    phi: float | None = None
-    elbow: Elbow | None = None
+@dataclass(frozen=True, eq=False, kw_only=True)
+class PathCommand(Aimed):
+    speed: k.Length | None = None  # of the tip, each second
+    phi: Phi | None = None
+    elbow: ElbowSide | None = None
+    rpy: Rpy | None = None
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(frozen=True, eq=False, init=False)
 class LineTo(PathCommand):
     kind = "line_to"
-    point: Point
+    point: k.Position
+
+    def __init__(
+        self,
+        point: Point,
+        speed: float | None = None,
+        phi: Phi | None = None,
+        elbow: Elbow | None = None,
+        *,
+        rpy: Rpy | None = None,
+    ) -> None:
+        super().__init__(speed=speed, phi=phi, elbow=elbow, rpy=rpy)
+        object.__setattr__(self, "point", point)
+
+
+@dataclass(frozen=True, eq=False)
+class Through(PathCommand):
+    """Straight lines from the tip through each point, without a stop between."""
+
+    kind = "through"
+    points: Annotated[
+        tuple[Point, ...],
+        k.Key("a list of points, such as [[1, 2], [2, 1]]", measure="length", counts="points"),
+    ]
 
 
 @dataclass(frozen=True, eq=False)
 class ArcTo(PathCommand):
     kind = "arc_to"
-    point: Point
-    via: Point
+    point: k.Position
+    via: k.Position
 
 
 @dataclass(frozen=True, eq=False)
 class Circle(PathCommand):
     kind = "circle"
-    centre: Point
-    radius: float
+    centre: k.Position
+    radius: k.Length
 
 
 @dataclass(frozen=True, eq=False)
 class Follow(PathCommand):
+    """The fields after `file` are what it holds."""
+
     kind = "follow"
+    file: k.File
     points: Array = field(repr=False)
-    file: Path
+    are_joints: bool = False
+    pen: Mask | None = field(default=None, repr=False)  # whether each point is reached with it down
 
 
 @dataclass(frozen=True, eq=False)
 class Draw(PathCommand):
     kind = "draw"
+    file: k.File
     strokes: tuple[Array, ...] = field(repr=False)
-    file: Path
-    box: Box | None = None
-    height: float | None = None  # of the paper, for a 3D arm
     warning: str | None = None
+    box: (
+        Annotated[Box, k.Key("[left, bottom, right, top]", measure="length", counts=(4,), rule="box")] | None
+    ) = None
+    height: Annotated[float, k.NUMBER._replace(measure="length", rule="space")] | None = None  # of the paper
+    sort: k.Switch = False
 
 
 @dataclass(frozen=True)
 class Payload(Setting):
     kind = "payload"
-    mass: float
+    mass: k.Amount
 
 
 @dataclass(frozen=True)
 class Say(Setting):
     kind = "say"
-    text: str
+    text: k.Text
 
 
 @dataclass(frozen=True)
 class Pen(Setting):
     kind = "pen"
-    down: bool
+    down: Annotated[bool, k.choice(down=True, up=False)._replace(kind=bool)]
 
 
 @dataclass(frozen=True)
 class Control(Setting):
-    """Change what is not None."""
+    """Change what is not None. In a scene, these keys are in a table of their own."""
 
     kind = "control"
     feedforward: Feedforward | None = None
     profile: Profile | None = None
-    anti_windup: bool | None = None
+    anti_windup: k.Switch | None = None
 
 
 @dataclass(frozen=True)
@@ -175,7 +229,7 @@ class Retune(Setting):
 @dataclass(frozen=True)
 class Gravity(Setting):
     kind = "gravity"
-    acceleration: float
+    acceleration: k.Number
 
 
 @dataclass(frozen=True)
@@ -183,4 +237,14 @@ class Pull(Setting):
     """A force on the tip that stays until None replaces it."""
 
     kind = "push"
-    force: Point | None
+    force: k.Force | None = None
+
+
+# Those that a scene may hold.
+STEPS: dict[str, type[Command]] = {
+    step.kind: step
+    for step in (
+        *(MoveTo, MoveJoints, Wait, Torques, LineTo, Through, ArcTo, Circle, Follow, Draw),
+        *(Pen, Payload, Push, Say, Control),
+    )
+}

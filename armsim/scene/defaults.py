@@ -1,43 +1,30 @@
 """Motors for an arm of which only the size and weight are known."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from armsim.arrays import Array, Range
-from armsim.control.pid import Gains
-from armsim.dynamics.body import Body
-from armsim.dynamics.equations import Link
+from armsim.arrays import Array
+from armsim.dynamics.body import Body, Link
+from armsim.dynamics.inertia import Inertia
 from armsim.dynamics.integrator import DT
 from armsim.errors import InputError
+from armsim.kinematics import vectors as v
 from armsim.kinematics.arm import Arm
-from armsim.kinematics.servos import Servo
-from armsim.kinematics.turntable import DHRow
+from armsim.scene.links import Design, LinkSpec
 from armsim.units import STANDARD_GRAVITY, figures, significant
 
 MASS_PER_METRE = 0.5  # kg
 MAX_SPEED = math.pi  # rad/s
+SLIDE_SPEED = 0.5  # reaches a second
+RADIUS = 0.02  # of the reach
 ROTOR_SHARE = 0.25  # of the joint's greatest inertia. Without it a stretched arm is too twitchy to control.
 DAMPING_RATE = 0.2  # 1/s: damping over inertia
 SPARE_ACCELERATION = 40.0  # rad/s², on top of twice the holding torque
 
 Value = TypeVar("Value")
-
-
-class LinkSpec(NamedTuple):
-    """A link as its scene gives it, in SI units. None asks for the default."""
-
-    length: float
-    dh: DHRow | None = None
-    mass: float | None = None
-    limits: Range | None = None
-    max_speed: float | None = None
-    max_torque: float | None = None
-    damping: float | None = None
-    rotor_inertia: float | None = None
-    pid: Gains | None = None
-    servo: Servo | None = None
 
 
 class Duty(NamedTuple):
@@ -54,30 +41,83 @@ def given(value: Value | None, default: Value) -> Value:
     return default if value is None else value
 
 
-def complete_links(arm: Arm, specs: tuple[LinkSpec, ...], duty: Duty) -> tuple[Link, ...]:
+def _solid(arm: Arm, index: int, spec: LinkSpec, described: Inertia | None) -> Link:
+    """The link on that joint of the chain: as the scene has it, or else the URDF, or else a uniform rod."""
+    rod, frame = arm.rods[index], arm.chain.joints[index].link
+    length = math.hypot(*rod)
+    mass = given(spec.mass, described.mass if described else MASS_PER_METRE * (length or arm.reach / 10))
+    centre = tensor = None
+    if described and described.mass:
+        centre, tensor = (
+            described.centre,
+            tuple(v.scale(row, mass / described.mass) for row in described.about_centre),
+        )
+    if isinstance(spec.centre, tuple):
+        centre = frame.place((*spec.centre, 0.0)[:3])
+    elif spec.centre is not None:
+        centre = (
+            v.scale(rod, spec.centre / length)
+            if length
+            else v.scale(arm.chain.joints[index].axis, spec.centre)
+        )
+    if spec.inertia is not None:
+        moments = spec.inertia if isinstance(spec.inertia, tuple) else (spec.inertia,) * 3
+        tensor = v.product(
+            v.product(frame.rotation, tuple(map(v.scale, v.UNTURNED, moments))), v.transposed(frame.rotation)
+        )
+    return Link(mass, centre=centre, tensor=tensor)
+
+
+def _least_inertias(arm: Arm, solids: list[Link]) -> Array:
+    """As if each link were a fifth as thick as long. A wrist that rolls a thin rod would turn nothing."""
+    masses = np.array([solid.mass for solid in solids])
+    carried = np.maximum(masses[::-1].cumsum()[::-1], 1e-9 * (masses.sum() or 1.0))
+    lengths = np.array([math.hypot(*arm.rods[index]) or arm.reach / 10 for index in arm.chain.driven])
+    return np.asarray(carried * np.where(arm.sliding, 1.0, (0.1 * lengths) ** 2))
+
+
+def complete_body(design: Design, duty: Duty) -> Body:
+    """With no payload and no gravity."""
+    arm, specs = design.arm, design.rated_specs
+
     def column(name: str, defaults: Array) -> Array:
         pairs = zip(specs, defaults.tolist(), strict=True)
         return np.array([given(getattr(spec, name), default) for spec, default in pairs])
 
-    masses = column("mass", MASS_PER_METRE * np.array([spec.length or arm.reach / 10 for spec in specs]))
-    bare = Body(
-        arm, tuple(map(Link, masses.tolist())), duty.most_payload, max(abs(duty.gravity), STANDARD_GRAVITY)
-    )
-    dampings = column("damping", DAMPING_RATE * bare.greatest_inertias)
+    described = design.robot.bodies if design.robot else (None,) * len(arm.chain.joints)
+    solids = [
+        _solid(arm, index, spec, described[index])
+        for index, spec in zip(arm.chain.driven, specs, strict=True)
+    ]
+    bare = Body(arm, tuple(solids), duty.most_payload, max(abs(duty.gravity), STANDARD_GRAVITY), described)
+    least, levers = _least_inertias(arm, solids), arm.levers
+    dampings = column("damping", DAMPING_RATE * np.maximum(bare.greatest_inertias, least))
     # A short link on a long one is flung about by it, so its motor is sized for that coupling too.
-    inertias = np.abs(bare.mass_matrix(bare.survey_poses)).max(axis=(0, 1))
+    inertias = np.maximum(np.abs(bare.surveyed_masses * levers[:, None]).max(axis=(0, 1)) / levers, least)
     rotors = column("rotor_inertia", np.maximum(ROTOR_SHARE * inertias, 2 * dampings * DT))
-    strong = 2 * bare.greatest_weights + SPARE_ACCELERATION * (inertias + rotors)
+    strong = 2 * bare.greatest_weights + SPARE_ACCELERATION * levers * (inertias + rotors)
     torques = column("max_torque", np.maximum([significant(t, 2) for t in strong], duty.torques or 0.0))
-    speeds = column("max_speed", np.full(len(specs), MAX_SPEED))
-    links = tuple(Link(*row) for row in np.column_stack([masses, dampings, rotors, torques, speeds]).tolist())
-    _check_damping(Body(arm, links, duty.least_payload, 0.0), dampings)
-    return links
+    speeds = column("max_speed", np.where(arm.sliding, SLIDE_SPEED * arm.reach, MAX_SPEED))
+    links = tuple(
+        solid._replace(damping=damping, rotor_inertia=rotor, max_torque=torque, max_speed=speed)
+        for solid, (damping, rotor, torque, speed) in zip(
+            solids, np.column_stack([dampings, rotors, torques, speeds]).tolist(), strict=True
+        )
+    )
+    body = Body(arm, links, 0.0, 0.0, described)
+    _check_damping(replace(body, payload=duty.least_payload), dampings)
+    return body
 
 
 def _check_damping(body: Body, dampings: Array) -> None:
     """Runge–Kutta turns unstable where damping stops a motion in under DT / 2.78."""
-    if body.fastest_decay(dampings) * DT > 2.5:
+    try:
+        decay = body.fastest_decay(dampings)
+    except np.linalg.LinAlgError:
+        raise InputError(
+            "a joint moves no mass at all. Give its link a mass, or its motor a rotor_inertia."
+        ) from None
+    if decay * DT > 2.5:
         raise InputError(
             f"damping of {', '.join(map(figures, dampings))} N·m·s/rad stops these light links in less than "
             "one 1 ms step, which cannot be simulated. Lower damping, or raise rotor_inertia."

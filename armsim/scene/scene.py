@@ -4,16 +4,16 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 
-from armsim.arrays import Pose, Range, Shared
+from armsim.arrays import Pose, Shared
 from armsim.control.gains import model_gains
 from armsim.control.pid import Gains
 from armsim.dynamics.body import Body
 from armsim.errors import SceneError
 from armsim.kinematics.arm import Arm
-from armsim.kinematics.dh import ONLY_FK, DHArm
-from armsim.kinematics.planar import PlanarArm
+from armsim.kinematics.chain import MOST_JOINTS
 from armsim.scene.commands import Command, Control, Draw, Feedforward, Follow, Payload, Profile, Torques
-from armsim.scene.defaults import Duty, LinkSpec, complete_links, given
+from armsim.scene.defaults import RADIUS, Duty, complete_body, given
+from armsim.scene.links import Design, LinkSpec
 from armsim.units import STANDARD_GRAVITY
 
 MOST_SECONDS = 3600  # of simulated time in one scene
@@ -21,15 +21,13 @@ MOST_SECONDS = 3600  # of simulated time in one scene
 
 @dataclass(frozen=True)
 class Scene(Shared):
-    specs: tuple[LinkSpec, ...]
+    design: Design = field(repr=False)
     name: str = ""
     description: str = ""
     source: str = "the scene"  # what messages call it
     path: Path | None = None
-    unit: str = "m"
     gravity: float = STANDARD_GRAVITY
     loop: bool = False
-    gripper: float = 0.0
     given_start: Pose | None = None
     payload: float = 0.0
     feedforward: Feedforward = "gravity"
@@ -37,31 +35,63 @@ class Scene(Shared):
     anti_windup: bool = True
     steps: tuple[Command, ...] = field(default=(), repr=False)
     duty: Duty = field(default=Duty(), repr=False)
-    tuned: tuple[Gains, ...] | None = None  # gains set since loading
+    tuned: tuple[Gains, ...] | None = None  # gains on trial, in place of its own
+    notes: tuple[str, ...] = ()  # what was assumed in reading it, or looks wrong
+
+    @property
+    def specs(self) -> tuple[LinkSpec, ...]:
+        return self.design.specs
+
+    @property
+    def unit(self) -> str:
+        return self.design.unit
+
+    @property
+    def gripper(self) -> float:
+        return self.design.gripper
 
     @cached_property
     def arm(self) -> Arm:
-        return _arm(self.specs, self.gripper, self.unit)
+        return self.design.arm
 
     @cached_property
     def start(self) -> Pose:
         return self.arm.limits.clamp(given(self.given_start, self.arm.zero_pose))
 
+    @cached_property
+    def radii(self) -> tuple[float, ...]:
+        """Half the thickness of the link on each joint of the chain.
+
+        One that only follows is as its parent.
+        """
+        chain, radii = self.arm.chain, [RADIUS * self.arm.reach]
+        own = dict(zip(chain.driven, self.specs, strict=True))
+        for index, joint in enumerate(chain.joints):
+            radii.append(given(own[index].radius, radii[0]) if index in own else radii[joint.parent + 1])
+        return tuple(radii[1:])
+
     @property
     def files(self) -> list[Path]:
-        """Its own file, and those that its steps name."""
+        """Its own file, and those that it names."""
         named = [step.file for step in self.steps if isinstance(step, Follow | Draw)]
-        return list(dict.fromkeys([self.path, *named] if self.path else named))
+        described = self.design.robot.files if self.design.robot else ()
+        return list(dict.fromkeys(filter(None, [self.path, *described, *named])))
 
     @property
     def can_simulate(self) -> bool:
-        return not isinstance(self.arm, DHArm) or self.arm.shape is not None
+        return self.arm.joint_count <= MOST_JOINTS
 
     @cached_property
     def body(self) -> Body:
         if not self.can_simulate:
-            raise SceneError(self.source, ONLY_FK)
-        return Body(self.arm, _links(self.arm, self.specs, self.duty), self.payload, self.gravity)
+            raise SceneError(
+                self.source,
+                f"it has {self.arm.joint_count} joints. Up to {MOST_JOINTS} can be simulated, and more get "
+                "only forward kinematics (fk). Remove some.",
+            )
+        design = self.design._replace(specs=tuple(spec._replace(pid=None) for spec in self.specs))
+        body = _body(design, self.duty._replace(jumps=False))
+        return replace(body, payload=self.payload, gravity=self.gravity)
 
     @cached_property
     def gains(self) -> tuple[Gains, ...]:
@@ -80,13 +110,6 @@ class Scene(Shared):
         body = replace(self.body, gravity=self.duty.gravity)
         return replace(body, payload=self.duty.most_payload), replace(body, payload=self.duty.least_payload)
 
-    def with_link(self, joint: int, length: float, limits: Range | None) -> "Scene":
-        """For the meArm's shape, the first link's length is its height."""
-        spec = self.specs[joint]
-        row = spec.dh and (spec.dh._replace(a=length) if joint else spec.dh._replace(d=length))
-        spec = spec._replace(length=length, dh=row, limits=limits)
-        return replace(self, specs=(*self.specs[:joint], spec, *self.specs[joint + 1 :]))
-
     def sized_for_its_steps(self) -> "Scene":
         payloads = [self.payload, *(step.mass for step in self.steps if isinstance(step, Payload))]
         profiles = [self.profile, *(step.profile for step in self.steps if isinstance(step, Control))]
@@ -97,14 +120,6 @@ class Scene(Shared):
         )
 
 
-# Cached, so that a scene with one setting changed keeps its arm and need not work out its defaults again.
-_links = lru_cache(maxsize=8)(complete_links)
+# Cached, so that a scene with one setting changed need not work out its defaults again.
+_body = lru_cache(maxsize=8)(complete_body)
 _gains = lru_cache(maxsize=8)(model_gains)
-
-
-@lru_cache(maxsize=8)
-def _arm(specs: tuple[LinkSpec, ...], gripper: float, unit: str) -> Arm:
-    limits, servos = [spec.limits for spec in specs], [spec.servo for spec in specs]
-    if rows := [spec.dh for spec in specs if spec.dh]:
-        return DHArm(rows, limits, gripper=gripper, servos=servos, unit=unit)
-    return PlanarArm([spec.length for spec in specs], limits, servos=servos, unit=unit)

@@ -92,8 +92,10 @@ class Settling(Activity):
         self._path, self._watched = plan.path, watch is not None
         if not self._watched:
             self.until = (loop.arrival // CHECK_TICKS + 1) * CHECK_TICKS
-        self._arrival, self._calm = self.until, 0
-        self._meter = ResponseMeter(loop.angles, plan.goal, loop.body.max_torques, is_step=plan.path is None)
+        self._arrival, self._calm, self._levers = self.until, 0, loop.body.arm.levers.tolist()
+        self._meter = ResponseMeter(
+            loop.angles, plan.goal, loop.body.max_torques, plan.path is None, loop.body.arm.levers
+        )
         self._symptoms, self._last_worst = Symptoms(loop.count), math.inf
         self._worst = self._squares = self._counted = 0.0
 
@@ -101,7 +103,10 @@ class Settling(Activity):
         if self._watched or loop.runaways > self._runaways:
             return True
         errors = [goal - angle for goal, angle in zip(self.goal, loop.angles, strict=True)]
-        calm = max(map(abs, errors)) < SETTLED_ERROR and max(map(abs, loop.speeds)) < SETTLED_SPEED
+        calm = all(
+            abs(error) < SETTLED_ERROR * lever and abs(speed) < SETTLED_SPEED * lever
+            for error, speed, lever in zip(errors, loop.speeds, self._levers, strict=True)
+        )
         self._calm = self._calm + 1 if calm else 0
         if self._calm >= CALM_CHECKS:
             return True

@@ -8,7 +8,7 @@ from armsim.arrays import Pose
 from armsim.dynamics.body import Body
 from armsim.dynamics.integrator import DT
 from armsim.simulation.loop import ControlLoop
-from armsim.units import angle_text, figures
+from armsim.units import figures
 
 _TOO_HIGH = "Its gains are too high for a 1 ms loop: lower kd"
 
@@ -42,9 +42,11 @@ def weak_motor(goal: Pose, body: Body) -> str | None:
     joint = int((needed / limits).argmax())
     if needed[joint] <= limits[joint]:
         return None
+    unit = body.arm.effort_unit(joint)
     return (
-        f"joint {joint + 1}'s motor is too weak. Holding this pose takes {figures(needed[joint])} N·m, and "
-        f"its max_torque is {figures(limits[joint])} N·m. Use a stronger motor or a lighter load."
+        f"joint {joint + 1}'s motor is too weak. Holding this pose "
+        f"takes {figures(needed[joint])} {unit}, and "
+        f"its max_torque is {figures(limits[joint])} {unit}. Use a stronger motor or a lighter load."
     )
 
 
@@ -62,10 +64,12 @@ def diagnose(symptoms: Symptoms, goal: Pose, loop: ControlLoop) -> str:
         if abs(symptoms.straining[joint]) > 0.9 * symptoms.looks:
             return (
                 f"joint {joint + 1}'s motor is too weak to get there, and stays at its max_torque of "
-                f"{figures(pid.max_torque)} N·m. Use a stronger motor or a lighter load."
+                f"{figures(pid.max_torque)} {loop.body.arm.effort_unit(joint)}. "
+                "Use a stronger motor or a lighter load."
             )
     sizes = [max(most, -least) for least, most in zip(symptoms.least, symptoms.most, strict=True)]
-    joint = sizes.index(max(sizes))
+    arm = loop.body.arm
+    joint = int((sizes / arm.levers).argmax())
     name, gains, size = f"joint {joint + 1}", loop.pids[joint].gains, sizes[joint]
     swing = (symptoms.most[joint] - symptoms.least[joint]) / 2
     if not any(gains):
@@ -74,12 +78,16 @@ def diagnose(symptoms: Symptoms, goal: Pose, loop: ControlLoop) -> str:
         )
     if symptoms.reversals[joint] and swing > 0.2 * size:
         mend = _TOO_HIGH if braking.max() > 1 else "Raise kd, or lower kp and ki"
-        return f"{name} oscillates by ±{angle_text(swing, 3)}. {mend}, or run `armsim tune`."
+        return f"{name} oscillates by ±{arm.joint_text(joint, swing, 3)}. {mend}, or run `armsim tune`."
     if stop := loop.body.arm.limits.touching(loop.angles):
-        return f"{stop}, {angle_text(size)} from the goal. Raise the gains, or run `armsim tune`."
+        return f"{stop}, {arm.joint_text(joint, size)} from the goal. Raise the gains, or run `armsim tune`."
     if gains.ki == 0:
         return (
-            f"{name} rests {angle_text(size)} from its goal, a steady-state error: with ki = 0 it sags until "
+            f"{name} rests {arm.joint_text(joint, size)} from its goal, "
+            "a steady-state error: with ki = 0 it sags until "
             "kp × error carries the load. Add ki, or gravity feedforward."
         )
-    return f"{name} creeps, and is still {angle_text(size, 3)} from its goal. Raise ki, or run `armsim tune`."
+    return (
+        f"{name} creeps, and is still {arm.joint_text(joint, size, 3)} from its goal. "
+        "Raise ki, or run `armsim tune`."
+    )

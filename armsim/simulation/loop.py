@@ -1,6 +1,7 @@
 """The inner loop: setpoint, PID, physics, once every millisecond."""
 
 import struct
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -9,13 +10,13 @@ import numpy as np
 
 from armsim.arrays import Array, Point, Pose, Shared
 from armsim.control.pid import JointPID
-from armsim.dynamics.integrator import DT, Runaway, State, stepper
+from armsim.dynamics.integrator import DT, Runaway, State, Stepper, stepper
 from armsim.motion.profiles import Hold, Trajectory
 from armsim.scene.commands import Feedforward
 from armsim.scene.scene import Scene
+from armsim.unroll import Scalar, Unrolled, call
 
 BLOCK = 500  # ticks of setpoints and feedforward that numpy works out at a time
-_pack = struct.Struct("24d").pack
 _stepper = lru_cache(maxsize=8)(stepper)
 
 
@@ -33,19 +34,22 @@ class Signals(NamedTuple):
 
 
 class _Block(Shared):
-    """Rows of three setpoints and three feedforward torques, from the tick `first` of a trajectory."""
+    """Rows of setpoints and then feedforward torques, from the tick `first` of a trajectory."""
 
     def __init__(self, first: int, rows: list[list[float]]) -> None:
         self.first, self.rows = first, rows
 
 
-def _no_joint(angle: float, setpoint: float, feedforward: float) -> tuple[float, float, float, float]:
-    return 0.0, 0.0, 0.0, 0.0
+@lru_cache(maxsize=16)
+def _controllers(count: int) -> Unrolled:
+    """Calls each joint's controller, and returns one row of Signals. A loop would double a tick's time."""
 
+    def control(state: list[Scalar], row: list[Scalar], *updates: Scalar) -> list[Scalar]:
+        setpoints, forwards = row[:count], row[count:]
+        terms = [call(update, [state[j], setpoints[j], forwards[j]], 4) for j, update in enumerate(updates)]
+        return [*state, *setpoints, *(term for kind in zip(*terms, strict=True) for term in kind), *forwards]
 
-def _padded(values: Pose) -> tuple[float, float, float]:
-    first, second, third = (*values, 0.0, 0.0)[:3]
-    return first, second, third
+    return Unrolled(control, [2 * count] * 2, settings=count)
 
 
 class ControlLoop:
@@ -55,13 +59,14 @@ class ControlLoop:
         self.pids = [JointPID(gains, link.max_torque, scene.anti_windup) for gains, link in pairs]
         self.feedforward: Feedforward = scene.feedforward
         self.tick = self.began = 0  # `began` is the tick at which the trajectory did
-        self.state: State = (*_padded(scene.start), 0.0, 0.0, 0.0)
+        self.state: State = (*scene.start, *scene.arm.zero_pose)
         self.trajectory: Trajectory = Hold(scene.start)
         self.open_loop: Pose | None = None  # torques that stand in for the controllers
         self.force: Point | None = None
         self.runaways = 0
-        self.torques: Pose = (0.0,) * self.count
+        self.torques: Pose = scene.arm.zero_pose
         self.rows: list[bytes] = []
+        self._layout = f"{len(Signals._fields) * self.count}d"
         self._block: _Block | None = None
 
     @property
@@ -70,7 +75,7 @@ class ControlLoop:
 
     @property
     def speeds(self) -> Pose:
-        return self.state[3 : 3 + self.count]
+        return self.state[self.count :]
 
     @property
     def elapsed(self) -> float:
@@ -123,16 +128,16 @@ class ControlLoop:
 
     def _work_out(self, first: int) -> list[list[float]]:
         path = self.trajectory.at(np.arange(first - 1, first + BLOCK + 2, dtype=np.float64) * DT)
-        rows = np.zeros((BLOCK, 6))
+        rows = np.zeros((BLOCK, 2 * self.count))
         before, now, after, later = path[:-3], path[1:-2], path[2:-1], path[3:]
         rows[:, : self.count] = now
         # A torque acts for a whole tick, so it is worked out for that tick's middle.
         middle = (now + after) / 2
         if self.feedforward == "gravity":
-            rows[:, 3 : 3 + self.count] = self.body.torques(middle)
+            rows[:, self.count :] = self.body.torques(middle)
         elif self.feedforward == "model":
             accelerations = ((later - after) - (now - before)) / (2 * DT * DT)
-            rows[:, 3 : 3 + self.count] = self.body.torques(middle, (after - now) / DT, accelerations)
+            rows[:, self.count :] = self.body.torques(middle, (after - now) / DT, accelerations)
         listed: list[list[float]] = rows.tolist()
         return listed
 
@@ -145,51 +150,54 @@ class ControlLoop:
                 if self.open_loop is None:
                     self._run_closed(self._upcoming(end - self.tick))
                 else:
-                    self._run_open(end - self.tick, *_padded(self.open_loop))
+                    self._run_open(end - self.tick, self.open_loop)
             except Runaway:
-                self.state = (*_padded(self.angles), 0.0, 0.0, 0.0)
+                self.state = (*self.angles, *self.body.arm.zero_pose)
                 self.runaways += 1
             self.tick += len(self.rows) - before
-        self.torques = struct.unpack_from(f"{self.count}d", self.rows[-1], 72) if ticks else self.torques
+        self.torques = (
+            struct.unpack_from(f"{self.count}d", self.rows[-1], 24 * self.count) if ticks else self.torques
+        )
+
+    def _stepper(self) -> Stepper:
+        step, arm, force = _stepper(self.body), self.body.arm, np.array(self.force or ())
+
+        def pushed(state: State, torques: Sequence[float]) -> State:
+            felt = force @ arm.jacobian(state[: self.count])[: arm.dimensions]  # τ = Jᵀ·F
+            return step(state, (felt + torques).tolist())
+
+        return step if self.force is None else pushed
 
     def _run_closed(self, upcoming: list[list[float]]) -> None:
-        # Written out for three joints: an inner loop over them would double the time of a tick.
-        pid1, pid2, pid3 = (*[pid.update for pid in self.pids], _no_joint, _no_joint)[:3]
-        step, keep, state = _stepper(self.body), self.rows.append, self.state
-        if self.force is not None:
-            step = self._pushed_step
+        control = _controllers(self.count).for_floats(*[pid.update for pid in self.pids])
+        step, keep, pack, state = (
+            self._stepper(),
+            self.rows.append,
+            struct.Struct(self._layout).pack,
+            self.state,
+        )
+        torques = slice(3 * self.count, 4 * self.count)
         try:
-            for s1, s2, s3, f1, f2, f3 in upcoming:
-                q1, q2, q3, v1, v2, v3 = state
-                t1, p1, i1, d1 = pid1(q1, s1, f1)
-                t2, p2, i2, d2 = pid2(q2, s2, f2)
-                t3, p3, i3, d3 = pid3(q3, s3, f3)
-                keep(_pack(q1, q2, q3, v1, v2, v3, s1, s2, s3, t1, t2, t3,
-                           p1, p2, p3, i1, i2, i3, d1, d2, d3, f1, f2, f3))  # fmt: skip
-                state = step(state, t1, t2, t3)
+            for row in upcoming:
+                signals = control(*state, *row)
+                keep(pack(*signals))
+                state = step(state, signals[torques])
         finally:
             self.state = state
 
-    def _run_open(self, ticks: int, t1: float, t2: float, t3: float) -> None:
-        step = _stepper(self.body) if self.force is None else self._pushed_step
-        unused = (0.0,) * 12
+    def _run_open(self, ticks: int, torques: Pose) -> None:
+        step, unused = self._stepper(), (0.0,) * (4 * self.count)
         for _ in range(ticks):
-            self.rows.append(_pack(*self.state, *self.state[:3], t1, t2, t3, *unused))
-            self.state = step(self.state, t1, t2, t3)
-
-    def _pushed_step(self, state: State, t1: float, t2: float, t3: float) -> State:
-        arm = self.body.arm
-        felt = np.array(self.force) @ arm.jacobian(state[: self.count])[: arm.dimensions]  # τ = Jᵀ·F
-        e1, e2, e3 = _padded(tuple(felt.tolist()))
-        return _stepper(self.body)(state, t1 + e1, t2 + e2, t3 + e3)
+            self.rows.append(struct.pack(self._layout, *self.state, *self.angles, *torques, *unused))
+            self.state = step(self.state, torques)
 
     def take_rows(self) -> Signals:
-        table = np.frombuffer(b"".join(self.rows)).reshape(-1, 8, 3)[:, :, : self.count]
+        table = np.frombuffer(b"".join(self.rows)).reshape(-1, len(Signals._fields), self.count)
         self.rows = []
         return Signals(*table.transpose(1, 0, 2))
 
     def present(self) -> Signals:
         """One row for this tick, which has not run yet: it repeats the last torques."""
-        table = np.zeros((8, 1, self.count))
+        table = np.zeros((len(Signals._fields), 1, self.count))
         table[:4, 0] = self.angles, self.speeds, self.setpoints, self.torques
         return Signals(*table)

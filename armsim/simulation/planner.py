@@ -8,18 +8,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from armsim.arrays import Point, Pose
+from armsim.arrays import Array, Point, Pose
 from armsim.dynamics.body import Body
 from armsim.errors import InputError, SceneError
-from armsim.kinematics.arm import Arm, Elbow
-from armsim.kinematics.dh import DHArm
+from armsim.kinematics.aims import Aim, Elbow, Goal, fixed_phi
+from armsim.kinematics.arm import Arm
+from armsim.kinematics.limits import wrap
 from armsim.motion import shapes
 from armsim.motion.placement import extent, free_box, place
 from armsim.motion.profiles import least_duration
 from armsim.motion.shapes import Route
 from armsim.motion.timing import PathTrajectory, least_path_duration
-from armsim.motion.tracing import PathDoesNotFit, trace
+from armsim.motion.tracing import PathDoesNotFit, through_poses, trace
 from armsim.scene import commands as c
+from armsim.scene.defaults import given
 from armsim.scene.scene import MOST_SECONDS, Scene
 from armsim.units import figures
 
@@ -33,23 +35,22 @@ class Plan(NamedTuple):
     goal: Pose
     target: Point
     problem: str | None = None
-    phi: float | None = None
+    phi: float | None = None  # that was asked for
     path: PathTrajectory | None = None
     misfit: PathDoesNotFit | None = None
 
-    @property
-    def target_phi(self) -> float:
+    def target_phi(self, arm: Arm) -> float:
         """The φ that was asked for, or else the one that was chosen."""
-        return sum(self.goal) if self.phi is None else self.phi
+        return wrap(given(self.phi, given(arm.held_phi(self.goal), arm.phi(self.goal))))
 
 
 def plan_move(arm: Arm, command: Move, pose: Pose, goal: Pose, elbow: Elbow | None = None) -> Plan:
     """`pose` is the present setpoint. A jog or a drag goes on from `goal` instead, and keeps `elbow`."""
     match command:
-        case c.MoveTo(point, phi):
-            return _solved(arm, point, pose, phi, command.elbow)
-        case c.Steer(point, phi):
-            return _solved(arm, point, goal, phi, _kept(arm, point, goal, phi, elbow))
+        case c.MoveTo(point):
+            return _solved(arm, point, command.aim, arm.solve(point, pose, command.aim, command.elbow))
+        case c.Steer(point):
+            return _solved(arm, point, command.aim, arm.steer(point, goal, command.aim, elbow))
         case c.MoveJoints(wanted):
             return _to_joints(arm, wanted, pose)
         case c.Jog(joint, angle):
@@ -62,21 +63,14 @@ def plan_move(arm: Arm, command: Move, pose: Pose, goal: Pose, elbow: Elbow | No
             return _nudged(arm, shift, goal, elbow)
 
 
-def _kept(arm: Arm, point: Point, near: Pose, phi: float | None, elbow: Elbow | None) -> Elbow | None:
-    """An arm with its elbow in line may bend either way, if the limits rule out the way it last bent."""
-    if arm.is_bent(near) or arm.solutions(point, phi, near, elbow):
-        return elbow
-    return None if arm.solutions(point, phi, near) else elbow
-
-
-def _solved(arm: Arm, point: Point, near: Pose, phi: float | None, elbow: Elbow | None) -> Plan:
-    goal, problem = arm.solve(point, near, phi, elbow)
+def _solved(arm: Arm, point: Point, aim: Aim, found: Goal) -> Plan:
+    goal, problem = found
     if problem:
         nearest = arm.tip_point(goal)
         problem = f"{arm.unit.point(point)} is {problem}."
         if math.dist(nearest, point) > arm.tolerance:
             problem += f" The nearest point is {arm.unit.point(nearest)}."
-    return Plan(goal, point, problem, phi)
+    return Plan(goal, point, problem, fixed_phi(aim))
 
 
 def _to_joints(arm: Arm, wanted: Pose, near: Pose) -> Plan:
@@ -96,8 +90,8 @@ def _to_joints(arm: Arm, wanted: Pose, near: Pose) -> Plan:
 def _nudged(arm: Arm, shift: Point, goal: Pose, elbow: Elbow | None) -> Plan:
     tip = arm.tip_point(goal)
     point = tuple(np.add(tip, shift).tolist())
-    moved, problem = arm.solve(point, goal, None, _kept(arm, point, goal, None, elbow))
-    if (turn := math.dist(moved, goal)) > _LARGEST_JOG:
+    moved, problem = arm.steer(point, goal, None, elbow)
+    if (turn := arm.distance(moved, goal)) > _LARGEST_JOG:
         # At a singular pose the joints must turn far while the tip hardly moves. Each nudge does a part.
         moved = tuple(at + (to - at) * _LARGEST_JOG / turn for at, to in zip(goal, moved, strict=True))
         if math.dist(arm.tip_point(moved), point) > 1.5 * math.hypot(*shift):
@@ -110,7 +104,10 @@ def plan_path(body: Body, command: c.PathCommand, pose: Pose) -> Plan:
     """From rest at `pose`. A path that does not fit leaves the goal there."""
     arm = body.arm
     try:
-        traced = trace(arm, _route(arm, command, pose), pose, command.phi, command.elbow)
+        if isinstance(command, c.Follow) and command.are_joints:
+            traced = through_poses(arm, _on_nearest_turns(arm, command.points, pose), _kinds(command))
+        else:
+            traced = trace(arm, _route(arm, command, pose), pose, command.aim, command.elbow)
     except PathDoesNotFit as misfit:
         first_bad = tuple(misfit.route.points[misfit.bad.argmax()].tolist())
         return Plan(pose, first_bad, f"{misfit}.", misfit=misfit.with_traceback(None))
@@ -118,6 +115,28 @@ def plan_path(body: Body, command: c.PathCommand, pose: Pose) -> Plan:
         return Plan(pose, arm.tip_point(pose), f"{error}.")
     path = PathTrajectory(body, traced, pose, command.speed)
     return Plan(path.goal, arm.tip_point(path.goal), path=path)
+
+
+def _kinds(command: c.Follow) -> shapes.Kinds:
+    """With the pen lifted, the tip of a plotter may take any way.
+
+    In space it keeps to the line, as that lifts it.
+    """
+    kinds = np.full(len(command.points), shapes.TRACE, np.int8)
+    if command.pen is not None:
+        flat = command.points.shape[1] == 2 and not command.are_joints
+        kinds[:] = np.where(command.pen, shapes.INK, shapes.TRAVEL if flat else shapes.GLIDE)
+    kinds[0] = shapes.TRAVEL
+    return kinds
+
+
+def _on_nearest_turns(arm: Arm, poses: Array, near: Pose) -> Array:
+    """As for `joints`, a joint that turns freely takes the short way, to the first pose and between them."""
+    free = [
+        math.isinf(high - low) and not slides
+        for (low, high), slides in zip(arm.limits.ranges, arm.sliding, strict=True)
+    ]
+    return np.where(free, np.unwrap(np.vstack([near, poses]), axis=0)[1:], poses)
 
 
 def _route(arm: Arm, command: c.PathCommand, pose: Pose) -> Route:
@@ -129,15 +148,19 @@ def _route(arm: Arm, command: c.PathCommand, pose: Pose) -> Route:
             return shapes.arc(tip, command.via, command.point, arm.reach)
         case c.Circle():
             return shapes.circle(command.centre, command.radius, tip, arm.reach)
+        case c.Through():
+            return Route.through(np.array([tip, *command.points]))
         case c.Follow():
-            return Route.through(command.points)
+            return Route(command.points, _kinds(command))
         case c.Draw():
-            height = command.height
-            if isinstance(arm, DHArm) and height is None:
-                height = tip[2]
-            lift = PEN_LIFT * arm.reach
-            box = command.box or free_box(arm, extent(command.strokes)[1], pose, height)
-            return shapes.strokes_route(place(command.strokes, box), height, lift)
+            height = given(command.height, tip[-1]) if arm.dimensions == 3 else None
+            box = command.box or free_box(arm, extent(command.strokes)[1], pose, height, command.aim)
+            strokes = place(command.strokes, box)
+            if command.sort:
+                from armsim.motion.sorting import sorted_strokes
+
+                strokes = sorted_strokes(strokes, np.array(tip[:2]))
+            return shapes.strokes_route(strokes, height, PEN_LIFT * arm.reach)
     raise InputError(f"{command!r} is not a kind of path")
 
 

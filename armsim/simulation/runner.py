@@ -66,10 +66,3 @@ def play(
         listener(last)
     simulation.listeners.clear()
     return Played(simulation, log.rows(), effort)
-
-
-def run(scene: Scene, rate: float = DEFAULT_RATE) -> Result:
-    """Play the scene's steps, and sample the arm `rate` times a second."""
-    played = play(scene, rate)
-    simulation = played.simulation
-    return Result(played.ok, simulation.time, tuple(simulation.reports), *played.rows[:5])

@@ -1,6 +1,5 @@
 """The simulation that the window, the command line and users' programs all drive."""
 
-import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -9,9 +8,10 @@ import numpy as np
 from armsim.arrays import Array, Point, Pose
 from armsim.dynamics.integrator import DT, TICKS_PER_SECOND, ticks_in
 from armsim.errors import InputError
-from armsim.kinematics.arm import Elbow
+from armsim.kinematics.aims import Elbow
 from armsim.motion.profiles import Hold, smooth_move
 from armsim.motion.timing import PathTrajectory
+from armsim.motion.tracing import PathDoesNotFit
 from armsim.scene import commands as c
 from armsim.scene.defaults import given
 from armsim.scene.scene import Scene
@@ -38,10 +38,19 @@ class Samples(NamedTuple):
 Listener = Callable[[Samples], None]
 
 
+def _at_least_a_tick(seconds: float) -> int:
+    return max(ticks_in(seconds), 1) if seconds else 0
+
+
 class Simulation:
     """Plays the scene's steps as it is stepped. A move that is sent to it takes over from them."""
 
     def __init__(self, scene: Scene) -> None:
+        if not isinstance(scene, Scene):
+            raise InputError(
+                f"a Simulation plays a scene, and {scene!r} is not one. Make it with armsim.load_scene, from "
+                "a file, a bundled scene's name or lengths such as [2, 1]."
+            )
         self.scene, self.arm = scene, scene.arm
         self.loop = ControlLoop(scene)
         self.profile = scene.profile
@@ -50,6 +59,7 @@ class Simulation:
         self.caption, self.pen_down = "", False
         self.reports: list[StepReport] = []  # one for each of the scene's steps that has ended
         self.last_report: StepReport | None = None  # of any command that takes time
+        self.misfit: PathDoesNotFit | None = None  # the last path that did not fit, for the views to show
         self.playing = bool(scene.steps)
         self.listeners: list[Listener] = []
         self._elbow: Elbow = self.arm.elbow(scene.start)
@@ -103,6 +113,7 @@ class Simulation:
         if isinstance(command, c.Jog | c.JogTip) and (self.playing or self.plan.path):
             self._aim(Plan(self.setpoints, self.tip))  # it takes over here, not where the step was heading
         self.playing, self.activity, self._deferred, self.caption = False, None, None, ""
+        self.misfit = None
         self._begin(command)
 
     def step(self, ticks: int = 1) -> None:
@@ -172,7 +183,7 @@ class Simulation:
             if not self.motors_on:
                 self._aim(Plan(self.joints, self.tip))
             # A setpoint that has jumped ahead says little about which way round is the short one.
-            ahead = not self.playing and math.dist(self.joints, self.setpoints) > _FAR_BEHIND
+            ahead = not self.playing and self.arm.distance(self.joints, self.setpoints) > _FAR_BEHIND
             pose = self.joints if ahead else self.setpoints
             self._go(plan_move(self.arm, command, pose, self.plan.goal, self._elbow))
             watch = getattr(command, "watch", None)
@@ -188,10 +199,13 @@ class Simulation:
             case c.Wait(duration):
                 ticks = ticks_in(duration)
             case c.Push(force, duration):
-                loop.force, ticks = force, ticks_in(duration)
+                loop.force, ticks = force, _at_least_a_tick(duration)
             case c.Torques(torques, duration):
                 limits = loop.body.max_torques
-                loop.open_loop, ticks = tuple(np.clip(torques, -limits, limits).tolist()), ticks_in(duration)
+                loop.open_loop, ticks = (
+                    tuple(np.clip(torques, -limits, limits).tolist()),
+                    _at_least_a_tick(duration),
+                )
                 if loop.open_loop != torques:
                     warning = (
                         f"max_torque cuts these torques to {', '.join(map(figures, loop.open_loop))} N·m."
@@ -225,6 +239,7 @@ class Simulation:
             self.activity, self._deferred = Activity(command, loop, loop.arrival - loop.tick), command
             return
         self.plan = plan = plan_path(loop.body, command, self.plan.goal)
+        self.misfit = plan.misfit or self.misfit
         warning = command.warning if isinstance(command, c.Draw) else None
         if plan.path is None:
             self.activity = Activity(command, loop, 0, plan.problem, warning)

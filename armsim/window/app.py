@@ -15,10 +15,12 @@ from armsim.render.canvas import Canvas
 from armsim.window.keyboard import Keyboard
 from armsim.window.mouse import Mouse
 from armsim.window.panel import Panel
+from armsim.window.questions import Naming
+from armsim.window.rescue import SpareCopy
 from armsim.window.screen import SMALLEST, Screen
 from armsim.window.session import LONGEST_FRAME
 from armsim.window.widgets import Widgets
-from armsim.window.workbench import Naming, Workbench
+from armsim.window.workbench import Workbench
 
 FRAME = 1 / 60  # s
 _IDLE_FRAME = 1 / 25  # how often events are looked for when nothing moves
@@ -46,6 +48,8 @@ class App:
     def handle(self, event: Event) -> None:
         widgets = self.widgets
         widgets.pointer = getattr(event, "pos", widgets.pointer)
+        if event.type in (pygame.KEYDOWN, pygame.MOUSEBUTTONDOWN, pygame.DROPFILE):
+            self.bench.document.seal()
         match event.type:
             case pygame.QUIT:
                 widgets.stop_typing(keep=False)
@@ -53,7 +57,7 @@ class App:
             case pygame.KEYDOWN:
                 self.keyboard.press(event)
             case pygame.KEYUP:
-                self.keyboard.release(event.key, bool(event.mod & pygame.KMOD_SHIFT))
+                self.keyboard.release(event.key, event.mod)
             case pygame.WINDOWFOCUSLOST:
                 self.keyboard.release(None)
                 self.mouse.release(None)
@@ -61,13 +65,15 @@ class App:
                 widgets.typing.type(event.text)
             case pygame.MOUSEBUTTONDOWN:
                 naming = isinstance(self.bench.dialog, Naming)
-                self.mouse.press(event.pos, event.button, self.keyboard.shift)
+                self.mouse.press(event.pos, event.button, self.keyboard.modifiers)
                 if naming and not isinstance(self.bench.dialog, Naming):
                     widgets.stop_typing(keep=False)
             case pygame.MOUSEBUTTONUP:
                 self.mouse.release(event.button)
             case pygame.MOUSEWHEEL:
                 self.mouse.wheel(event.y)
+            case pygame.MOUSEMOTION:
+                self.mouse.moved()
             case pygame.DROPFILE:
                 self.bench.open_file(Path(event.file))
 
@@ -89,9 +95,9 @@ class App:
                 session.advance(seconds)
             changed |= bench.think(_THINKING)
             self._since_watch += seconds
-            if self._since_watch > _WATCH:
+            if self._since_watch > _WATCH and not bench.dialog:
                 self._since_watch = 0.0
-                changed |= bench.reload_if_saved()
+                changed |= bench.filing.watch()
         fading = bench.shown.traces and len(session.traces.times) > 0 and not session.paused
         lively, self._was_lively = self._was_lively, session.lively or fading
         return changed or lively or self._was_lively
@@ -115,19 +121,20 @@ class App:
                 bench.session.tell(f"Saved {path.resolve()}")
         return parts
 
-    def run(self) -> None:
+    def run(self, spare: SpareCopy) -> None:
         last = time.perf_counter()
         self._show()
         while self.bench.running:
             now = time.perf_counter()
             changed = self.update(pygame.event.get(), now - last)
             last = now
+            spare.keep(self.bench.document)
             if changed:
                 self._show()
             time.sleep(max(now + (FRAME if changed else _IDLE_FRAME) - time.perf_counter(), 0))
 
     def _show(self) -> None:
-        title = f"{self.bench.session.scene.name[:80]}{' *' * self.bench.teacher.unsaved} - armsim"
+        title = f"{self.bench.session.scene.name[:80]}{' *' * self.bench.document.unsaved} - armsim"
         if title != self._title:
             self._title = title
             pygame.display.set_caption(title.replace("\0", "").encode(errors="replace").decode())

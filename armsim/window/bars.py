@@ -6,9 +6,10 @@ from pygame import Rect
 
 from armsim.kinematics.velocity import singular_warning
 from armsim.units import number
+from armsim.window.questions import Action
 from armsim.window.session import Notice, Session
 from armsim.window.widgets import Widgets
-from armsim.window.workbench import ARMS, Action, Workbench
+from armsim.window.workbench import ARMS, Workbench
 
 Tool = tuple[str, Action, bool, str]  # label, action, whether it is on, hint
 _MOST_MARKS = 150
@@ -16,7 +17,10 @@ _MOST_MARKS = 150
 
 def _tools(bench: Workbench) -> list[list[Tool]]:
     session, arm = bench.session, bench.session.scene.arm
-    present = 3 if arm.dimensions == 3 else arm.joint_count - 1
+    like_mearm = arm.shape and arm.joint_count == 3 and not session.scene.design.robot
+    present = (
+        3 if like_mearm else arm.joint_count - 1 if arm.dimensions == 2 and arm.joint_count <= 3 else None
+    )
 
     def flip(owner: object, name: str) -> Action:
         return lambda: setattr(owner, name, not getattr(owner, name))

@@ -4,10 +4,11 @@ from functools import partial
 
 from pygame import Rect, Surface
 
-from armsim.formats.toml.reader import load_scene
 from armsim.resources import bundled_scenes, scene_descriptions
+from armsim.window.document import Document
+from armsim.window.questions import Action, Dialog, Naming, Question
 from armsim.window.widgets import Column, Widgets
-from armsim.window.workbench import Action, Naming, Question, Workbench
+from armsim.window.workbench import Workbench
 
 HELP = {
     "Move": (
@@ -24,7 +25,7 @@ HELP = {
     "Play": (
         ("1 2 3 4", "choose the arm; 4 is the meArm"),
         ("O", "open a scene or a lesson"),
-        ("Drop a file", "a scene, an SVG or a CSV"),
+        ("Drop a file", "a scene, URDF, SVG or CSV"),
         ("Space", "pause"),
         (".", "step by 10 ms"),
         ("[ ]", "slower, faster"),
@@ -32,7 +33,7 @@ HELP = {
     ),
     "See": (
         ("Wheel", "zoom"),
-        ("Middle-drag", "pan"),
+        ("Ctrl-drag", "pan; so does a middle-drag"),
         ("F", "fit the view"),
         ("T", "traces"),
         ("C", "clear traces and ink"),
@@ -43,8 +44,8 @@ HELP = {
     ),
     "Keep": (
         ("K", "record steps"),
-        ("Ctrl+Z", "undo a recorded step"),
-        ("Ctrl+S", "save the scene"),
+        ("Ctrl+Z, Ctrl+Y", "undo, redo"),
+        ("Ctrl+S", "save; with Shift, save as"),
         ("S, F12", "save a screenshot"),
         ("H, F1", "this help"),
         ("Ctrl+Q", "quit"),
@@ -57,10 +58,10 @@ def answer(bench: Workbench, action: Action) -> None:
     action()
 
 
-def _size(dialog: Question | Naming | str | None) -> tuple[int, int]:
+def _size(dialog: Dialog) -> tuple[int, int]:
     if isinstance(dialog, str):
-        return 700, 460 if dialog == "help" else 104 + 25 * len(scene_descriptions())
-    return 520, 176 if isinstance(dialog, Naming) else 140
+        return 700, 460 if dialog == "help" else 104 + 22 * len(scene_descriptions())
+    return 520, 176 if isinstance(dialog, Naming) else 156
 
 
 def draw_dialog(widgets: Widgets, window: Rect, bench: Workbench) -> None:
@@ -101,9 +102,9 @@ def _naming(column: Column, bench: Workbench, dialog: Naming) -> dict[str, Actio
     widgets = column.widgets
 
     def save(name: str) -> None:
-        answer(bench, partial(bench.save_as, name, dialog.then))
+        answer(bench, partial(dialog.use, name))
 
-    column.heading("Save the arm, its gains and its steps")
+    column.heading(dialog.title)
     if widgets.typing is None:
         widgets.start_typing("file name", dialog.name, save)
     column.y += column.canvas.px(6)
@@ -129,11 +130,11 @@ def _scenes(column: Column, bench: Workbench) -> None:
     canvas, px = column.canvas, column.canvas.px
 
     def choose(name: str) -> None:
-        answer(bench, lambda: bench.open(load_scene(bundled_scenes()[name])))
+        answer(bench, lambda: bench.filing.open(Document.open(bundled_scenes()[name])))
 
     column.heading("Scenes and lessons")
     for name, description in scene_descriptions().items():
-        row = column.row(25, 0)
+        row = column.row(22, 0)
         if column.widgets.clickable(name, row, partial(choose, name)):
             canvas.box(row.inflate(px(12), 0), canvas.theme.widget)
         canvas.text(name, row.midleft, size=13)

@@ -8,8 +8,9 @@ from pygame.event import Event
 
 from armsim.scene.commands import Jog, JogTip
 from armsim.window.dialogs import answer
+from armsim.window.questions import Action, Question
 from armsim.window.widgets import Widgets
-from armsim.window.workbench import ARMS, Action, Question, Workbench
+from armsim.window.workbench import ARMS, Workbench
 
 JOG_SPEED = math.radians(45)  # a second
 TIP_JOG_SPEED = 0.25  # reaches a second
@@ -25,11 +26,18 @@ _DIRECTIONS = {  # key: the tip's axis and its direction
 }
 
 
+def _latin(event: Event) -> int:
+    """On a layout with other letters, such as Russian, a key goes by its place on a US keyboard."""
+    place: int = event.scancode - pygame.KSCAN_A
+    key: int = event.key
+    return pygame.K_a + place if 0 <= place < 26 and not 0 < key < 128 else key
+
+
 class Keyboard:
     def __init__(self, bench: Workbench, widgets: Widgets) -> None:
         self.bench, self.widgets = bench, widgets
         self.held: set[int] = set()
-        self.shift = False
+        self.modifiers = 0
         self._jogged = False
 
     def _letters(self) -> dict[int, Action]:
@@ -70,8 +78,8 @@ class Keyboard:
         }
 
     def press(self, event: Event) -> None:
-        bench, key = self.bench, event.key
-        self.shift = bool(event.mod & pygame.KMOD_SHIFT)
+        bench, key, self.modifiers = self.bench, _latin(event), event.mod
+        shift = bool(event.mod & pygame.KMOD_SHIFT)
         enter, control = (
             key in (pygame.K_RETURN, pygame.K_KP_ENTER),
             event.mod & (pygame.KMOD_CTRL | pygame.KMOD_META),
@@ -94,25 +102,28 @@ class Keyboard:
                 bench.dialog = None
         elif control:
             if key == pygame.K_s:
-                bench.ask_name()
-            elif key == pygame.K_z:
-                bench.teacher.undo()
+                (bench.filing.ask_name if shift else bench.filing.save)()
+            elif key in (pygame.K_z, pygame.K_y):
+                bench.undo(again=shift or key == pygame.K_y)
         elif key in (pygame.K_LEFT, pygame.K_RIGHT) or (key in _DIRECTIONS and bench.jogs_tip):
             self.held.add(key)
             self.jog(_TAP)
         elif action := self._letters().get(key) or self._places().get(event.scancode):
             action()
 
-    def release(self, key: int | None, shift: bool = False) -> None:
+    def release(self, key: int | None, modifiers: int = 0) -> None:
         """None lets go of every key, as when the window loses the keyboard."""
-        self.held, self.shift = self.held - {key} if key else set(), shift
+        self.held, self.modifiers = self.held - {key} if key else set(), modifiers
         if self._jogged and not self.held:
             self._jogged = False
             self.bench.teacher.keep_goal(by_tip=self.bench.jogs_tip)
 
     def jog(self, seconds: float) -> None:
         bench, session = self.bench, self.bench.session
-        arm, amount = session.scene.arm, seconds * min(session.speed, 1) * (FINE if self.shift else 1)
+        arm, amount = (
+            session.scene.arm,
+            seconds * min(session.speed, 1) * (FINE if self.modifiers & pygame.KMOD_SHIFT else 1),
+        )
         shift = [0.0, 0.0, 0.0]
         for key in self.held:
             axis, direction = _DIRECTIONS[key]
@@ -120,7 +131,8 @@ class Keyboard:
         if bench.jogs_tip and any(shift[: arm.dimensions]):
             session.send(JogTip(tuple(part * TIP_JOG_SPEED * arm.reach for part in shift[: arm.dimensions])))
         elif shift[0]:
-            session.send(Jog(bench.joint, -shift[0] * JOG_SPEED))
+            speed = TIP_JOG_SPEED * arm.reach if arm.sliding[bench.joint] else -JOG_SPEED
+            session.send(Jog(bench.joint, shift[0] * speed))
         else:
             return
         self._jogged = True

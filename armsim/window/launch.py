@@ -1,19 +1,24 @@
 """Opening the window, and closing it cleanly."""
 
 import os
+import signal
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import pygame
 
-from armsim.errors import ArmsimError, OutputError
+from armsim.errors import ArmsimError
 from armsim.files import check_writable
-from armsim.formats.toml.reader import load_scene
 from armsim.render.canvas import Canvas, forget_fonts
 from armsim.render.theme import Theme
 from armsim.window.app import App
+from armsim.window.document import Document
 from armsim.window.logfile import LogFile
+from armsim.window.rescue import SpareCopy, rescue
 from armsim.window.screen import SMALLEST
-from armsim.window.workbench import Workbench, bare_arm
+from armsim.window.workbench import Workbench
 
 USUAL_SIZE = (1280, 800)
 _NO_DISPLAY = "there is no display to open a window on. To play a scene without one, use `armsim run {}`."
@@ -42,6 +47,9 @@ def _start_display(source: str) -> None:
     asked_for = os.environ.get("SDL_VIDEODRIVER", "")
     os.environ.setdefault("SDL_VIDEO_ALLOW_SCREENSAVER", "1")
     os.environ.setdefault("SDL_MOUSE_FOCUS_CLICKTHROUGH", "1")
+    os.environ.setdefault(
+        "SDL_WINDOWS_DPI_AWARENESS", "permonitorv2"
+    )  # or Windows stretches it, and blurs it
     # SDL would otherwise show the picture through OpenGL, which is slow to start and takes much memory.
     if os.environ.get("DISPLAY") and asked_for in ("", "x11"):
         os.environ.setdefault("SDL_FRAMEBUFFER_ACCELERATION", "0")
@@ -54,24 +62,47 @@ def _start_display(source: str) -> None:
         raise ArmsimError(_NO_DISPLAY.format(source)) from None
 
 
-def open_window(source: str | None, csv: Path | None, theme: str) -> None:
-    scene = load_scene(source) if source else bare_arm("three-link")
-    arm = scene.body.arm
+def open_window(document: Document, csv: Path | None, theme: str) -> None:
+    scene, log, bench, spare = document.scene, None, None, SpareCopy()
     if csv:
         check_writable(csv)
-        if csv.resolve() in scene.files:
-            raise OutputError(f"{csv}: the scene reads that file. Choose another name.")
-    log = None
     try:
-        _start_display(source or "three-link")
-        log = LogFile(csv, arm) if csv else None
-        bench = Workbench(scene, theme, log)
+        _start_display(scene.source)
+        log = LogFile(csv, scene.arm) if csv else None
+        bench = Workbench(document, theme, log)
+        for path in SpareCopy.abandoned():
+            bench.session.tell(f"armsim ended with unsaved work, which is kept in {path}", warning=True)
         pygame.display.set_icon(_icon(bench.theme))
         pygame.display.set_mode(window_size(pygame.display.get_desktop_sizes()[0]), pygame.RESIZABLE)
         pygame.key.stop_text_input()
-        App(bench).run()
+        App(bench).run(spare)
     finally:
-        if log:
-            log.close()
+        with _undisturbed():
+            try:
+                if not (bench and bench.running and bench.document.unsaved) or _rescued(bench.document):
+                    spare.discard()
+            finally:
+                if log:
+                    log.close()
         forget_fonts()
         pygame.quit()
+
+
+def _rescued(document: Document) -> bool:
+    path = rescue(document)
+    with suppress(OSError, ValueError):  # the terminal may be gone
+        outcome = f"is in {path}" if path else "could not be written anywhere"
+        print(f"armsim: your unsaved work {outcome}", file=sys.stderr)
+    return path is not None
+
+
+@contextmanager
+def _undisturbed() -> Iterator[None]:
+    """A second Ctrl+C, or the hang-up that follows a kill, must not cut the saving short."""
+    names = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    before = [signal.signal(name, signal.SIG_IGN) for name in names]
+    try:
+        yield
+    finally:
+        for name, handler in zip(names, before, strict=True):
+            signal.signal(name, handler)

@@ -1,19 +1,22 @@
 """What the pointer does."""
 
 import math
-from collections.abc import Callable
 
 import numpy as np
 import pygame
 
+from armsim.render.orbit import OrbitView
 from armsim.render.stage import full_force
-from armsim.render.views import OrbitView, View
-from armsim.scene.commands import MoveTo, Pull, Steer
+from armsim.render.views import View
+from armsim.scene.commands import Pull
+from armsim.window.aiming import Aiming, Drag
 from armsim.window.panel import Panel
+from armsim.window.questions import Action
 from armsim.window.widgets import Pixel, Widgets
-from armsim.window.workbench import Action, Workbench
+from armsim.window.workbench import Workbench
 
-Drag = Callable[[Pixel], object]
+_PANNING = pygame.KMOD_CTRL | pygame.KMOD_ALT | pygame.KMOD_META
+_GRIP = 15  # points round a handle
 _SLOP = 3  # pixels that a click may wander before it is a drag
 _ORBIT = 0.008  # rad for each pixel
 
@@ -22,13 +25,13 @@ class Mouse:
     def __init__(self, bench: Workbench, widgets: Widgets, panel: Panel) -> None:
         self.bench, self.widgets, self.panel = bench, widgets, panel
         self.holding = ""  # the name of the widget that is being dragged
-        self._button = 0
+        self._aiming, self._button = Aiming(bench), 0
         self._drag: Drag | None = None
         self._drop: Action | None = None
         self._last: Pixel = (0, 0)
         self._dragging = False
 
-    def press(self, pixel: Pixel, button: int, shift: bool) -> None:
+    def press(self, pixel: Pixel, button: int, modifiers: int) -> None:
         if self._button or button > pygame.BUTTON_RIGHT:
             return
         widgets, hit = self.widgets, self.widgets.hit_at(pixel)
@@ -41,36 +44,46 @@ class Mouse:
                 self.bench.session.notice, widgets.clicked = None, hit.rect
                 hit.press(pixel)
         elif view := self.bench.stage.view_at(pixel):
-            self._press_view(view, pixel, button, shift)
+            self._press_view(view, pixel, button, modifiers)
 
-    def _press_view(self, view: View, pixel: Pixel, button: int, shift: bool) -> None:
-        session, teacher = self.bench.session, self.bench.teacher
-        if button == pygame.BUTTON_MIDDLE:
+    def _press_view(self, view: View, pixel: Pixel, button: int, modifiers: int) -> None:
+        session, left = self.bench.session, button == pygame.BUTTON_LEFT
+        if button == pygame.BUTTON_MIDDLE or (left and modifiers & _PANNING):
             self._drag = lambda at: view.camera.pan(at[0] - self._last[0], at[1] - self._last[1])
-        elif shift and button == pygame.BUTTON_LEFT:
+        elif left and modifiers & pygame.KMOD_SHIFT:
             self._drag, self._drop = lambda at: self._push(view, pixel, at), lambda: session.send(Pull(None))
         elif isinstance(view, OrbitView):
-            self._drag = lambda at: view.orbit.turn(
-                _ORBIT * (at[0] - self._last[0]), _ORBIT * (at[1] - self._last[1])
-            )
-        elif button == pygame.BUTTON_LEFT and teacher.draws:
-            teacher.draw_line(view.point_at(pixel, session.simulation.plan.goal))
-        elif button == pygame.BUTTON_LEFT:
-            session.send(MoveTo(view.point_at(pixel, session.simulation.plan.goal)))
-            self._drag = lambda at: session.send(Steer(view.point_at(at, session.simulation.plan.goal)))
-            self._drop = lambda: teacher.keep_goal(by_tip=True)
+            self._press_orbit(view, pixel, left)
+        elif left:
+            self._drag, self._drop = self._aiming.target(view, pixel)
         elif session.scene.arm.takes_phi:
-            tip = session.scene.arm.tip_point(session.simulation.plan.goal)
-
-            def aim(at: Pixel) -> None:
-                x, y = view.camera.to_world(at)
-                if math.dist((x, y), tip) * view.camera.scale > 2 * _SLOP:
-                    session.send(Steer(tip, math.atan2(y - tip[1], x - tip[0])))
-
-            aim(pixel)
-            self._drag, self._drop = aim, lambda: teacher.keep_goal(by_tip=True)
+            self._drag, self._drop = self._aiming.direction(view)
+            self._drag(pixel)
         else:
-            session.tell("Only the three-link arm can choose its tip's direction.")
+            session.tell("This arm has no joint to spare for choosing its tip's direction.")
+
+    def _press_orbit(self, view: OrbitView, pixel: Pixel, left: bool) -> None:
+        """A handle drags the target. Anywhere else, a drag orbits and a click sets the target."""
+        plan, reach = self.bench.session.simulation.plan, self.widgets.canvas.px(_GRIP)
+        handles = view.handles(plan, self.widgets.canvas.scale) if left else {}
+        name = min(handles, key=lambda name: math.dist(handles[name], pixel), default="")
+        if name and math.dist(handles[name], pixel) <= reach:
+            self._drag, self._drop = self._aiming.handle(view, name, pixel)
+            return
+
+        def click() -> None:
+            if left and not self._dragging:
+                self._aiming.target(view, pixel)[1]()
+
+        self._drag = lambda at: view.orbit.turn(
+            _ORBIT * (at[0] - self._last[0]), _ORBIT * (at[1] - self._last[1])
+        )
+        self._drop = click
+
+    def moved(self) -> None:
+        """A stroke of the pen keeps every point, where other drags need only the last of each frame."""
+        if self.bench.teacher.stroke:
+            self.follow()
 
     def _push(self, view: View, start: Pixel, end: Pixel) -> None:
         """The force goes by the drag, not by the tip: a spring that is updated once a frame would shake."""

@@ -29,6 +29,7 @@ class _Layout(NamedTuple):
     toolbar: Rect
     caption: Rect
     view: Rect
+    frame: Rect  # what the views are fitted to, which a timeline's coming leaves as it is
     plots: Rect
     timeline: Rect
     side: Rect
@@ -42,13 +43,14 @@ def _lay_out(canvas: Canvas, bench: Workbench) -> _Layout:
     side = Rect(width - px(330), toolbar.bottom, px(330), status.top - toolbar.bottom)
     captions = [step.text for step in session.scene.steps[:200] if isinstance(step, Say)]
     captions += filter(None, [session.simulation.caption])
-    caption = Rect(0, side.top, side.left, caption_height(canvas, side.left, captions) * session.on_script)
+    caption = Rect(0, side.top, side.left, caption_height(canvas, side.left, captions))
     timeline = Rect(0, 0, side.left, px(30) * bool(session.timeline))
     plots = Rect(0, 0, side.left, min(max(round(0.36 * side.height), px(180)), px(260)) * bench.plots)
     timeline.bottom = side.bottom
     plots.bottom = timeline.top
     view = Rect(0, caption.bottom, side.left, plots.top - caption.bottom)
-    return _Layout(toolbar, caption, view, plots, timeline, side, status)
+    frame = Rect(view.topleft, (view.width, view.height + timeline.height - px(30)))
+    return _Layout(toolbar, caption, view, frame, plots, timeline, side, status)
 
 
 class Screen:
@@ -81,9 +83,15 @@ class Screen:
         due = [index for index in range(PLOTS) if bench.plots and (whole or index == self._turn)]
         plots = [self._draw_plot(canvas, layout.plots, index) for index in due]
         if layout.caption:
-            draw_caption(canvas, layout.caption, session.simulation.caption)
+            draw_caption(
+                canvas,
+                layout.caption,
+                session.simulation.caption if session.on_script else session.scene.name,
+            )
         bench.shown.selected = None if bench.jogs_tip else bench.joint
-        bench.stage.draw(canvas, layout.view, session.simulation, session.traces, session.ink, bench.shown)
+        bench.shown.stroke, bench.shown.handles = bench.teacher.stroke, True
+        bench.stage.lay_out(layout.view, layout.frame)
+        bench.stage.draw(canvas, session.simulation, session.traces, session.ink, bench.shown)
         for rect in filter(None, (layout.plots, layout.timeline)):
             canvas.fill(Rect(rect.topleft, (rect.width, 1)), bench.theme.border)
         if words:
@@ -100,7 +108,15 @@ class Screen:
         draw()
 
     def _draw_plot(self, canvas: Canvas, rect: Rect, index: int) -> Rect:
-        session, joint = self.bench.session, self.bench.joint
+        session, joint, arm = self.bench.session, self.bench.joint, self.bench.session.scene.arm
         limit = session.simulation.loop.pids[joint].max_torque
-        plotted = Plotted(session.history, session.ghost, joint, limit, *session.plot_span)
+        plotted = Plotted(
+            session.history,
+            session.ghost,
+            joint,
+            limit,
+            *session.plot_span,
+            float(arm.scales[joint]),
+            arm.joint_unit(joint),
+        )
         return draw_plot(canvas, rect, index, plotted, None if session.lively else self.widgets.pointer)

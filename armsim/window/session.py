@@ -1,9 +1,10 @@
 """The scene that is open, and its simulation as the wall clock drives it."""
 
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from armsim.analysis.tuning import TrialMove, trial_moves
+from armsim.control.pid import Gains
 from armsim.dynamics.integrator import TICKS_PER_SECOND, ticks_in
 from armsim.render.history import MOST_SECONDS, History
 from armsim.render.trails import Ink, Traces
@@ -24,6 +25,17 @@ class Notice(NamedTuple):
     warning: bool = False
 
 
+def _settings(scene: Scene) -> list[c.Setting]:
+    return [
+        c.Retune(scene.gains),
+        c.Payload(scene.payload),
+        c.Gravity(scene.gravity),
+        c.Control(feedforward=scene.feedforward),
+        c.Control(profile=scene.profile),
+        c.Control(anti_windup=scene.anti_windup),
+    ]
+
+
 class Session:
     def __init__(self, scene: Scene, log: Listener | None = None) -> None:
         self.paused, self.speed = False, 1.0
@@ -35,13 +47,20 @@ class Session:
         self._set_scene(scene)
         self.restart()
 
-    def swap_arm(self, scene: Scene) -> None:
-        """Go on in about the same pose. Raises InputError, and changes nothing, for an arm that cannot be."""
-        pose = self.simulation.plan.goal
-        self._adopt(
-            Simulation(replace(scene, given_start=scene.arm.limits.fit(pose, pose) or pose, steps=()))
-        )
-        self.move = None
+    def revise(self, scene: Scene) -> None:
+        """Carry an edit into the running simulation. A changed arm starts afresh, in about the same pose."""
+        before, simulation = self.scene, self.simulation
+        if scene.arm is not before.arm or scene.body.links != before.body.links:
+            goal = simulation.plan.goal
+            pose = scene.arm.limits.fit(goal, goal) or goal if len(goal) == len(scene.start) else scene.start
+            self._adopt(Simulation(replace(scene, given_start=pose, steps=())))
+            self.move = None
+        else:
+            for old, new in zip(_settings(before), _settings(scene), strict=True):
+                if new != old:
+                    simulation.send(new)
+            if scene.steps != before.steps:
+                self.leave_script()
         self._set_scene(scene)
 
     def _set_scene(self, scene: Scene) -> None:
@@ -58,6 +77,7 @@ class Session:
         self.simulation, self.traces, self.ink = simulation, Traces(arm), Ink(arm)
         self.history = History(arm.joint_count)
         self.ghost = None
+        self.queue: list[c.Command] = []
         self.notice: Notice | None = None
         self.measured: StepReport | None = None  # the last move that ended
         self.on_script, self.testing = bool(simulation.scene.steps), False
@@ -75,29 +95,34 @@ class Session:
         if isinstance(command, c.Setting):
             return
         self.on_script = self.testing = self.paused = False
-        self.notice = self.ghost = None
+        self.notice, self.ghost, self.queue = None, None, []
         if isinstance(command, c.MoveTo | c.MoveJoints) and simulation.plan.goal != before:
             self.move = TrialMove(before, simulation.plan.goal, self.scene.payload)
 
-    def adjust(self, setting: c.Setting, **changes: Any) -> None:
-        """Change a setting now, and in the scene, so that it outlasts a restart and is saved."""
-        self.simulation.send(setting)
-        self._set_scene(replace(self.scene, **changes))
+    def enqueue(self, command: c.Command) -> None:
+        """As `send`, but only once the arm has done what it was sent before."""
+        self.queue.append(command)
+        self._send_queued()
 
-    def set_steps(self, steps: tuple[c.Command, ...], **changes: Any) -> None:
-        """The arm stays as it is, so it is no longer playing them."""
-        self._set_scene(replace(self.scene, steps=steps, **changes))
+    def _send_queued(self) -> None:
+        while self.queue and not self.simulation.busy:
+            command, *rest = self.queue
+            self.send(command)
+            self.queue = rest
+
+    def leave_script(self) -> None:
+        """The arm stays as it is, but no longer plays the scene's steps."""
         self.on_script = self.simulation.playing = False
 
-    def step_test(self) -> None:
-        """Repeat one move from rest. The ghost is the last try, or at first the scene's own gains."""
+    def step_test(self, first_gains: tuple[Gains, ...]) -> None:
+        """Repeat one move from rest. The ghost is the last try, or at first one with `first_gains`."""
         move = self.move = self.move or trial_moves(self.scene)[0]
         scene, ghost = (
             replace(self.scene, given_start=move.start, steps=()),
             self.history if self.testing else None,
         )
-        if ghost is None and scene.gains != scene.given_gains:
-            original, ghost = Simulation(replace(scene, tuned=None)), History(scene.arm.joint_count)
+        if ghost is None and scene.gains != first_gains and len(first_gains) == len(scene.gains):
+            original, ghost = Simulation(replace(scene, tuned=first_gains)), History(scene.arm.joint_count)
             original.listeners.append(ghost)
             original.send(c.MoveJoints(move.goal))
             original.step(ticks_in(TEST_SECONDS))
@@ -136,6 +161,7 @@ class Session:
         simulation = self.simulation
         simulation.step(ticks)
         self._note_report()
+        self._send_queued()
         if self.on_script and self.scene.loop and not simulation.busy and simulation.time > 1:
             measured = self.measured
             self.restart(ghost=self.history if simulation.time <= MOST_SECONDS else None)

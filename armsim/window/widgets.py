@@ -33,6 +33,7 @@ class Typing:
     untouched: bool = True  # the first key replaces the whole text
 
     def type(self, text: str) -> None:
+        text = "".join(filter(str.isprintable, text))
         self.text, self.untouched = ((self.text if not self.untouched else "") + text)[:400], False
 
     def erase(self) -> None:
@@ -155,10 +156,12 @@ class Widgets:
     def start_typing(self, name: str, text: str, enter: Callable[[str], object]) -> None:
         self.typing = Typing(name, text, enter)
         pygame.key.start_text_input()
+        pygame.key.set_repeat(400, 35)  # only here, or a held key would toggle things on and off
 
     def stop_typing(self, keep: bool) -> None:
         typing, self.typing = self.typing, None
         pygame.key.stop_text_input()  # or an input method would swallow the keys
+        pygame.key.set_repeat()
         if typing and keep:
             typing.enter(typing.text)
 
@@ -192,10 +195,16 @@ class Column:
         return Rect(row.x + taken, row.y, row.width - taken, row.height)
 
     def cells(
-        self, label: str, texts: Sequence[str], colours: Sequence[Colour] | None = None, width: float = 96
+        self,
+        label: str,
+        texts: Sequence[str],
+        colours: Sequence[Colour] | None = None,
+        width: float = 96,
+        height: float = 19,
+        label_colour: Colour | None = None,
     ) -> None:
-        row, left = self.row(19, 0), self.canvas.px(width)
-        self.canvas.text(label, row.midleft, self.canvas.theme.muted, 12)
+        row, left = self.row(height, 0), self.canvas.px(width)
+        self.canvas.text(label, row.midleft, label_colour or self.canvas.theme.muted, 12)
         for index, text in enumerate(texts):
             right = row.x + left + (row.width - left) * (index + 1) / len(texts)
             self.canvas.text(text, (right, row.centery), colours[index] if colours else None, 12, "midright")

@@ -1,71 +1,55 @@
-"""Everything that a key or a button can do, and the state of the window that it acts on."""
+"""The state of the window, and what the keys and buttons do to it."""
 
-import os
 import time
-from collections.abc import Callable, Generator
-from dataclasses import replace
+from collections.abc import Generator, Mapping, Sequence
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
 from armsim.analysis.tuning import Tuning, tune
-from armsim.arrays import Range
 from armsim.control.pid import Gains
-from armsim.errors import InputError, OutputError
-from armsim.files import unused_name
-from armsim.formats.toml.links import LONGEST_LINK, SHORTEST_LINK
-from armsim.formats.toml.reader import load_scene
-from armsim.kinematics.arm import OTHER_ELBOW
+from armsim.formats.toml.named_files import name_of
+from armsim.formats.toml.places import Keys
+from armsim.formats.toml.writer import tidy
+from armsim.kinematics.aims import OTHER_ELBOW
 from armsim.render.stage import Shown, Stage
 from armsim.render.theme import load_theme
-from armsim.resources import SCENES
 from armsim.scene import commands as c
-from armsim.scene.scene import Scene
+from armsim.window.document import Document
+from armsim.window.filing import Filing
 from armsim.window.logfile import LogFile
+from armsim.window.questions import Dialog
 from armsim.window.session import Session
 from armsim.window.teaching import Teacher
 
 ARMS = ("one-link", "two-link", "three-link", "mearm")
-Action = Callable[[], object]
-
-
-class Question(NamedTuple):
-    text: str
-    answers: dict[str, Action]  # Enter gives the first. Cancel is always offered too.
-
-
-class Naming(NamedTuple):
-    """Asks for the name to save under."""
-
-    name: str
-    then: Action | None
-    problem: str = ""  # with the last one
-
-
-def bare_arm(name: str) -> Scene:
-    return replace(load_scene(SCENES / f"{name}.toml"), steps=(), path=None, source=name)
-
-
-def _stamps(scene: Scene) -> list[int | None]:
-    return [file.stat().st_mtime_ns if file.exists() else None for file in scene.files]
 
 
 class Workbench:
-    def __init__(self, scene: Scene, theme: str = "dark", log: LogFile | None = None) -> None:
-        self.session, self._log = Session(scene, log), log
-        self.teacher = Teacher(self.session)
+    def __init__(self, document: Document, theme: str = "dark", log: LogFile | None = None) -> None:
+        self.session, self._log = Session(document.scene, log), log
+        self.filing = Filing(document, self._opened, partial(setattr, self, "dialog"), self.session.tell)
         self.theme, self.shown = load_theme(theme), Shown()
         self.tab, self.plots, self.joint, self.jogs_tip = "Joints", False, 0, False
-        self.dialog: Question | Naming | str | None = None  # or "help", or "scenes"
+        self.dialog: Dialog = None
         self.running, self.wants_screenshot = True, False
         self.search: Generator[float, None, Tuning] | None = None
         self.searched = 0.0
         self._opened()
 
+    @property
+    def document(self) -> Document:
+        return self.filing.document
+
     def _opened(self) -> None:
-        scene = self.opened = self.session.scene
+        scene, session = self.document.scene, self.session
+        if session.scene is not scene:
+            session.load(scene)
+        self.document.on_change = self._edited
+        self.teacher, session.paused = Teacher(self.document, session), False
         self._rebuilt()
-        self.teacher.forget()
-        self.session.paused, self._stamps = False, _stamps(scene)
+        if scene.notes:
+            session.tell(" ".join(scene.notes))
         if scene.path and scene.path.stem.startswith("lesson-"):  # each opens with what it talks about
             about_gains = scene.arm.joint_count == 1
             self.tab, self.plots, self.shown.working = (
@@ -74,117 +58,98 @@ class Workbench:
                 not about_gains,
             )
 
-    def _rebuilt(self) -> None:
+    def _edited(self) -> None:
+        before, scene = self.session.scene, self.document.scene
+        self.session.revise(scene)
+        if scene.arm is not before.arm or scene.radii != before.radii:
+            self._rebuilt(self.stage)
+
+    def _rebuilt(self, before: Stage | None = None) -> None:
         scene = self.session.scene
-        self.stage, self.joint = Stage(scene.arm, scene.start), min(self.joint, scene.arm.joint_count - 1)
+        self.stage, self.joint = Stage(scene, before), min(self.joint, scene.arm.joint_count - 1)
         self.search = None
         self.tuning: Tuning | None = None
         if self._log:
             self._log.use(scene.arm)
 
-    def open(self, scene: Scene, why: str = "Opening another scene") -> None:
-        scene.body  # noqa: B018 (an arm that cannot be simulated must fail before anything changes)
-
-        def switch() -> None:
-            self.session.load(scene)
-            self._opened()
-
-        self.unless_unsaved(switch, why)
-
     def choose_arm(self, name: str) -> None:
-        self.open(bare_arm(name))
+        self.filing.open(Document.bare(name))
 
     def open_file(self, path: Path) -> None:
-        """A scene is opened. A drawing or a table of waypoints becomes this arm's only step."""
-        scene, step = self.session.scene, c.Command()
-        if path.suffix.lower() == ".svg":
-            from armsim.formats.svg.drawing import read_drawing
-
-            strokes, warning = read_drawing(path)
-            step = c.Draw(strokes, path.resolve(), warning=warning)
-        elif path.suffix.lower() == ".csv":
-            from armsim.formats.csv.waypoints import read_waypoints
-
-            step = c.Follow(read_waypoints(path, scene.arm.dimensions, scene.arm.unit), path.resolve())
-        else:
-            self.open(load_scene(path))
+        """A scene or a URDF is opened. A drawing or a table of waypoints becomes this arm's only step."""
+        kind = {".svg": "draw", ".csv": "follow", ".tsv": "follow", ".txt": "follow"}.get(path.suffix.lower())
+        if kind is None:
+            self.filing.open(Document.open(path))
             return
-        start = self.session.simulation.plan.goal
-        self.open(replace(scene, steps=(step,), given_start=start, path=None, loop=False, name=path.name))
-        if isinstance(step, c.Draw) and step.warning:
-            self.session.tell(step.warning, warning=True)
-
-    def reload_if_saved(self) -> bool:
-        """Raises SceneError, once, for a broken file, and the running scene is left alone."""
-        scene = self.session.scene
-        if scene.path is None or self.dialog or (stamps := _stamps(scene)) == self._stamps:
-            return False
-        self._stamps = stamps
-        self.open(load_scene(scene.path), f"{scene.path.name} has changed. Reloading it")
-        if not self.dialog:
-            self.session.tell(f"Reloaded {scene.path.name}.")
-        return True
-
-    def unless_unsaved(self, action: Action, why: str) -> None:
-        if not self.teacher.unsaved:
-            action()
-            return
-        text = f"{why} discards the steps that you recorded, unless you save them first."
-        self.dialog = Question(text, {"Save": lambda: self.ask_name(action), "Discard": action})
+        document, had_steps = self.document, bool(self.document.scene.steps)
+        step = {
+            kind: name_of(path.resolve(), document.context.folder),
+            **({"sort": True} if kind == "draw" else {}),
+        }
+        document.edit({("steps",): [step], ("loop",): None, ("arm", "start"): self.teacher.present_pose()})
+        self.reset()
+        if warning := getattr(document.scene.steps[0], "warning", None):
+            self.session.tell(warning, warning=True)
+        elif had_steps:
+            self.session.tell(f"{path.name} is now the scene's only step. Ctrl+Z brings the others back.")
 
     def quit(self) -> None:
-        self.unless_unsaved(lambda: setattr(self, "running", False), "Quitting")
+        self.filing.unless_unsaved(partial(setattr, self, "running", False), "Quitting")
 
-    def ask_name(self, then: Action | None = None) -> None:
-        path = self.session.scene.path
-        own = path is not None and path.parent != SCENES
-        self.dialog = Naming(str(path if own else unused_name(Path("my-scene.toml"))), then)
-
-    def save_as(self, name: str, then: Action | None) -> None:
-        if not Path(name.strip()).name:
-            self.dialog = Naming(name, then, "The scene needs a name, such as my-scene.toml.")
+    def undo(self, again: bool = False) -> None:
+        steps = self.document.scene.steps
+        if not (self.document.redo() if again else self.document.undo()):
+            self.session.tell(f"There is nothing to {'redo' if again else 'undo'}.")
             return
-        path = Path(os.path.expanduser(name.strip()))  # noqa: PTH111
-        path = path if path.suffix.lower() == ".toml" else path.with_name(f"{path.name}.toml")
+        if self.teacher.taught and self.document.scene.steps != steps:
+            self.teacher.rejoin()
+        self.session.tell("Redone." if again else "Undone. Ctrl+Y redoes it.")
 
-        def save() -> None:
-            try:
-                self.teacher.save(path)
-            except OutputError as error:
-                self.dialog = Naming(name, then, str(error))
-                return
-            self._stamps = _stamps(self.session.scene)
-            if then:
-                then()
+    def adjust(self, setting: c.Setting, changes: Mapping[Keys, Any]) -> None:
+        """Change a setting in the scene, and now, even where one of its steps has changed it since."""
+        self.document.edit(changes)
+        self.session.send(setting)
 
-        if os.path.lexists(path):
-            text = f"{path.name} already exists. Replacing it loses what it holds now, comments too."
-            self.dialog = Question(
-                text,
-                {
-                    "Rename": lambda: setattr(self, "dialog", Naming(str(unused_name(path)), then)),
-                    "Replace": save,
-                },
-            )
-        else:
-            save()
+    def set_gains(self, gains: Sequence[Gains | None]) -> None:
+        """Only those that change are written. None gives a joint its default gains again."""
+        scene = self.document.scene
+        self.document.edit_links(
+            {
+                joint: {("pid",): new and {name: tidy(gain, 6) for name, gain in new._asdict().items()}}
+                for joint, (new, old) in enumerate(zip(gains, scene.gains, strict=True))
+                if new != old
+            }
+        )
+
+    def restore_gains(self) -> None:
+        opened = [spec.pid for spec in self.document.opened.specs]
+        self.set_gains([*opened, *[None] * len(self.document.scene.specs)][: len(self.document.scene.specs)])
 
     def command(self, command: c.MoveTo | c.MoveJoints) -> None:
+        if self.teacher.queues:
+            self.teacher.queue(command)
+            return
         self.session.send(command)
         self.teacher.keep_goal(by_tip=isinstance(command, c.MoveTo))
 
     def flip_elbow(self) -> None:
+        """An arm that is solved by search goes to another posture with the same tip."""
         arm, goal = self.session.scene.arm, self.session.simulation.plan.goal
-        if not arm.is_bent(goal):
+        point, form = arm.tip_point(goal), arm.closed_form
+        if form is None:
+            found = arm.solutions(point, arm.search.aims_to_keep(goal)[0], goal, most=8)
+            if others := [pose for pose in found if arm.distance(pose, goal) > 0.5]:
+                self.command(c.MoveJoints(others[0]))
+            else:
+                self.session.tell("A search found no other posture that puts the tool here.")
+        elif not arm.is_bent(goal):
             self.session.tell("There is no other elbow here: the arm is in line.")
-            return
-        move = c.MoveTo(
-            arm.tip_point(goal), sum(goal) if arm.takes_phi else None, OTHER_ELBOW[arm.elbow(goal)]
-        )
-        if problem := arm.solve(move.point, goal, move.phi, move.elbow).problem:
-            self.session.tell(f"The elbow stays: this point is {problem}.", warning=True)
         else:
-            self.command(move)
+            move = c.MoveTo(point, arm.held_phi(goal), OTHER_ELBOW[arm.elbow(goal)])
+            if problem := arm.solve(point, goal, move.phi, move.elbow).problem:
+                self.session.tell(f"The elbow stays: this point is {problem}.", warning=True)
+            else:
+                self.command(move)
 
     def select(self, joint: int) -> None:
         self.joint = joint % self.session.scene.arm.joint_count
@@ -205,9 +170,11 @@ class Workbench:
         self.session.send(c.Motors(not self.session.simulation.motors_on))
 
     def toggle_pen(self) -> None:
-        pen = c.Pen(not self.session.simulation.pen_down)
-        self.session.send(pen)
-        self.teacher.keep(pen)
+        pen = c.Pen(not self.teacher.pen_down)
+        if self.teacher.recording:
+            self.teacher.queue(pen)
+        else:
+            self.session.send(pen)
         self.session.tell(f"The pen is {'down' if pen.down else 'up'}.")
 
     def clear(self) -> None:
@@ -226,23 +193,16 @@ class Workbench:
         self.session.paused = True
         self.session.step(10)
 
-    def set_gains(self, gains: tuple[Gains, ...]) -> None:
-        self.session.adjust(c.Retune(gains), tuned=gains)
-
-    def reshape(self, joint: int, length: float, limits: Range | None) -> None:
-        """Raises InputError, and changes nothing, for an arm that cannot be."""
-        spec = self.session.scene.specs[joint]
-        if not (0 if spec.dh and not joint else SHORTEST_LINK) <= length <= LONGEST_LINK:
-            raise InputError("A link's length must be from 0.1 mm to 1 km.")
-        self.session.swap_arm(self.session.scene.with_link(joint, length, limits))
-        self._rebuilt()
-
     def toggle_search(self) -> None:
         self.search, self.searched = None if self.search else tune(self.session.scene), 0.0
 
     def think(self, seconds: float) -> bool:
         """Give about this long to work that runs between frames. Returns whether there was any."""
         end, timeline = time.perf_counter() + seconds, self.session.timeline
+        if self.stage.loading:
+            if notes := self.stage.load(end + 2 * seconds):
+                self.session.tell(" ".join(notes), warning=True)
+            return True
         if search := self.search:
             self.search = None  # stays so if it fails
             try:
@@ -251,6 +211,7 @@ class Workbench:
                 self.search = search
             except StopIteration as done:
                 self.tuning = done.value
+                self.document.seal()
                 self.set_gains(done.value.gains)
                 self.session.tell(
                     done.value.warning or "Tuned. Step test shows the result.", bool(done.value.warning)

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from armsim.dynamics.body import Body
-from armsim.dynamics.equations import Link
+from armsim.dynamics.body import Body, Link
 from tests.kinematics.arms import joints_of
 
 # Two equal masses here have a uniform rod's mass, centre and inertia.
@@ -50,5 +49,5 @@ def torques(body, q, speeds, accelerations):
     work = [
         (needed * _velocities(body, q, unit)).sum(axis=-1) @ _masses(body) for unit in np.eye(q.shape[-1])
     ]
-    _, dampings, rotors, *_ = np.array(body.links).T
+    dampings, rotors = np.array([(link.damping, link.rotor_inertia) for link in body.links]).T
     return np.stack(work, axis=-1) + dampings * speeds + rotors * accelerations

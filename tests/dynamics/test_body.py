@@ -1,14 +1,10 @@
-from math import pi
-
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
 from armsim import DHArm, PlanarArm
-from armsim.dynamics.body import Body
-from armsim.dynamics.equations import Link
+from armsim.dynamics.body import Body, Link
 from armsim.dynamics.integrator import accelerator
-from armsim.errors import InputError
 from tests.dynamics import mechanics
 from tests.dynamics.mechanics import body_of
 from tests.kinematics.arms import MEARM_ROWS, allowed_poses, kit, limited, lopsided
@@ -30,10 +26,8 @@ def test_inverse_dynamics_match_virtual_work(arm):
 def test_forward_dynamics_give_back_the_accelerations(arm):
     body, motion = body_of(arm, damping=0.07, rotor_inertia=0.02), random_motion(arm)
     given = np.stack([motion[0], motion[1], mechanics.torques(body, *motion)], axis=1)
-    padded = np.pad(given, ((0, 0), (0, 0), (0, 3 - arm.joint_count))).reshape(-1, 9)
-    found = np.array([accelerator(body)(*row) for row in padded.tolist()])
-    assert_allclose(found[:, : arm.joint_count], motion[2], atol=1e-5)
-    assert not found[:, arm.joint_count :].any()
+    found = np.array([accelerator(body)(*row) for row in given.reshape(len(given), -1).tolist()])
+    assert_allclose(found, motion[2], atol=1e-5)
 
 
 @pytest.mark.parametrize("arm", ARMS, ids=repr)
@@ -63,8 +57,3 @@ def test_worst_holding_torques_match_a_random_search(arm):
 def test_one_link_decays_at_its_damping_over_its_inertia():
     body = Body(PlanarArm([2]), (Link(3),), 0, 9.81)
     assert body.fastest_decay(np.array([10.0])) == pytest.approx(10 / 4)
-
-
-def test_other_dh_shapes_have_no_dynamics():
-    with pytest.raises(InputError, match="only forward kinematics"):
-        body_of(DHArm([(1, 0, 0), (1, pi / 2, 0)])).torques(np.zeros(2))

@@ -5,8 +5,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 from armsim import DHArm, PlanarArm
-from armsim.dynamics.body import Body
-from armsim.dynamics.equations import Link
+from armsim.dynamics.body import Body, Link
 from armsim.dynamics.integrator import Runaway, stepper, ticks_in
 from tests.dynamics.mechanics import body_of, energy, kinetic
 from tests.kinematics.arms import inside, kit, limited, lopsided, rad, reference
@@ -15,10 +14,10 @@ from tests.kinematics.arms import inside, kit, limited, lopsided, rad, reference
 def simulate(body, start, seconds, torques=(), speeds=()):
     """The angles and the speeds at every tick, from t = 0."""
     step, count = stepper(body), len(start)
-    states, torques = [(*(*start, 0, 0)[:3], *(*speeds, 0, 0, 0)[:3])], (*torques, 0, 0, 0)[:3]
+    states, torques = [(*start, *(*speeds, *[0] * count)[:count])], (*torques, *[0] * count)[:count]
     for _ in range(ticks_in(seconds)):
-        states.append(step(states[-1], *torques))
-    return np.array(states)[:, :count], np.array(states)[:, 3 : 3 + count]
+        states.append(step(states[-1], torques))
+    return np.array(states)[:, :count], np.array(states)[:, count:]
 
 
 def open_loop_error(case):

@@ -11,7 +11,9 @@ from pytest import approx
 
 from armsim import SceneError, load_scene
 from armsim.formats.toml import schema
+from armsim.keys import keys_of
 from armsim.scene import commands as c
+from armsim.scene.links import LinkSpec
 
 HERE = Path(__file__).parent
 SEEDED = settings(derandomize=True, deadline=None, database=None, max_examples=150)
@@ -58,7 +60,7 @@ def test_a_format_1_scene_opens_whole():
     assert (scene.gravity, scene.loop, scene.payload) == (3.7, True, 0.05)
     assert (scene.feedforward, scene.profile, scene.anti_windup) == ("model", "step", False)
     assert scene.start == approx((pi / 2, -pi / 2, 0))
-    assert scene.specs[0] == (
+    assert scene.specs[0][:10] == (
         *(0.2, None, 0.4, (radians(-170), radians(170)), pi / 2, 60, 0.05, 0.01),
         *((300, 900, 4), (pi, -1, (0, pi), False)),
     )
@@ -105,8 +107,8 @@ def loads_or_explains(path):
         assert str(error).startswith(str(path)) and len(str(error).splitlines()) == 1
 
 
-STRUCTS = [schema.Top, schema.ArmTable, schema.ControlTable, schema.LinkTable, *schema.STEPS.values()]
-KEYS = st.sampled_from(sorted({key for struct in STRUCTS for key in struct.__struct_fields__} | {"a", "kp"}))
+STRUCTS = [schema.Top, schema.ArmTable, LinkSpec, *c.STEPS.values()]
+KEYS = st.sampled_from(sorted({key for struct in STRUCTS for key in keys_of(struct)} | {"a", "kp"}))
 VALUES = st.recursive(
     st.floats() | st.integers(-3, 3) | st.booleans() | st.text(max_size=4) | st.dates() | st.just("up"),
     lambda inner: st.lists(inner, max_size=3) | st.dictionaries(KEYS, inner, max_size=2),

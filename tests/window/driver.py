@@ -7,10 +7,10 @@ import numpy as np
 import pygame
 from pygame.event import Event
 
-from armsim import load_scene
 from armsim.window.app import App
 from armsim.window.bars import status
-from armsim.window.workbench import Workbench, bare_arm
+from armsim.window.document import Document
+from armsim.window.workbench import Workbench
 
 SCANCODES = {
     **{str(digit): pygame.KSCAN_1 + digit - 1 for digit in range(1, 5)},
@@ -31,7 +31,7 @@ class Driver:
             os.environ["SDL_VIDEODRIVER"] = "dummy"
             pygame.display.init()
             del os.environ["SDL_VIDEODRIVER"]
-        self.bench = Workbench(load_scene(scene) if scene else bare_arm("three-link"), log=log)
+        self.bench = Workbench(Document.open(scene) if scene else Document.bare("three-link"), log=log)
         self.app, self.session = App(self.bench), self.bench.session
         self.surface = pygame.Surface(size, depth=32)
         self.draw()

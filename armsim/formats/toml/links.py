@@ -1,74 +1,138 @@
-"""Reading an arm's links."""
+"""Reading an arm's links: lengths, DH rows, or a URDF and what the scene changes in it."""
 
 import math
+from functools import lru_cache
+from pathlib import Path
 from typing import Any
 
-from armsim.arrays import Range
-from armsim.control.pid import Gains
-from armsim.formats.toml.schema import DHTable, LinkTable, PIDTable, ServoTable
-from armsim.formats.toml.tables import Place, convert
-from armsim.kinematics.servos import Servo
-from armsim.kinematics.turntable import DHRow
-from armsim.scene.defaults import LinkSpec
-from armsim.units import Unit, figures, number
+from armsim.errors import shown, suggestion
+from armsim.formats.toml.named_files import stamp
+from armsim.formats.toml.places import Place
+from armsim.formats.toml.schema import ArmTable
+from armsim.formats.toml.tables import read_table, read_value
+from armsim.keys import Context, keys_of
+from armsim.kinematics.chain import MOST_JOINTS
+from armsim.scene.links import Design, LinkSpec
+from armsim.scene.robot import Robot
+from armsim.units import figures, number
 
 SHORTEST_LINK, LONGEST_LINK = 1e-4, 1e3  # m
 MOST_DH_ROWS = 32
 
 
-def read_links(entries: list[Any], unit: Unit, place: Place) -> tuple[LinkSpec, ...]:
+def read_arm(arm: ArmTable, place: Place, context: Context, xacro: bool) -> tuple[Design, tuple[str, ...]]:
+    """The arm, and notes on what was assumed or looks wrong."""
+    entries, at = [e if isinstance(e, dict) else {"length": e} for e in arm.links or ()], place / "links"
     if len(entries) > MOST_DH_ROWS:
-        raise place.error(f"there are {len(entries)} links, past the limit of {MOST_DH_ROWS}. Remove some.")
-    specs = tuple(
-        _read_link(entry if isinstance(entry, dict) else {"length": entry}, unit, place / index)
-        for index, entry in enumerate(entries)
+        raise at.error(f"there are {len(entries)} links, past the limit of {MOST_DH_ROWS}. Remove some.")
+    if arm.urdf:
+        robot = _robot(arm.urdf, stamp(arm.urdf), arm.tip, xacro)
+        specs, notes = _overrides(robot, entries, at, context), robot.notes
+    elif arm.tip is not None:
+        raise (place / "tip").error("tip names a link of a URDF, and this arm has none. Remove that line.")
+    elif not entries:
+        problem = '"links" is missing' if arm.links is None else "links is []"
+        raise at.error(f'{problem}. Give a list of lengths, such as links = [2, 1], or urdf = "arm.urdf".')
+    else:
+        robot, specs = None, tuple(_link(entry, at / index, context) for index, entry in enumerate(entries))
+        _check_alike(specs, at)
+        notes = _radians_warning(specs, at)
+    for key, given in (("gripper", arm.gripper), ("convention", arm.convention != "standard")):
+        if given and not specs[0].dh:
+            what = "a level gripper needs the meArm's" if key == "gripper" else "a convention is for"
+            raise (place / key).error(f"{what} dh rows. Remove that line.")
+    return Design(specs, context.unit.name, arm.gripper, arm.convention, robot), notes
+
+
+@lru_cache(maxsize=4)
+def _robot(path: Path, version: object, tip: str | None, xacro: bool) -> Robot:
+    from armsim.formats.urdf.reader import read_robot
+
+    return read_robot(path, tip, xacro)
+
+
+def _link(table: dict[str, Any], place: Place, context: Context) -> LinkSpec:
+    slides = read_value(
+        "slides", table.get("slides", False), keys_of(LinkSpec)["slides"].key, place / "slides", context
     )
-    rows = sum(spec.dh is not None for spec in specs)
-    if 0 < rows < len(specs):
-        raise place.error("some links have a length and others a dh row. Give them all the one or the other.")
-    if not rows and len(specs) > 3:
-        raise place.error(
-            f"a planar arm has 1, 2 or 3 links, and this one has {len(specs)}. "
-            "Remove some, or give dh rows for forward kinematics alone."
-        )
-    return specs
-
-
-def _read_link(table: dict[str, Any], unit: Unit, place: Place) -> LinkSpec:
-    link = convert(table, LinkTable, place)
-    if (link.length is None) == (link.dh is None):
+    spec, unit = _spec(table, slides, place, context), context.unit
+    if (spec.length is None) == (spec.dh is None):
         raise place.error("a link needs a length or a dh row, and not both. For one: length = 0.5")
-    row, length = None, (link.length or 0.0) * unit.metres
-    if link.dh is not None:
-        dh = convert(link.dh, DHTable, place / "dh")
-        row = DHRow(dh.a * unit.metres, math.radians(dh.alpha), dh.d * unit.metres, math.radians(dh.theta))
-        length = math.hypot(row.a, row.d)
+    if spec.joint is not None:
+        raise (place / "joint").error(
+            "joint names a joint of a URDF, and this arm has none. Remove that line."
+        )
+    if slides and not spec.dh:
+        raise (place / "slides").error("only a dh row can slide. Give every link one, or remove that line.")
+    length = math.hypot(spec.dh.a, spec.dh.d) if spec.dh else spec.length
     if length and not SHORTEST_LINK <= length <= LONGEST_LINK:
         raise (place / "length").error(
             f"a length of {figures(length / unit.metres)} {unit.name} is not in the range 0.1 mm to 1 km. "
             "Check it, and the scene's units."
         )
-    gains = servo = None
-    if link.pid is not None:
-        pid = convert(link.pid, PIDTable, place / "pid")
-        gains = Gains(pid.kp, pid.ki, pid.kd)
-    if link.servo is not None:
-        given = convert(link.servo, ServoTable, place / "servo")
-        travel = _span("range", given.range, place / "servo")
-        servo = Servo(math.radians(given.zero), given.direction, travel, given.linked)
-    limits = None if link.limits is None else _span("limits", link.limits, place)
-    speed = None if link.max_speed is None else math.radians(link.max_speed)
-    return LinkSpec(
-        length, row, link.mass, limits, speed, link.max_torque, link.damping, link.rotor_inertia, gains, servo
-    )
+    return spec
 
 
-def _span(key: str, degrees: Range, place: Place) -> Range:
-    low, high = degrees
-    if low > high:
-        raise (place / key).error(
-            f"{key} is [{number(low)}, {number(high)}], with the high end first. "
-            f"Write [{number(high)}, {number(low)}], "
-            f"or [{number(low)}, {number(high + 360)}] to pass through 180°."
+def _spec(table: dict[str, Any], slides: bool, place: Place, context: Context) -> LinkSpec:
+    spec = read_table(table, LinkSpec, place, context._replace(sliding=(slides,)))
+    if slides and spec.servo:  # its direction is in degrees for each unit of length
+        spec = spec._replace(
+            servo=spec.servo._replace(direction=math.radians(spec.servo.direction) / context.unit.metres)
         )
-    return math.radians(low), math.radians(high)
+    if isinstance(spec.inertia, tuple) and 2 * max(spec.inertia) > 1.001 * sum(spec.inertia):
+        raise (place / "inertia").error(
+            f"inertia is {shown(list(spec.inertia))}, which no body has: none of the three can be more than "
+            "the other two together. Check them, or give one number."
+        )
+    return spec
+
+
+def _check_alike(specs: tuple[LinkSpec, ...], place: Place) -> None:
+    rows = sum(spec.dh is not None for spec in specs)
+    if 0 < rows < len(specs):
+        raise place.error("some links have a length and others a dh row. Give them all the one or the other.")
+    if not rows and len(specs) > MOST_JOINTS:
+        raise place.error(
+            f"a planar arm has at most {MOST_JOINTS} links, and this one has {len(specs)}. Remove some."
+        )
+
+
+def _radians_warning(specs: tuple[LinkSpec, ...], place: Place) -> tuple[str, ...]:
+    for index, spec in enumerate(specs):
+        for name in ("alpha", "theta") if spec.dh else ():
+            written = math.degrees(getattr(spec.dh, name))
+            eighths = round(written / (math.pi / 4))
+            if 0 < abs(eighths) <= 8 and abs(written - eighths * math.pi / 4) < 0.006:
+                problem = (
+                    f"{name} = {number(written)} looks like radians, but a scene's angles are in degrees. "
+                    f"If it is meant as {45 * eighths}°, write {45 * eighths}."
+                )
+                return (str((place / index / "dh").error(problem)),)
+    return ()
+
+
+def _overrides(
+    robot: Robot, tables: list[dict[str, Any]], place: Place, context: Context
+) -> tuple[LinkSpec, ...]:
+    """A table with no `joint` is for the joint at its own place in the list."""
+    joints = {robot.chain.joints[index].name: robot.chain.joints[index] for index in robot.chain.driven}
+    specs: dict[str, LinkSpec] = {}
+    for index, table in enumerate(tables):
+        at = place / index
+        for key in table.keys() & {"length", "dh", "slides"}:
+            raise (at / key).error(
+                f"the URDF gives this arm's geometry, so a link takes no {key}. Remove it."
+            )
+        if "joint" not in table and index >= len(joints):
+            raise at.error(f"the URDF's arm has only {len(joints)} joints. Remove this link.")
+        name = table.get("joint", list(joints)[index % len(joints)])
+        if not isinstance(name, str) or name not in joints:
+            raise (at / "joint").error(
+                f"{shown(name)} is not a joint of this arm. {suggestion(str(name), joints)}"
+            )
+        if name in specs:
+            raise (at / "joint").error(f"{shown(name)} has two tables. Merge them.")
+        specs[name] = _spec(table, joints[name].slides, at, context)
+    return tuple(
+        specs.get(name, LinkSpec())._replace(joint=name, slides=joints[name].slides) for name in joints
+    )

@@ -1,103 +1,26 @@
-"""TOML tables into typed structs, forgiving in spelling and exact about where a fault is."""
+"""TOML tables into the records that declare their keys, forgiving in spelling and exact about faults."""
 
-import re
-from collections import Counter
-from dataclasses import dataclass
-from functools import cache
-from itertools import pairwise
-from types import NoneType, UnionType
-from typing import Annotated, Any, Literal, NamedTuple, TypeVar, Union, get_args, get_origin
-
-import msgspec
+from pathlib import Path
+from typing import Any, TypeVar
 
 from armsim.errors import SceneError, shown, suggestion
-from armsim.formats.toml.schema import HOMES, STEPS
+from armsim.formats.toml.named_files import find_file
+from armsim.formats.toml.places import Place
+from armsim.formats.toml.schema import HOMES
+from armsim.keys import ALONE, Context, Key, either, keys_of
+from armsim.scene.commands import STEPS
+from armsim.units import number, plural
 
-Typed = TypeVar("Typed", bound=msgspec.Struct)
-Keys = tuple[str | int, ...]
-
-
-@dataclass(frozen=True)
-class Place:
-    """A table or a value in a scene, by the keys that lead to it."""
-
-    source: str
-    text: str = ""
-    keys: Keys = ()
-
-    def __truediv__(self, key: str | int) -> "Place":
-        return Place(self.source, self.text, (*self.keys, key))
-
-    def error(self, problem: str) -> SceneError:
-        lines, keys = _lines(self.text), self.keys
-        line = next((lines[keys[:end]] for end in range(len(keys), 0, -1) if keys[:end] in lines), None)
-        parts = [f"line {line}"] if line else []
-        parts += [f"{str(name)[:-1]} {key + 1}" for name, key in pairwise(keys) if isinstance(key, int)]
-        return SceneError(self.source, problem, ", ".join(parts))
+Record = TypeVar("Record")
+_SWITCHES = {"true": True, "false": False, "1": True, "0": False}
 
 
-def _lines(text: str) -> dict[Keys, int]:
-    """The line of each heading and key. tomllib keeps no positions."""
-    found: dict[Keys, int] = {}
-    table: Keys = ()
-    counts: Counter[Keys] = Counter()
-    for number, line in enumerate(text.split("\n"), 1):
-        if heading := re.match(r"\s*(\[\[?) *([A-Za-z][\w.]*) *\]", line):
-            table = ()
-            names = heading[2].lower().split(".")
-            for depth, name in enumerate(names, 1):
-                table += (name,)
-                found.setdefault(table, number)
-                counts[table] += heading[1] == "[[" and depth == len(names)
-                table += (counts[table] - 1,) if counts[table] else ()
-            found.setdefault(table, number)
-        elif key := re.match(r"""\s*["']?([\w-]+)["']?\s*[=.]""", line):
-            found.setdefault((*table, key[1].lower()), number)
-    return found
-
-
-def folded(table: dict[str, Any], place: Place) -> dict[str, Any]:
-    """The same table with its keys in lower case."""
-    result: dict[str, Any] = {}
-    for key, value in table.items():
-        name = key.strip().lower()
-        if name not in result:
-            result[name] = value
-        else:
-            raise (place / name).error(
-                f'"{name}" is given twice, in different letter cases. Spell it one way.'
-            )
-    return result
-
-
-def _either(choices: list[str]) -> str:
-    return " or ".join(filter(None, [", ".join(choices[:-1]), choices[-1]]))
-
-
-class _Field(NamedTuple):
-    type: Any
-    required: bool
-    base: Any  # the type without its constraints
-    wanted: str
-
-
-@cache
-def _fields(struct: type[msgspec.Struct]) -> dict[str, _Field]:
-    fields = {}
-    for field in msgspec.structs.fields(struct):
-        kind = field.type
-        if get_origin(kind) in (Union, UnionType):
-            kind = next(option for option in get_args(kind) if option is not NoneType)
-        if get_origin(kind) is Annotated:
-            base, meta = get_args(kind)
-            fields[field.name] = _Field(kind, field.required, base, meta.description)
-        else:
-            fields[field.name] = _Field(kind, field.required, kind, _either([*map(shown, get_args(kind))]))
-    return fields
+class _Unfit(Exception):
+    """A value is not what its key wants."""
 
 
 def as_number(value: Any) -> Any:
-    """A number in quotes as that number. Anything else is left for msgspec to judge."""
+    """A number in quotes as that number. Anything else stays as it is."""
     if isinstance(value, str):
         try:
             return float(value.replace("−", "-"))
@@ -106,43 +29,117 @@ def as_number(value: Any) -> Any:
     return value
 
 
-def _tidied(value: Any, base: Any) -> Any:
-    origin = get_origin(base)
-    if base is str or origin is dict:
-        return value
-    if origin in (list, tuple):
-        alone = origin is list and get_args(base)[0] is not Any and isinstance(as_number(value), int | float)
-        return (
-            [as_number(item) for item in ([value] if alone else value)]
-            if alone or isinstance(value, list)
-            else value
+def unknown_key(name: str, choices: list[str], place: Place) -> SceneError:
+    homes = [home for record, home in HOMES.items() if name in keys_of(record)]
+    if name in STEPS:
+        homes.append("under [[steps]]")
+    elif kinds := [kind for kind, step in STEPS.items() if name in keys_of(step) and step not in HOMES]:
+        homes.append(f"under [[steps]], with {either(kinds)}")
+    mend = f"It belongs {', or '.join(homes)}." if homes else suggestion(name, choices)
+    return (place / name).error(f"{shown(name)} is not a key here. {mend}")
+
+
+def read_values(table: dict[str, Any], record: type, place: Place, context: Context) -> dict[str, Any]:
+    """What `table` gives for the fields of `record`, in SI units."""
+    fields, values = keys_of(record), {}
+    for name, value in table.items():
+        if name not in fields:
+            raise unknown_key(name, list(fields), place)
+        values[fields[name].attribute] = read_value(name, value, fields[name].key, place / name, context)
+    for name, field in fields.items():
+        if field.required and name not in table:
+            mend = (
+                "Add [arm], with links = [2, 1] below it" if name == "arm" else f"Add it: {field.key.wanted}"
+            )
+            raise place.error(f'"{name}" is missing. {mend}.')
+    return values
+
+
+def read_table(table: dict[str, Any], record: type[Record], place: Place, context: Context) -> Record:
+    return record(**read_values(table, record, place, context))
+
+
+def read_value(name: str, value: Any, key: Key, place: Place, context: Context) -> Any:
+    try:
+        return _value(name, value, key, place, context)
+    except _Unfit:
+        slides = key.measure == "joint" and all(context.sliding)
+        wanted = key.wanted.replace("angles in degrees", "lengths") if slides else key.wanted
+        raise place.error(f"{name} is {shown(value)}, but it must be {wanted}.") from None
+
+
+def _value(name: str, value: Any, key: Key, place: Place, context: Context) -> Any:
+    word = value.strip().lower() if isinstance(value, str) else None
+    if word in dict(key.words):
+        return dict(key.words)[word]
+    if key.rule == "phi" and not context.takes_phi:
+        raise place.error(
+            f"phi is {shown(value)}, but this arm has no joint to spare for choosing it. Remove it."
         )
+    if key.rule == "space" and context.dimensions == 2:
+        raise place.error(f"a planar arm has no {name} to choose. Remove that line.")
+    if key.kind in (float, int):
+        return _numbers(name, value, key, place, context)
+    if key.kind is bool and (switch := word or str(value).lower()) in _SWITCHES:
+        return _SWITCHES[switch]
+    if key.kind in (str, list, dict) and isinstance(value, key.kind):
+        return value
+    if key.kind is Path and isinstance(value, str):
+        return find_file(value, context.folder, place)
+    if hasattr(key.kind, "_fields") and isinstance(value, dict):
+        return read_table(value, key.kind, place, context)
+    raise _Unfit
+
+
+def _number(value: Any, key: Key) -> float:
     value = as_number(value)
-    if origin is Literal and isinstance(value, float) and value.is_integer():
-        return int(value)
-    return value.strip().lower() if isinstance(value, str) else value
+    if type(value) not in (int, float) or not key.least <= value <= key.most:
+        raise _Unfit
+    if (key.kind is int and value != int(value)) or (key.rule == "not 0" and abs(value) < 1e-6):
+        raise _Unfit
+    result: float = key.kind(value)
+    return result
 
 
-def unknown_key(key: str, choices: list[str], place: Place) -> SceneError:
-    homes = [home for struct, home in HOMES.items() if key in _fields(struct)]
-    if kinds := [kind for kind, struct in STEPS.items() if key in _fields(struct)]:
-        homes.append(f"under [[steps]]{'' if key in kinds else ', with ' + _either(kinds)}")
-    mend = f"It belongs {', or '.join(homes)}." if homes else suggestion(key, choices)
-    return (place / key).error(f"{shown(key)} is not a key here. {mend}")
+def _numbers(name: str, value: Any, key: Key, place: Place, context: Context) -> Any:
+    counts = context.counts(key)
+    if key.counts == "points":
+        if not (isinstance(value, list) and value and all(isinstance(point, list) for point in value)):
+            raise _Unfit
+        point_key = key._replace(counts="axes")
+        return tuple(_numbers(f"a point of {name}", point, point_key, place, context) for point in value)
+    if not isinstance(value, list) and ALONE in counts:
+        return _number(value, key) * context.factor(key) if key.measure else _number(value, key)
+    numbers = [_number(item, key) for item in (value if isinstance(value, list) else [value])]
+    if not numbers or len(numbers) not in counts:
+        if isinstance(key.counts, tuple):
+            raise _Unfit
+        listed = ", ".join(map(number, numbers[:8])) + ", …" * (len(numbers) > 8)
+        raise place.error(
+            f"{name} is [{listed}], {plural(len(numbers), 'number')}, but this arm takes {counts[0]}: "
+            f"give {_each(key, context)}."
+        )
+    _check_order(name, numbers, key, place, context)
+    return tuple(item * context.factor(key, index) for index, item in enumerate(numbers))
 
 
-def convert(table: dict[str, Any], struct: type[Typed], place: Place) -> Typed:
-    fields, values = _fields(struct), {}
-    for key, value in folded(table, place).items():
-        if key not in fields:
-            raise unknown_key(key, list(fields), place)
-        field = fields[key]
-        try:
-            values[key] = msgspec.convert(_tidied(value, field.base), field.type, strict=False)
-        except (msgspec.ValidationError, OverflowError):
-            raise (place / key).error(f"{key} is {shown(value)}, but it must be {field.wanted}.") from None
-    for key, field in fields.items():
-        if field.required and key not in values:
-            mend = "Add [arm], with links = [2, 1] below it" if key == "arm" else f"Add it: {field.wanted}"
-            raise place.error(f'"{key}" is missing. {mend}.')
-    return struct(**values)
+def _each(key: Key, context: Context) -> str:
+    if key.counts == "axes":
+        return f"[{', '.join('xyz'[: context.dimensions])}]" + " in newtons" * (not key.measure)
+    return f"one{' angle' * (bool(key.measure) and not any(context.sliding))} for each joint"
+
+
+def _check_order(name: str, numbers: list[float], key: Key, place: Place, context: Context) -> None:
+    half, listed = len(numbers) // 2, ", ".join(map(number, numbers))
+    if key.rule == "box" and any(
+        low >= high for low, high in zip(numbers[:half], numbers[half:], strict=True)
+    ):
+        raise place.error(f"{name} is [{listed}], which has no area. Give {key.wanted}.")
+    if key.rule == "span" and numbers[0] > numbers[1]:
+        low, high = numbers
+        around = f", or [{number(low)}, {number(high + 360)}] to pass through 180°"
+        raise place.error(
+            f"{name} is [{listed}], with the high end first. "
+            f"Write [{number(high)}, "
+            f"{number(low)}]{around * (key.measure == 'angle' or not any(context.sliding))}."
+        )

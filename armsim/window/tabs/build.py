@@ -4,8 +4,9 @@ import math
 from functools import partial
 
 from armsim.errors import InputError
+from armsim.formats.toml.writer import tidy
 from armsim.units import figures, number, significant
-from armsim.window.tabs.tune import slider_row
+from armsim.window.tabs.tune import joint_chips, slider_row
 from armsim.window.widgets import Column, parse_number
 from armsim.window.workbench import Workbench
 
@@ -13,8 +14,13 @@ _SLIDER_SPAN = 3.0  # the slider runs from a third of the length that was opened
 
 
 def draw(column: Column, bench: Workbench) -> None:
-    for joint in range(bench.session.scene.arm.joint_count):
-        _link(column, bench, joint)
+    count = bench.session.scene.arm.joint_count
+    if count > 3:
+        joint_chips(column, bench)
+    for joint in range(count) if count <= 3 else [bench.joint]:
+        column.heading(bench.session.scene.specs[joint].joint or f"Link {joint + 1}")
+        _lengths(column, bench, joint)
+        _limits(column, bench, joint)
     column.y += column.canvas.px(4)
     column.note(
         "Leave a limit empty for a joint that turns freely. Masses, motors and gains follow the new size, "
@@ -22,52 +28,57 @@ def draw(column: Column, bench: Workbench) -> None:
     )
 
 
-def _link(column: Column, bench: Workbench, joint: int) -> None:
-    scene, widgets, theme = bench.session.scene, column.widgets, column.canvas.theme
-    spec, unit = scene.specs[joint], scene.arm.unit
-    length = spec.length if not spec.dh else spec.dh.a if joint else spec.dh.d
-    usual = bench.opened.specs[joint].length or bench.opened.arm.reach / 5
+def _lengths(column: Column, bench: Workbench, joint: int) -> None:
+    spec, opened, unit = bench.session.scene.specs[joint], bench.document.opened, bench.session.scene.arm.unit
+    before = opened.specs[min(joint, len(opened.specs) - 1)]
+    sizes = [("L", ("length",), spec.length, before.length)] if spec.length else []
+    if spec.dh and before.dh:
+        names = [name for name in "ad" if getattr(before.dh, name)] or ["d"]
+        sizes = [(name, ("dh", name), getattr(spec.dh, name), getattr(before.dh, name)) for name in names]  # type: ignore[misc]
+    for letter, keys, length, first in sizes:
+        usual = first or opened.arm.reach / 5
 
-    def resize(size: float) -> None:
-        bench.reshape(joint, size * unit.metres, bench.session.scene.specs[joint].limits)
+        def resize(size: float, keys: tuple[str, ...] = keys) -> None:
+            bench.document.edit_links({joint: {keys: tidy(size)}})
 
-    def slide(share: float) -> None:
-        resize(significant(usual / unit.metres * _SLIDER_SPAN ** (2 * share - 1), 3))
+        def slide(
+            share: float, usual: float = usual / unit.metres, resize: "partial[None]" = partial(resize)
+        ) -> None:
+            resize(significant(usual * _SLIDER_SPAN ** (2 * share - 1), 3))
+
+        share = (math.log(length / usual, _SLIDER_SPAN) + 1) / 2 if length / usual > 0 else 0.0
+        slider_row(
+            column,
+            f"{letter}{joint + 1} ({unit.name})",
+            figures(length / unit.metres, 4),
+            share,
+            slide,
+            lambda text, resize=resize: resize(parse_number(text)),  # type: ignore[misc]
+            column.canvas.theme.joints[joint],
+            "The link's length.",
+        )
+
+
+def _limits(column: Column, bench: Workbench, joint: int) -> None:
+    scene, widgets = bench.session.scene, column.widgets
+    spec, scale = scene.design.rated_specs[joint], float(scene.arm.scales[joint])
 
     def limit(end: int, text: str) -> None:
-        if text.strip().lower() in ("", "free"):
-            bench.reshape(joint, length, None)
-            return
-        ends = list(spec.limits or (-math.pi, math.pi))
-        ends[end] = math.radians(parse_number(text, -1e5))
-        if ends[0] > ends[1]:
-            raise InputError(
-                f"{text}° would put the low limit above the high one. Change the other one first."
-            )
-        bench.reshape(joint, length, (ends[0], ends[1]))
+        ends = None
+        if text.strip().lower() not in ("", "free"):
+            ends = [tidy(value / scale) for value in spec.limits or scene.arm.spans[joint]]
+            ends[end] = tidy(parse_number(text))
+            if ends[0] > ends[1]:
+                raise InputError(
+                    f"{text} would put the low limit above the high one. Change the other one first."
+                )
+        bench.document.edit_links({joint: {("limits",): ends}})
 
-    column.heading(f"Link {joint + 1}")
-    share = (math.log(length / usual, _SLIDER_SPAN) + 1) / 2 if length > 0 else 0.0
-    label = f"{'L' if not spec.dh else 'a' if joint else 'd'}{joint + 1} ({unit.name})"
-    text, hint = figures(length / unit.metres, 4), "The link's length."
-    slider_row(
-        column,
-        label,
-        text,
-        share,
-        slide,
-        lambda text: resize(parse_number(text, 0)),
-        theme.joints[joint],
-        hint,
-    )
-    row = column.labelled("Limits (°)")
-    column.canvas.text("to", row.center, theme.muted, 12, "center")
+    row = column.labelled(f"Limits ({scene.arm.joint_unit(joint)})")
+    column.canvas.text("to", row.center, column.canvas.theme.muted, 12, "center")
     for end, cell in enumerate(widgets.split(row, 2, 30)):
-        text = number(math.degrees(spec.limits[end]), 2) if spec.limits else "free"
+        text = number(spec.limits[end] / scale, 3) if spec.limits else "free"
         widgets.field(cell, f"{('low', 'high')[end]} limit {joint + 1}", text, partial(limit, end))
     if servo := spec.servo:
-        column.note(
-            "Its servo's range, {}° to {}°, limits it too.".format(
-                *(number(math.degrees(a), 1) for a in servo.range)
-            )
-        )
+        low, high = (number(math.degrees(angle), 1) for angle in servo.range)
+        column.note(f"Its servo's range, {low}° to {high}°, limits it too.")

@@ -4,9 +4,9 @@ import math
 from functools import lru_cache, partial
 
 from armsim.arrays import Pose
-from armsim.kinematics.dh import DHArm
+from armsim.kinematics.arm import Arm
+from armsim.kinematics.dh import DHRow
 from armsim.kinematics.explain import Line, explain_fk, explain_ik
-from armsim.kinematics.limits import wrap
 from armsim.kinematics.velocity import velocity_ellipse
 from armsim.render.overlays import ELLIPSE_SECONDS
 from armsim.simulation.planner import Plan
@@ -20,11 +20,18 @@ _explain_ik = lru_cache(maxsize=1)(explain_ik)
 def draw(column: Column, bench: Workbench) -> None:
     simulation, widgets, shown = bench.session.simulation, column.widgets, bench.shown
     arm, plan, pose = simulation.arm, simulation.plan, simulation.arm.principal(simulation.joints)
+    rows = [spec.dh for spec in simulation.scene.specs if spec.dh]
     toggles = [
         ("Explain", "working", "Draw the angles, the triangle and the other elbow (X)."),
         ("Ellipse", "ellipse", "How fast the tip can move in each direction (V)."),
-        *[("DH frames", "frames", "Draw each link's frame, and show the table (D).")]
-        * isinstance(arm, DHArm),
+        *[
+            (
+                "DH frames" if rows else "Frames",
+                "frames",
+                "Draw each link's frame, and show the tip's transform (D).",
+            )
+        ]
+        * (arm.dimensions == 3),
     ]
     for cell, (label, name, hint) in zip(widgets.split(column.row(), len(toggles)), toggles, strict=True):
         widgets.button(cell, label, partial(bench.toggle, name), getattr(shown, name), hint)
@@ -35,11 +42,11 @@ def draw(column: Column, bench: Workbench) -> None:
             f"With joint speeds of 1 rad/s in all, the tip moves at {least}/s to {most}/s. "
             f"The ellipse is how far it would go in {ELLIPSE_SECONDS} s."
         )
-    if shown.frames and isinstance(arm, DHArm):
-        _table(column, arm, pose)
+    if shown.frames and arm.dimensions == 3:
+        _table(column, arm, rows, pose)
     if plan.path:  # along a path, the target is where the setpoint has got to
         plan = Plan(simulation.setpoints, arm.tip_point(simulation.setpoints))
-    phi = wrap(plan.target_phi) if arm.takes_phi else None
+    phi = plan.target_phi(arm) if arm.closed_form and arm.closed_form.takes_phi else None
     column.heading("Inverse: from the target")
     _lines(column, _explain_ik(arm, plan.target, phi, 3))
     column.heading("Forward: from the angles")
@@ -58,17 +65,21 @@ def _lines(column: Column, lines: list[Line]) -> None:
             column.note(f"= {line.numbers} = {line.result}", indent=10, gap=2)
 
 
-def _table(column: Column, arm: DHArm, pose: Pose) -> None:
+def _table(column: Column, arm: Arm, rows: list[DHRow], pose: Pose) -> None:
     theme, unit = column.canvas.theme, arm.unit
-    column.heading("DH table")
-    column.cells("link", ["θ (°)", f"d ({unit.name})", f"a ({unit.name})", "α (°)"], [theme.muted] * 4, 30)
-    for joint, (angle, row) in enumerate(zip(pose, arm.rows, strict=True)):
+    if rows:
+        column.heading("DH table")
+        column.cells(
+            "link", ["θ (°)", f"d ({unit.name})", f"a ({unit.name})", "α (°)"], [theme.muted] * 4, 30
+        )
+    for joint, (angle, row) in enumerate(zip(pose, rows, strict=False)):
+        slid = angle * arm.sliding[joint]
         texts = [
-            fixed(math.degrees(angle + row.theta), 1),
-            *(number(v / unit.metres) for v in (row.d, row.a)),
+            fixed(math.degrees(angle - slid + row.theta), 1),
+            *(number(v / unit.metres) for v in (row.d + slid, row.a)),
         ]
         column.cells(str(joint + 1), [*texts, number(math.degrees(row.alpha))], [theme.joints[joint]] * 4, 30)
     column.heading(f"The tip's transform ({unit.name})")
-    for index, (*turn, shift) in enumerate(arm.fk(pose).tolist()):
+    for index, (*turn, shift) in enumerate(arm.transform(pose).tolist()):
         last = fixed(shift / unit.metres, unit.places) if index < 3 else "1"
         column.cells("", [*(fixed(value, 3) for value in turn), last], width=0)

@@ -1,11 +1,11 @@
 """The scene's steps, and the buttons that record more."""
 
 from functools import lru_cache, partial
-from pathlib import Path
 
 from pygame import Rect
 
-from armsim.formats.toml.writer import step_values, toml_value
+from armsim.formats.toml.writer import table_for, toml_value
+from armsim.keys import Context
 from armsim.scene.commands import Command, Draw, Follow, Say
 from armsim.window.widgets import Column
 from armsim.window.workbench import Workbench
@@ -14,12 +14,12 @@ ROW_HEIGHT = 22
 
 
 @lru_cache(maxsize=128)
-def step_text(step: Command, metres: float) -> str:
+def step_text(step: Command, context: Context) -> str:
     if isinstance(step, Say):
         return f"“{step.text}”"
     if isinstance(step, Draw | Follow):
         return f"{step.kind} {step.file.name}"
-    values = step_values(step, metres, Path())
+    values = table_for(step, context)
     parts = [f"{key} {toml_value(value, 4)}" for key, value in values.items() if value is not None]
     return ", ".join(parts).replace('"', "").replace("phi", "φ")
 
@@ -27,13 +27,19 @@ def step_text(step: Command, metres: float) -> str:
 def draw(column: Column, bench: Workbench) -> None:
     session, widgets, canvas, teacher = bench.session, column.widgets, column.canvas, bench.teacher
     theme, steps = canvas.theme, session.scene.steps
-    record, undo, save = widgets.split(column.row(), 3)
+    record, undo, save, save_as = widgets.split(column.row(), 4)
     widgets.button(
         record, "Record", teacher.toggle, teacher.recording, "Keep each click and jog as a step (K)."
     )
-    widgets.button(undo, "Undo", teacher.undo, hint="Remove the last recorded step (Ctrl+Z).")
+    widgets.button(undo, "Undo", bench.undo, hint="Undo the last change to the scene (Ctrl+Z).")
     widgets.button(
-        save, "Save •" if teacher.unsaved else "Save", bench.ask_name, hint="Save it all as a scene (Ctrl+S)."
+        save,
+        "Save •" if bench.document.unsaved else "Save",
+        bench.filing.save,
+        hint="Save the scene (Ctrl+S).",
+    )
+    widgets.button(
+        save_as, "Save as", bench.filing.ask_name, hint="Save it under another name (Ctrl+Shift+S)."
     )
     column.heading(session.scene.name)
     if not steps:
@@ -71,9 +77,7 @@ def draw(column: Column, bench: Workbench) -> None:
             "midright",
         )
         text = Rect(row.x + canvas.px(36), row.y, row.width - canvas.px(54), row.height)
-        canvas.text(
-            step_text(step, session.scene.arm.unit.metres), text.midleft, colour, 12, width=text.width
-        )
+        canvas.text(step_text(step, bench.document.context), text.midleft, colour, 12, width=text.width)
         if index < len(reports):
             canvas.text(
                 "✗" if failure else "✓",

@@ -10,6 +10,7 @@ from pygame import Rect
 
 from armsim.control.pid import Gains
 from armsim.dynamics.body import Body
+from armsim.formats.toml.writer import tidy
 from armsim.render.theme import Colour
 from armsim.scene import commands as c
 from armsim.units import STANDARD_GRAVITY, figures, significant
@@ -32,7 +33,7 @@ def joint_chips(column: Column, bench: Workbench) -> None:
         colour = column.canvas.theme.joints[joint]
         widgets.button(
             cell,
-            f"Joint {joint + 1}",
+            f"Joint {joint + 1}" if count <= 4 else str(joint + 1),
             partial(bench.select, joint),
             joint == bench.joint,
             "Select it (↑ ↓).",
@@ -92,10 +93,16 @@ def draw(column: Column, bench: Workbench) -> None:
     joint_chips(column, bench)
     for index in range(3):
         _gain(column, bench, index)
-    column.note("In N·m per rad, per rad·s, and per rad/s.", gap=6)
+    slides = session.scene.arm.sliding[bench.joint]
+    column.note(
+        "In N per m, per m·s, and per m/s." if slides else "In N·m per rad, per rad·s, and per rad/s.", gap=6
+    )
     test, search, restore = widgets.split(column.row(28, 8), 3)
     widgets.button(
-        test, "Step test", session.step_test, hint="Repeat the last move. The last try stays as a grey curve."
+        test,
+        "Step test",
+        partial(session.step_test, bench.document.opened.gains),
+        hint="Repeat the last move. The last try stays as a grey curve.",
     )
     label = f"Stop ({bench.searched:.0%})" if bench.search else "Auto-tune"
     widgets.button(
@@ -104,7 +111,7 @@ def draw(column: Column, bench: Workbench) -> None:
     widgets.button(
         restore,
         "Restore",
-        partial(bench.set_gains, session.scene.given_gains),
+        bench.restore_gains,
         hint="Go back to the scene's own gains.",
     )
     if bench.search:
@@ -123,7 +130,7 @@ def draw(column: Column, bench: Workbench) -> None:
 def _most_payload(body: Body) -> float:
     """The slider's end: a load that at most triples an inertia, which the default gains can still hold."""
     for_each_kg = replace(body, payload=body.payload + 1).greatest_inertias - body.greatest_inertias
-    return body.payload + float((2 * body.greatest_inertias / for_each_kg).min())
+    return body.payload + 2 / float(max((for_each_kg / body.greatest_inertias).max(), 1e-3))
 
 
 def _switches(column: Column, bench: Workbench) -> None:
@@ -131,19 +138,21 @@ def _switches(column: Column, bench: Workbench) -> None:
     simulation, loop = session.simulation, session.simulation.loop
 
     def control(name: str, value: Any) -> None:
-        session.adjust(c.Control(**{name: value}), **{name: value})
+        bench.adjust(c.Control(**{name: value}), {("control", name): value})
 
     def gravity(on: bool) -> None:
         value = (session.scene.duty.gravity or STANDARD_GRAVITY) if on else 0.0
-        session.adjust(c.Gravity(value), gravity=value)
+        bench.adjust(c.Gravity(value), {("gravity",): None if value == STANDARD_GRAVITY else tidy(value)})
 
     def payload(mass: float) -> None:
         if bench.teacher.recording:
             bench.teacher.keep_payload(mass)
         else:
-            session.adjust(c.Payload(mass), payload=mass)
+            bench.adjust(c.Payload(mass), {("arm", "payload"): tidy(mass) or None})
 
-    modes, profiles = ([(name, name) for name in get_args(kind)] for kind in (c.Feedforward, c.Profile))
+    modes, profiles = (
+        [(name, name) for name in get_args(get_args(kind)[0])] for kind in (c.Feedforward, c.Profile)
+    )
     hint = "Torque worked out in advance: none, the weight alone, or the full dynamics."
     widgets.choices(
         column.labelled("Feedforward"), modes, loop.feedforward, partial(control, "feedforward"), hint

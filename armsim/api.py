@@ -1,0 +1,20 @@
+"""The functions of the public interface that take a file's name as readily as a scene."""
+
+from armsim.formats.toml.reader import load_scene
+from armsim.formats.toml.source import Named
+from armsim.kinematics.arm import Arm
+from armsim.scene.scene import Scene
+from armsim.simulation.log import DEFAULT_RATE
+from armsim.simulation.runner import Result, play
+
+
+def load_arm(source: Named, tip: str | None = None, *, xacro: bool = False) -> Arm:
+    """The arm of anything that `load_scene` takes. `tip` names the URDF link that it ends at."""
+    return load_scene(source, tip=tip, xacro=xacro).arm
+
+
+def run(scene: Scene | Named, rate: float = DEFAULT_RATE) -> Result:
+    """Play the scene's steps, and sample the arm `rate` times a second."""
+    played = play(scene if isinstance(scene, Scene) else load_scene(scene), rate)
+    simulation = played.simulation
+    return Result(played.ok, simulation.time, tuple(simulation.reports), *played.rows[:5])

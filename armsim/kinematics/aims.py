@@ -1,0 +1,28 @@
+"""What a target may ask for besides a place: an elbow, and a direction for the tool."""
+
+from typing import Literal, NamedTuple
+
+from armsim.arrays import Pose
+from armsim.kinematics.vectors import Matrix
+
+Elbow = Literal["down", "up"]
+OTHER_ELBOW: dict[Elbow, Elbow] = {"down": "up", "up": "down"}
+
+AUTO: Literal["auto"] = "auto"
+# φ, the tip's whole rotation, AUTO for a comfortable φ, or None for the nearest that works.
+Aim = float | Matrix | Literal["auto"] | None
+
+
+class Goal(NamedTuple):
+    """The pose to move to. With a `problem`, it is the nearest that the arm can come."""
+
+    pose: Pose
+    problem: str | None = None
+
+
+def fixed_phi(aim: Aim) -> float | None:
+    return None if aim is None or isinstance(aim, str | tuple) else aim
+
+
+def is_fixed(aim: Aim) -> bool:
+    return aim is not None and not isinstance(aim, str)

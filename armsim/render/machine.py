@@ -1,0 +1,150 @@
+"""An arm in space as solid shapes: a URDF's own where it has them, and else plain links and housings."""
+
+import math
+from collections.abc import Generator
+
+import numpy as np
+
+from armsim.arrays import Array, Pose
+from armsim.formats.meshes.mesh import Mesh, capsule_between, cylinder_between
+from armsim.kinematics import vectors as v
+from armsim.kinematics.chain import GROUND
+from armsim.kinematics.vectors import Transform
+from armsim.render.canvas import Canvas
+from armsim.render.orbit import OrbitView
+from armsim.render.solids import Model, draw_model, draw_shadow
+from armsim.render.theme import Colour, Theme, mix
+from armsim.scene.robot import Finger, Visual
+from armsim.scene.scene import Scene
+from armsim.simulation.simulation import Simulation
+
+Part = tuple[int, Mesh, Colour]
+_SIDES = 14
+
+
+def _opened(finger: Finger, share: float) -> Transform:
+    value = finger.closed + share * (finger.open - finger.closed)
+    moved = (
+        Transform(translation=v.scale(finger.axis, value))
+        if finger.slides
+        else Transform(v.rotation_about(finger.axis, value))
+    )
+    return finger.origin.then(moved)
+
+
+class Machine:
+    def __init__(self, scene: Scene) -> None:
+        self.arm, self.radii, self.robot = scene.arm, scene.radii, scene.design.robot
+        self._shapes: list[tuple[Visual, Mesh]] = []
+        self._fingers: list[
+            tuple[int, tuple[Finger, ...]]
+        ] = []  # frames after those of the joints and the ground
+        self._models: dict[str, Model] = {}
+
+    def load(self) -> Generator[float, None, list[str]]:
+        """Until its meshes have come, it is drawn plain. Returns notes on those left out."""
+        from armsim.formats.meshes.loading import load_visuals
+
+        shapes, notes = yield from load_visuals(self.robot.visuals if self.robot else ())
+        self._shapes, self._models = shapes, {}
+        self._fingers = list(
+            dict.fromkeys((shape.joint, shape.fingers) for shape, _ in shapes if shape.fingers)
+        )
+        return notes
+
+    def take_shapes(self, other: "Machine") -> None:
+        self._shapes, self._fingers = other._shapes, other._fingers
+
+    def frames(self, pose: Pose, opening: float = 0.5) -> Array:
+        frames = self.arm.joint_frames(pose)
+        fingers = []
+        for joint, chain in self._fingers:
+            moved = v.IDENTITY
+            for finger in chain:
+                moved = moved.then(_opened(finger, opening))
+            fingers.append(frames[joint] @ np.reshape(moved.flat(), (4, 4)))
+        return np.concatenate([frames, fingers]) if fingers else frames
+
+    def draw(self, canvas: Canvas, view: OrbitView, simulation: Simulation) -> None:
+        theme, pose = canvas.theme, simulation.joints
+        seen = view.orbit.axes, view.camera.scale, view.camera.to_screen(np.zeros(2)).tolist()
+        model, frames = self.model(theme), self.frames(pose)
+        draw_shadow(canvas.surface, model, frames, *seen, view.ground, theme.shadow, 170)
+        draw_model(canvas.surface, model, frames, *seen)
+        if simulation.loop.body.payload > 0:
+            size = min(1.6 * self.radii[-1] * view.camera.scale / canvas.scale, 60)
+            canvas.disc(view.project(self.arm.tip(pose), pose).tolist(), max(size, 5), theme.muted)
+
+    def model(self, theme: Theme) -> Model:
+        if theme.name not in self._models:
+            self._models[theme.name] = Model(self._parts(theme))
+        return self._models[theme.name]
+
+    def _parts(self, theme: Theme) -> list[Part]:
+        chain = self.arm.chain
+        ground, parts = len(chain.joints), list[Part]()
+        colours = {index: theme.joints[joint] for joint, index in enumerate(chain.driven)}
+        for shape, mesh in self._shapes:
+            frame = shape.joint % (ground + 1)
+            if shape.fingers:
+                frame = ground + 1 + self._fingers.index((shape.joint, shape.fingers))
+            parts.append((frame, mesh, shape.colour or colours.get(shape.joint, theme.muted)))
+        for index in chain.path:
+            if not self._is_covered(index):
+                parts += self._plain_link(index, colours.get(index, theme.muted), theme)
+        if not self._is_covered(GROUND) and not self._is_covered(chain.path[0]):
+            parts += [(ground, mesh, mix(theme.border, theme.muted, 0.45)) for mesh in self._pedestal()]
+        return parts
+
+    def _is_covered(self, index: int) -> bool:
+        """Whether the URDF's shapes make up that link, and are not a mere marker on it."""
+        corners = [
+            mesh.vertices
+            for shape, mesh in self._shapes
+            if shape.joint == index and not shape.fingers and len(mesh.vertices)
+        ]
+        length = 0.0 if index == GROUND else math.hypot(*self.arm.rods[index])
+        if not corners:
+            return bool(self._shapes) and length == 0 and self._is_covered_beyond(index)
+        return bool(np.linalg.norm(np.ptp(np.concatenate(corners), axis=0)) > 0.4 * length)
+
+    def _is_covered_beyond(self, index: int) -> bool:
+        return len({shape.joint for shape, _ in self._shapes} - {index}) > len(self.arm.chain.path) / 2
+
+    def _plain_link(self, index: int, colour: Colour, theme: Theme) -> list[Part]:
+        arm, joint = self.arm, self.arm.chain.joints[index]
+        radius, axis = max(self.radii[index], 0.004 * arm.reach), np.array(joint.axis)
+        steel, parts = mix(theme.muted, colour, 0.25), list[Part]()
+        if math.hypot(*arm.rods[index]) > 0:
+            rod = np.array(arm.rods[index])
+            end = rod * max(1 - radius / np.linalg.norm(rod), 0.01) if index == arm.chain.last else rod
+            parts.append((index, capsule_between(v.ZERO, end, radius, _SIDES), colour))
+        if joint.slides:  # a bar that runs through a sleeve on the link before
+            low, high = arm.spans[arm.chain.driven.index(index)] if index in arm.chain.driven else (0.0, 0.0)
+            bar = cylinder_between(
+                -axis * (max(high, 0) + 2 * radius), -axis * min(low, 0), 0.7 * radius, _SIDES
+            )
+            sleeve = cylinder_between(
+                -axis * 1.8 * radius, axis * 1.8 * radius, 1.45 * radius, _SIDES
+            ).placed(joint.origin)
+            return [*parts, (index, bar, colour), (joint.parent % (len(arm.chain.joints) + 1), sleeve, steel)]
+        size = radius * (1.6 - 0.45 * arm.chain.path.index(index) / len(arm.chain.path))
+        parts.append(
+            (index, cylinder_between(-axis * size, axis * size, size), mix(colour, theme.shadow, 0.12))
+        )
+        return parts
+
+    def _pedestal(self) -> list[Mesh]:
+        first = self.arm.chain.joints[self.arm.chain.path[0]]
+        radius, top = (
+            max(self.radii[self.arm.chain.path[0]], 0.004 * self.arm.reach),
+            np.array(first.origin.translation),
+        )
+        foot = np.array([top[0], top[1], min(0.0, top[2] - 2.2 * radius)])
+        plate = cylinder_between(foot, foot + np.array([0, 0, 0.6 * radius]), 4 * radius, 28)
+        return [
+            plate,
+            cylinder_between(
+                foot + np.array([0, 0, 0.6 * radius]), top - np.array([0, 0, 1.59 * radius]), 2 * radius
+            ),
+        ]

@@ -1,0 +1,103 @@
+"""The 3D view: the ground under an arm in space, and the handles of its target."""
+
+import math
+from collections.abc import Hashable
+
+import numpy as np
+
+from armsim.arrays import Array, Point, Pose
+from armsim.kinematics.arm import Arm
+from armsim.render.camera import Orbit, multiples, round_step
+from armsim.render.canvas import Canvas, Spot
+from armsim.render.theme import mix
+from armsim.render.views import View, places_reached
+from armsim.simulation.planner import Plan
+from armsim.units import number
+
+_RING = np.column_stack([np.cos(turn := np.linspace(0, math.tau, 120)), np.sin(turn), 0 * turn])
+_POINTER, _ASIDE = 58, 32  # points from the target to its handles
+
+
+class OrbitView(View):
+    title = "3D · drag to orbit"
+
+    def __init__(self, arm: Arm, start: Pose) -> None:
+        places = places_reached(arm)
+        self.radius = max(float(np.hypot(places[:, 0], places[:, 1]).max()), 0.5 * arm.reach)
+        self.ground, low = 0.0, min(float(arm.points(start)[:, 2].min()), -0.42 * self.radius)
+        top = max(0.88 * float(places[:, 2].max()), 0.45 * self.radius)
+        super().__init__(arm, [], np.array([[-0.9 * self.radius, low], [0.9 * self.radius, top]]))
+        self.orbit = Orbit(arm.yaw(start) - math.radians(58))
+
+    def flatten(self, points: Array, pose: Pose) -> Array:
+        return points @ self.orbit.axes[:2].T
+
+    def point_at(self, spot: Spot, goal: Pose) -> Point:
+        """On the level of the goal's tip."""
+        height, axes = self.arm.tip_point(goal)[2], self.orbit.axes[:2]
+        level = np.linalg.solve(axes[:, :2], self.camera.to_world(spot) - height * axes[:, 2])
+        x, y = (level / max(1.0, math.hypot(*level) / (3 * self.radius))).tolist()
+        return x, y, height
+
+    def backdrop_key(self, goal: Pose) -> Hashable:
+        return self.camera.key, self.orbit.azimuth, self.orbit.elevation, self.ground
+
+    def draw_backdrop(self, canvas: Canvas, goal: Pose) -> None:
+        theme, unit, rect, radius = canvas.theme, self.arm.unit, self.camera.rect, self.radius
+        step, level = round_step(radius / unit.metres / 7), np.array([0, 0, self.ground])
+        canvas.fill(rect, theme.background)
+        floor = self.project(radius * _RING + level, goal)
+        canvas.polygon(floor, theme.region)
+        canvas.curve(floor, mix(theme.region, theme.accent, 0.35), bold=True)
+        for offset in multiples(step * unit.metres, -radius, radius):
+            half = math.sqrt(max(radius**2 - offset**2, 0))
+            for ends in ([[offset, -half, 0], [offset, half, 0]], [[-half, offset, 0], [half, offset, 0]]):
+                canvas.curve(self.project(ends + level, goal), mix(theme.grid, theme.border, 0.5))
+        origin, *tips = self.project(np.array([[0, 0, 0], [radius, 0, 0], [0, radius, 0]]) + level, goal)
+        for name, end, colour in zip("xy", tips, theme.axes, strict=False):
+            canvas.arrow(origin, end, mix(theme.region, colour, 0.6), 1.4)
+            outwards = (end - origin) / max(math.dist(end, origin), 1.0)
+            canvas.text(name, end + canvas.px(11) * outwards, colour, 13, "center", True)
+        words = f"ground: z = {number(self.ground / unit.metres)}, squares of {number(step)} {unit.name}"
+        canvas.text(words, (rect.left + canvas.px(8), rect.bottom - 4), theme.muted, 11, "bottomleft")
+
+    def handles(self, plan: Plan, scale: float) -> dict[str, Array]:
+        """The pixel of each."""
+        centre, lean = self.project(np.array(plan.target), plan.goal), 0.0
+        found = {"place": centre}
+        if self.arm.takes_phi:
+            seen = self.orbit.axes[:2] @ self.arm.direction(plan.goal) * (1, -1)
+            found["direction"], lean = (
+                centre + seen / max(math.hypot(*seen), 0.05) * _POINTER * scale,
+                seen[0],
+            )
+        found["height"] = centre + np.array([-_ASIDE if lean > 0.1 else _ASIDE, 0]) * scale
+        return found
+
+    def draw_target(self, canvas: Canvas, plan: Plan, handles: bool) -> None:
+        """A line down to the ground shows its depth."""
+        theme, px, places = canvas.theme, canvas.px, self.handles(plan, canvas.scale)
+        colour, foot = (
+            theme.warning if plan.problem else theme.target,
+            np.array([*plan.target[:2], self.ground]),
+        )
+        canvas.dashed(
+            places["place"].tolist(), self.project(foot, plan.goal).tolist(), mix(theme.region, colour, 0.7)
+        )
+        canvas.curve(self.project(foot + px(7) / self.camera.scale * _RING[::7], plan.goal), colour)
+        if not handles:
+            return
+        x, y = places["height"].tolist()
+        for way in (-1, 1):
+            canvas.arrow((x, y), (x, y + way * px(17)), colour, 1.6)
+        knobs = {"height": "z", "direction": "φ" if self.arm.joint_count < 6 else "•"}
+        if "direction" in places:
+            canvas.line(
+                places["place"] + (places["direction"] - places["place"]) * 0.2,
+                places["direction"],
+                colour,
+                2,
+            )
+        for name in places.keys() & knobs.keys():
+            canvas.disc(places[name].tolist(), 8.5, colour)
+            canvas.text(knobs[name], places[name] - (0, px(1)), theme.background, 12, "center", True)

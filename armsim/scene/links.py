@@ -1,0 +1,80 @@
+"""An arm as its scene gives it: each link's keys, and the chain that they make."""
+
+from functools import lru_cache
+from typing import Annotated, NamedTuple
+
+from armsim import keys as k
+from armsim.arrays import Point, Range
+from armsim.control.pid import Gains
+from armsim.kinematics.arm import Arm
+from armsim.kinematics.dh import DHArm, DHRow
+from armsim.kinematics.planar import PlanarArm
+from armsim.kinematics.servos import Servo
+from armsim.kinematics.spatial import SpatialArm
+from armsim.scene.robot import Robot
+
+_CENTRE = k.Key("a distance along the link, or [x, y, z]", measure="length", counts=(k.ALONE, 2, 3))
+_INERTIA = k.AMOUNT._replace(wanted="a number, 0 or more, or [xx, yy, zz]", counts=(k.ALONE, 3))
+
+
+class LinkSpec(NamedTuple):
+    """In SI units. None asks for the URDF's value, or else the default."""
+
+    length: k.Length | None = None
+    dh: Annotated[DHRow, k.table_of(DHRow)] | None = None
+    mass: k.Size | None = None
+    limits: Annotated[Range, k.SPAN._replace(measure="joint")] | None = None
+    max_speed: Annotated[float, k.SIZE._replace(measure="joint")] | None = None
+    max_torque: k.Size | None = None
+    damping: k.Amount | None = None
+    rotor_inertia: k.Amount | None = None
+    pid: Annotated[Gains, k.table_of(Gains)] | None = None
+    servo: Annotated[Servo, k.table_of(Servo)] | None = None
+    joint: k.Text | None = None
+    slides: k.Switch = False
+    centre: Annotated[float | Point, _CENTRE] | None = None
+    inertia: Annotated[float | Point, _INERTIA] | None = None
+    radius: k.Gap | None = None  # half its thickness
+
+
+class Design(NamedTuple):
+    specs: tuple[LinkSpec, ...]
+    unit: str = "m"
+    gripper: float = 0.0
+    convention: str = "standard"
+    robot: Robot | None = None
+
+    @property
+    def rated_specs(self) -> tuple[LinkSpec, ...]:
+        """With the URDF's values in place of those that the scene leaves out."""
+        if self.robot is None:
+            return self.specs
+        return tuple(
+            spec._replace(
+                **{n: value for n, value in ratings._asdict().items() if getattr(spec, n, 0) is None}
+            )
+            for spec, ratings in zip(self.specs, self.robot.ratings, strict=True)
+        )
+
+    @property
+    def arm(self) -> Arm:
+        """Designs that differ only in masses, motors or gains share it."""
+        shapes = tuple(
+            LinkSpec(spec.length, spec.dh, limits=spec.limits, servo=spec.servo, slides=spec.slides)
+            for spec in self.rated_specs
+        )
+        return _arm(self._replace(specs=shapes))
+
+
+@lru_cache(maxsize=8)
+def _arm(design: Design) -> Arm:
+    specs, unit, gripper, convention, robot = design
+    limits, servos = [spec.limits for spec in specs], [spec.servo for spec in specs]
+    if robot:
+        return SpatialArm(robot.chain, limits, servos=servos, unit=unit)
+    if rows := [spec.dh for spec in specs if spec.dh]:
+        slides = [spec.slides for spec in specs]
+        return DHArm(
+            rows, limits, gripper=gripper, servos=servos, unit=unit, convention=convention, slides=slides
+        )
+    return PlanarArm([spec.length or 0.0 for spec in specs], limits, servos=servos, unit=unit)

@@ -1,0 +1,101 @@
+"""Clicks and drags that say where the tip is to go, and how it is to point."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from armsim.kinematics import vectors as v
+from armsim.kinematics.aims import AUTO
+from armsim.render.orbit import OrbitView
+from armsim.render.views import View
+from armsim.scene.commands import MoveTo, Steer
+from armsim.window.questions import Action
+from armsim.window.widgets import Pixel
+from armsim.window.workbench import Workbench
+
+Drag = Callable[[Pixel], object]
+_NEAR = 6  # pixels from the tip, within which the pointer names no direction
+_PHIS = np.radians(np.arange(-180, 180))
+
+
+class Aiming:
+    """Each gesture returns what a drag does, and what letting go does."""
+
+    def __init__(self, bench: Workbench) -> None:
+        self.bench = bench
+
+    def _keep(self) -> None:
+        self.bench.teacher.keep_goal(by_tip=True)
+
+    def target(self, view: View, pixel: Pixel) -> tuple[Drag, Action]:
+        session, teacher = self.bench.session, self.bench.teacher
+        point = view.point_at(pixel, session.simulation.plan.goal)
+        if teacher.draws:
+            goal, teacher.stroke = session.simulation.plan.goal, [point]
+            return lambda at: teacher.stroke.append(view.point_at(at, goal)), lambda: teacher.draw_stroke(
+                0.7 / view.camera.scale
+            )
+        if teacher.queues:
+            teacher.queue(MoveTo(point, AUTO))
+            return lambda at: None, lambda: None
+        session.send(MoveTo(point, AUTO))
+        goal = session.simulation.plan.goal  # a drag keeps to the plane that it began in
+        return lambda at: session.send(Steer(view.point_at(at, goal), AUTO)), self._keep
+
+    def direction(self, view: View) -> tuple[Drag, Action]:
+        """The tool points towards the pointer, as nearly as φ can make it."""
+        session = self.bench.session
+        arm, goal = session.scene.arm, session.simulation.plan.goal
+        tip, ways = arm.tip_point(goal), np.column_stack([np.cos(_PHIS), np.sin(_PHIS)])
+        if arm.dimensions == 3:
+            bearing = math.atan2(tip[1], tip[0])
+            ways = ways @ [[math.cos(bearing), math.sin(bearing), 0], [0, 0, 1]]
+        centre, *ends = view.project(np.vstack([tip, tip + 1e-3 * arm.reach * ways]), goal)
+        seen = (ends - centre) / (np.linalg.norm(ends - centre, axis=1, keepdims=True) + 1e-9)
+
+        def aim(at: Pixel) -> None:
+            dx, dy = np.subtract(at, centre).tolist()
+            if math.hypot(dx, dy) > _NEAR:
+                phi = math.atan2(-dy, dx) if arm.dimensions == 2 else float(_PHIS[(seen @ (dx, dy)).argmax()])
+                session.send(Steer(tip, phi))
+
+        return aim, self._keep
+
+    def handle(self, view: OrbitView, name: str, pressed: Pixel) -> tuple[Drag, Action]:
+        session = self.bench.session
+        arm, goal = session.scene.arm, session.simulation.plan.goal
+        if name == "direction":
+            return self.direction(view) if arm.joint_count < 6 else (self._swivel(view, pressed), self._keep)
+        target = np.array(session.simulation.plan.target)
+
+        def move(at: Pixel) -> None:
+            if name == "height":
+                rise = (pressed[1] - at[1]) / view.camera.scale / max(view.orbit.axes[1, 2], 0.25)
+                shift = np.array([0, 0, rise])
+            else:
+                shift = np.subtract(view.point_at(at, goal), view.point_at(pressed, goal))
+            session.send(Steer(tuple((target + shift).tolist()), AUTO))
+
+        return move, self._keep
+
+    def _swivel(self, view: OrbitView, pressed: Pixel) -> Drag:
+        """With six joints the tool can point anywhere: its handle runs on a ball round the tip."""
+        session = self.bench.session
+        arm, goal = session.scene.arm, session.simulation.plan.goal
+        tip, pointing, turn = arm.tip_point(goal), arm.direction(goal), arm.rotation(goal)
+        centre, seen = view.project(np.array(tip), goal), view.orbit.axes @ pointing
+        radius = max(math.dist(pressed, centre) / max(math.hypot(*seen[:2]), 0.3), 20.0)
+
+        def swivel(at: Pixel) -> None:
+            x, y = np.subtract(at, centre) / max(radius, math.dist(at, centre))
+            wanted = (
+                np.array([x, -y, math.copysign(math.sqrt(max(1 - x * x - y * y, 0)), seen[2])])
+                @ view.orbit.axes
+            )
+            axis = np.cross(pointing, wanted)
+            if (sine := float(np.linalg.norm(axis))) > 1e-9:
+                change = v.rotation_about(tuple((axis / sine).tolist()), math.atan2(sine, pointing @ wanted))
+                session.send(Steer(tip, rpy=v.to_rpy(v.product(change, turn))))
+
+        return swivel
