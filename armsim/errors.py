@@ -1,11 +1,27 @@
 """Every error that armsim raises on purpose."""
 
+import re
 from collections.abc import Iterable
 from typing import Any
 
+# Controls, line breaks, marks that reverse the text, and the undecodable bytes of a file's name.
+_UNSHOWABLE = re.compile(r"[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def one_line(text: str) -> str:
+    """Safe for a terminal: breaks become spaces, and other controls are spelt out."""
+    return _UNSHOWABLE.sub(lambda found: " " if found[0].isspace() else ascii(found[0])[1:-1], text)
+
 
 class ArmsimError(Exception):
-    """The base of all of armsim's errors. Its text is a complete message for the user."""
+    """The base of all of armsim's errors. Its text is a complete message for the user, on one line."""
+
+    def __str__(self) -> str:
+        return one_line(self._message())
+
+    def _message(self) -> str:
+        """Subclasses override this, not __str__."""
+        return super().__str__()
 
 
 class InputError(ArmsimError, ValueError):
@@ -23,7 +39,7 @@ class SceneError(ArmsimError):
         super().__init__(source, problem, place)
         self.source, self.problem, self.place = source, problem, place
 
-    def __str__(self) -> str:
+    def _message(self) -> str:
         return f"{self.source}{', ' if self.place else ''}{self.place}: {self.problem}"
 
 
@@ -37,7 +53,7 @@ class Unreachable(ArmsimError):
         super().__init__(reason, nearest, joints)
         self.reason, self.nearest, self.joints = reason, nearest, joints
 
-    def __str__(self) -> str:
+    def _message(self) -> str:
         return self.reason
 
 

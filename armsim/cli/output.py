@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from armsim.errors import one_line
 from armsim.simulation.runner import Progress
 
 
@@ -32,7 +33,7 @@ def print_json(result: dict[str, Any]) -> None:
 
 
 def warn(text: str) -> None:
-    print(f"armsim: {text}", file=sys.stderr)
+    print(f"armsim: {one_line(text)}", file=sys.stderr)
 
 
 @contextmanager
