@@ -23,21 +23,27 @@ def _font(pixels: int, bold: bool) -> pygame.font.Font:
     return pygame.font.Font(ASSETS / "fonts" / f"Inter-{'SemiBold' if bold else 'Regular'}.otf", pixels)
 
 
+def _legible(text: str) -> str:
+    """pygame raises on a null or a lone surrogate, and on text too long for a surface."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", text[:1500])
+
+
 @lru_cache(maxsize=600)
 def _lettering(text: str, pixels: int, bold: bool, colour: Colour) -> Surface:
-    return _font(pixels, bold).render(text, True, colour)
+    visible = _legible(text) if _width(text, pixels, bold) else " "  # pygame refuses text of no width
+    return _font(pixels, bold).render(visible, True, colour)
 
 
 @lru_cache(maxsize=600)
 def _width(text: str, pixels: int, bold: bool) -> int:
-    return _font(pixels, bold).size(text)[0]
+    return _font(pixels, bold).size(_legible(text))[0]
 
 
 @lru_cache(maxsize=600)
 def _wrapped(text: str, pixels: int, bold: bool, width: int, most: int) -> tuple[str, ...]:
     """At most `most` lines, with an ellipsis if there is more."""
     font, lines = _font(pixels, bold), [""]
-    words = re.sub(r"[\x00-\x1f\ud800-\udfff]", " ", text[:1500]).split()
+    words = _legible(text).split()
     if font.size(whole := " ".join(words))[0] <= width:
         return (whole,)
     for word in words:
@@ -124,7 +130,7 @@ class Canvas:
         """`anchor` names the point of its Rect that goes `at`. Beyond `width` it is cut short."""
         if width is not None:
             text = self.wrap(text, width, size, bold, 1)[0]
-        sprite = _lettering(text or " ", self.px(size), bold, colour or self.theme.text)
+        sprite = _lettering(text, self.px(size), bold, colour or self.theme.text)
         rect, (x, y) = sprite.get_rect(), at
         setattr(rect, anchor, (round(x), round(y)) if abs(x) + abs(y) < 1e6 else (-1_000_000, 0))
         if backing:
@@ -201,7 +207,7 @@ class Canvas:
             listed = side.tolist()
             for first, last, colour in bands:
                 if len(part := listed[first : last + 1]) > 1:
-                    pygame.draw.aalines(self.surface, colour, False, part)
+                    self._hairline(part, colour)
 
     def polygon(self, points: Array, colour: Colour) -> None:
         corners = np.clip(points, -8000, 16_000).tolist()
@@ -210,7 +216,14 @@ class Canvas:
 
     def polylines(self, lines: Sequence[Sequence[Spot]], colour: Colour) -> None:
         for line in lines:
-            pygame.draw.aalines(self.surface, colour, False, line)
+            self._hairline(line, colour)
+
+    def _hairline(self, points: Sequence[Spot], colour: Colour) -> None:
+        # pygame-ce's aalines reads a third point even if there is none, so stray memory would pick pixels.
+        if len(points) == 2:
+            pygame.draw.aaline(self.surface, colour, points[0], points[1])
+        else:
+            pygame.draw.aalines(self.surface, colour, False, points)
 
     def dashed(self, start: Spot, end: Spot, colour: Colour) -> None:
         pieces = 2 * min(max(round(math.dist(start, end) / self.px(9)), 1), 300) - 1

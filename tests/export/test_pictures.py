@@ -2,10 +2,12 @@ import tracemalloc
 from pathlib import Path
 
 import numpy as np
+import pygame
 import pytest
 from PIL import Image, ImageSequence
 
 from armsim.export import pictures
+from armsim.render.canvas import Canvas
 from armsim.render.theme import load_theme
 
 RAISE = "name = 'Costs $5 <é> $^'\narm.links = [1]\nsteps = [{ joints = [90], watch = 1 }]"
@@ -62,3 +64,23 @@ def test_two_runs_give_the_same_bytes(armsim):
 
     first = made()
     assert first == made() and sorted(first[1]) == ["a.csv", "a.gif", "a.png", "s.toml"]
+
+
+def test_aalines_never_gets_two_points_since_pygame_ce_would_read_a_third(monkeypatch):
+    monkeypatch.setattr(pygame.draw, "aalines", lambda *_: pytest.fail("its pixels depend on stray memory"))
+    canvas, ends = Canvas(pygame.Surface((20, 20), depth=32), load_theme("dark")), [(2.5, 2.5), (6.5, 17.5)]
+    canvas.curve(np.array(ends), (255, 0, 0))
+    canvas.polylines([ends], (255, 0, 0))
+    assert pygame.surfarray.array3d(canvas.surface)[:, 3:17].any(axis=(0, 2)).all()
+
+
+@pytest.mark.parametrize("text", ["\u200b", "\xad\ufeff", "\u200d\ufe0f", "\0", "\udc80", "🤖\U0010ffff", ""])
+@pytest.mark.parametrize("width", [None, 50])
+def test_any_text_can_be_measured_and_drawn(text, width):
+    canvas = Canvas(pygame.Surface((20, 20), depth=32), load_theme("dark"))
+    assert canvas.measure(text) >= 0 and canvas.text(text, (0, 0), width=width).height > 0
+
+
+def test_an_invisible_caption_is_animated(armsim):
+    scene = 'arm.links = [1]\nsteps = [{ say = "\\u200b" }, { wait = 0.1 }]'
+    assert armsim("run s.toml --gif a.gif", scene=scene).status == 0
