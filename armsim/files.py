@@ -1,9 +1,13 @@
 """Reading text however it was saved, and writing files whole or not at all."""
 
 import codecs
+import errno
 import os
 import re
-from collections.abc import Iterator
+import shutil
+import stat
+import tempfile
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -16,6 +20,9 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_DESCRIPTIONS = (".toml", ".urdf", ".xacro")
+# Not parsed, since a scene with a slip in it is as much worth keeping.
+_ARM = re.compile(r"""^[ \t\xa0\ufeff\[]*["']?arm["']?[ \t\xa0]*[].=]|<robot[\s>]""", re.I | re.M)
 
 
 def read_text(path: Path, most_megabytes: int) -> str:
@@ -54,6 +61,8 @@ def _decode(data: bytes) -> str | None:
 
 
 def _why(error: Exception) -> str:
+    if getattr(error, "errno", None) == errno.ELOOP:
+        return "its symbolic links form a loop"
     return (getattr(error, "strerror", None) or str(error)).lower()
 
 
@@ -65,15 +74,19 @@ def _unwritable(path: Path, why: str) -> OutputError:
     return OutputError(f"{path}: cannot be written ({why}). Choose another name or folder.")
 
 
-def _is_redirected_to(path: Path) -> bool:
-    with suppress(OSError):  # a program with no console has no such streams
-        return any(os.path.samestat(os.fstat(stream), path.stat()) for stream in (1, 2))
-    return False
+def _is_same(path: Path, other: Path | int) -> bool:
+    """Whether both are one file, under whatever names. `other` may be an open stream's number."""
+    try:
+        return os.path.samestat(path.stat(), os.fstat(other) if isinstance(other, int) else other.stat())
+    except (OSError, ValueError):
+        return False
 
 
 def check_writable(path: Path) -> None:
     """Raise OutputError now if `writing(path)` would fail later."""
     try:
+        with suppress(FileNotFoundError, NotADirectoryError):
+            path.stat()  # the tests below take a loop of links for a missing file
         if path.is_dir():
             raise _unwritable(path, "it is a folder")
         if not path.parent.is_dir():
@@ -82,13 +95,62 @@ def check_writable(path: Path) -> None:
             raise _unwritable(path, "it is not an ordinary file")
         if path.exists() and not os.access(path, os.W_OK):
             raise _unwritable(path, "it is read-only")
-        if path.exists() and _is_redirected_to(path):
+        if _is_same(path, 1) or _is_same(path, 2):
             raise _unwritable(path, "the program's own output already goes there")
         probe = _temporary(path.resolve())
         probe.touch()
         probe.unlink()
-    except (OSError, ValueError) as error:
+    except (OSError, ValueError, RuntimeError) as error:
         raise _unwritable(path, _why(error)) from None
+
+
+def _describes_an_arm(path: Path) -> bool:
+    if any(name.suffix.lower() in _DESCRIPTIONS for name in (path, path.resolve())):
+        return True
+    with suppress(OSError), path.open("rb") as file:
+        text = _decode(file.read(1_000_000)) or ""
+        return "\0" not in text and bool(_ARM.search(text.replace("\r", "\n")))
+    return False
+
+
+def check_output(path: Path, inputs: Iterable[Path]) -> None:
+    """As `check_writable`, for a result: it may replace no input, no scene and no arm description."""
+    check_writable(path)
+    if any(_is_same(path, source) for source in inputs):
+        raise OutputError(f"{path}: this run reads that file, and would replace it. Choose another name.")
+    if path.exists() and _describes_an_arm(path):
+        raise OutputError(f"{path}: this would replace a scene or an arm description. Choose another name.")
+
+
+def _make_ready(temporary: Path, target: Path) -> None:
+    """Put its bytes on the disk, and give it the owner and mode of the file that it replaces."""
+    with temporary.open("rb+") as file:
+        try:
+            os.fsync(file.fileno())
+        except OSError as error:
+            if error.errno not in (errno.EINVAL, errno.ENOTSUP):  # some file systems cannot
+                raise
+    with suppress(OSError):  # there may be no old file, and a FAT disk has no modes
+        old = target.stat()
+        with suppress(OSError, AttributeError):
+            os.chown(temporary, old.st_uid, old.st_gid)
+        temporary.chmod(stat.S_IMODE(old.st_mode))
+
+
+def _keep(temporary: Path, target: Path) -> Path:
+    """Move finished work to a visible name, beside its target if possible. Returns where it now is."""
+    for folder in (target.parent, None):
+        with suppress(OSError):
+            place = folder or Path(tempfile.mkdtemp(prefix="armsim-"))
+            kept = unused_name(place / f"{target.stem[:40]}-kept{target.suffix}")
+            try:
+                temporary.rename(kept)
+            except OSError:
+                shutil.copy(temporary, kept)
+                with suppress(OSError):
+                    temporary.unlink()
+            return kept
+    return temporary
 
 
 @contextmanager
@@ -96,14 +158,23 @@ def writing(path: Path) -> Iterator[Path]:
     """Yield a temporary name to write to. It becomes `path` only if the block finishes."""
     check_writable(path)
     target = path.resolve()  # write through a link, not over it
-    temporary = _temporary(target)
+    temporary, finished = _temporary(target), False
     try:
+        if target.exists():
+            temporary.touch(0o600)  # the old file may be private
         yield temporary
+        finished = temporary.exists()
+        _make_ready(temporary, target)
         temporary.replace(target)
     except OSError as error:
-        raise _unwritable(path, _why(error)) from None
+        if not finished:
+            raise _unwritable(path, _why(error)) from None
+        kept = _keep(temporary, target)
+        raise OutputError(f"{path}: cannot be written ({_why(error)}). The data is kept in {kept}.") from None
     finally:
-        temporary.unlink(missing_ok=True)
+        if not finished:
+            with suppress(OSError):
+                temporary.unlink()
 
 
 def unused_name(path: Path) -> Path:
