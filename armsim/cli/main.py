@@ -1,11 +1,9 @@
 """Arguments in, exit status out."""
 
 import argparse
-import io
 import math
 import os
 import re
-import signal
 import sys
 from collections.abc import Sequence
 from importlib import import_module
@@ -14,6 +12,7 @@ from typing import NoReturn
 
 from armsim import __version__
 from armsim.cli.output import warn
+from armsim.cli.process import ReaderLeft, safe_streams, stopping_tidily
 from armsim.errors import ArmsimError, InputError, SceneError, suggestion
 from armsim.kinematics.aims import AUTO
 from armsim.resources import bundled_scenes
@@ -151,22 +150,17 @@ def _dispatch(arguments: list[str]) -> int:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")  # an old console has no θ or φ
-    before = signal.signal(signal.SIGTERM, signal.default_int_handler)  # so that temporary files are removed
-    try:
-        status = _dispatch(list(sys.argv[1:] if arguments is None else arguments))
-        sys.stdout.flush()
-        return status
-    except ArmsimError as error:
-        print(f"armsim: {error}", file=sys.stderr)
-        return BAD_INPUT
-    except KeyboardInterrupt:
-        print("armsim: stopped.", file=sys.stderr)
-        return INTERRUPTED
-    except BrokenPipeError:  # the reader, such as `head`, has seen enough
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return 0
-    finally:
-        signal.signal(signal.SIGTERM, before)
+    with safe_streams(), stopping_tidily():
+        try:
+            try:
+                return _dispatch(list(sys.argv[1:] if arguments is None else arguments))
+            finally:
+                sys.stdout.flush()  # also after --help, which leaves by SystemExit
+        except ArmsimError as error:
+            print(f"armsim: {error}", file=sys.stderr)
+            return BAD_INPUT
+        except KeyboardInterrupt:
+            print("armsim: stopped.", file=sys.stderr)
+            return INTERRUPTED
+        except ReaderLeft:
+            return 0
