@@ -8,7 +8,7 @@ from armsim.cli.output import print_json, progress_bar, warn
 from armsim.cli.report import report_json, report_text
 from armsim.errors import OutputError
 from armsim.export import figure, tables
-from armsim.files import check_writable
+from armsim.files import check_output
 from armsim.scene.scene import Scene
 from armsim.simulation.log import Log
 from armsim.simulation.planner import forecast
@@ -20,7 +20,7 @@ def _check_outputs(options: Namespace, scene: Scene) -> None:
     paths: list[Path] = [getattr(options, name) for name in ("csv", "png", "gif", "plot", "servo_csv")]
     taken = set(scene.files)
     for path in filter(None, paths):
-        check_writable(path)
+        check_output(path, scene.files)
         if path.resolve() in taken:
             raise OutputError(f"{path}: this run already reads or writes that file. Choose another name.")
         taken.add(path.resolve())

@@ -22,7 +22,7 @@ def survey_poses(arm: Arm) -> Array:
     """Poses of all kinds, limits aside. They take in the stretched arm and the folded one."""
     count = arm.joint_count
     if _SETTINGS**count <= _MOST_POSES:
-        return _at(arm, np.indices([_SETTINGS] * count).reshape(count, -1).T * 1.0)
+        return _at(arm, np.indices([_SETTINGS] * count, np.float64).reshape(count, -1).T)
     chance = random.Random(0)
     poses = _at(arm, np.array([chance.choices(range(_SETTINGS), k=count) for _ in range(_MOST_POSES)]))
     # Chance seldom stretches a long arm, so it is stretched joint by joint, and then held every way.

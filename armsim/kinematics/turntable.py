@@ -113,7 +113,7 @@ def turntable_shape(
         abs(pointing @ left),
         *np.linalg.norm(np.cross(axes[links + 1 :], pointing), axis=1),
     ]
-    in_plane = links == 3 and max(strays) <= _NEARLY
+    in_plane = links == 3 and bool(max(strays) <= _NEARLY)
     return TurntableShape(
         _clean(spots[0].real, size),
         _clean(spots[0].imag, size),
@@ -124,7 +124,7 @@ def turntable_shape(
         (_clean(places[0, 0], size), _clean(places[0, 1], size)),
         _clean(ends[-1] @ left, size),
         _clean(np.angle(complex(pointing @ outwards, pointing[2]) / rods[-1]), 1.0) if in_plane else None,
-        max(faults + strays * in_plane) < 1e-12,
+        max(faults + (strays if in_plane else [])) < 1e-12,
     )
 
 

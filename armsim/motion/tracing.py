@@ -30,7 +30,7 @@ class PathDoesNotFit(ArmsimError):
         super().__init__(message, route, bad)
         self.route, self.bad = route, bad
 
-    def __str__(self) -> str:
+    def _message(self) -> str:
         return str(self.args[0])
 
 

@@ -214,7 +214,7 @@ class Canvas:
         pygame.draw.polygon(self.surface, colour, corners)
         pygame.draw.aalines(self.surface, colour, True, corners)
 
-    def polylines(self, lines: Sequence[Sequence[Spot]], colour: Colour) -> None:
+    def polylines(self, lines: Sequence[Sequence[Sequence[float]]], colour: Colour) -> None:
         for line in lines:
             self._hairline(line, colour)
 

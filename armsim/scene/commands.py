@@ -112,6 +112,14 @@ class Push(Command):
 
 
 @dataclass(frozen=True)
+class Grip(Command):
+    kind = "grip"
+    closed: Annotated[
+        bool, k.choice(open=False, close=True, closed=True)._replace(wanted='"open" or "close"', kind=bool)
+    ]
+
+
+@dataclass(frozen=True)
 class Motors(Command):
     kind = "motors"
     on: k.Switch
@@ -245,6 +253,6 @@ STEPS: dict[str, type[Command]] = {
     step.kind: step
     for step in (
         *(MoveTo, MoveJoints, Wait, Torques, LineTo, Through, ArcTo, Circle, Follow, Draw),
-        *(Pen, Payload, Push, Say, Control),
+        *(Grip, Pen, Payload, Push, Say, Control),
     )
 }

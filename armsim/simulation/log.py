@@ -22,6 +22,7 @@ class Rows(NamedTuple):
     tip: Array
     target: Array
     pen: Array
+    grip: Array  # from 0, open, to 1, closed
 
 
 class Sampler:
@@ -35,7 +36,7 @@ class Sampler:
         self.arm, self._period = arm, TICKS_PER_SECOND / rate
 
     def pick(self, samples: Samples) -> Rows:
-        first, signals, pen, target = samples
+        first, signals, pen, target, jaws = samples
         end = first + len(pen)
         ticks = np.rint(np.arange(first // self._period, math.ceil(end / self._period) + 1) * self._period)
         ticks = ticks[(first <= ticks) & (ticks < end)]
@@ -43,7 +44,16 @@ class Sampler:
         joints, setpoints = signals.angles[rows], signals.setpoints[rows]
         targets = self.arm.tip(setpoints) if target is None else np.tile(target, (len(rows), 1))
         time = ticks / TICKS_PER_SECOND
-        return Rows(time, joints, setpoints, signals.torques[rows], self.arm.tip(joints), targets, pen[rows])
+        return Rows(
+            time,
+            joints,
+            setpoints,
+            signals.torques[rows],
+            self.arm.tip(joints),
+            targets,
+            pen[rows],
+            jaws.at(ticks),
+        )
 
 
 class Log(Sampler):

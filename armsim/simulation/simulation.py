@@ -18,6 +18,7 @@ from armsim.scene.scene import Scene
 from armsim.scene.validation import validated
 from armsim.simulation.activities import Activity, Settling, StepReport
 from armsim.simulation.diagnosis import weak_motor
+from armsim.simulation.jaws import GRIP_TICKS, Jaws
 from armsim.simulation.loop import ControlLoop, Signals
 from armsim.simulation.planner import Move, Plan, plan_move, plan_path
 from armsim.units import figures
@@ -33,6 +34,7 @@ class Samples(NamedTuple):
     signals: Signals
     pen: Array  # (ticks,): 1 where it is down
     target: Point | None  # None along a path, where the setpoint is the target
+    jaws: Jaws = Jaws()
 
 
 Listener = Callable[[Samples], None]
@@ -56,7 +58,7 @@ class Simulation:
         self.profile = scene.profile
         self.plan = Plan(scene.start, self.arm.tip_point(scene.start))
         self.activity: Activity | None = None
-        self.caption, self.pen_down = "", False
+        self.caption, self.pen_down, self.jaws = "", False, Jaws()
         self.reports: list[StepReport] = []  # one for each of the scene's steps that has ended
         self.last_report: StepReport | None = None  # of any command that takes time
         self.misfit: PathDoesNotFit | None = None  # the last path that did not fit, for the views to show
@@ -198,6 +200,8 @@ class Simulation:
                 self._apply(command)
             case c.Wait(duration):
                 ticks = ticks_in(duration)
+            case c.Grip(closed):
+                self.jaws, ticks = self.jaws.towards(float(closed), loop.tick), GRIP_TICKS
             case c.Push(force, duration):
                 loop.force, ticks = force, _at_least_a_tick(duration)
             case c.Torques(torques, duration):
@@ -287,5 +291,5 @@ class Simulation:
         trajectory, count = self.loop.trajectory, len(signals.angles)
         if isinstance(trajectory, PathTrajectory) and isinstance(self.activity, Settling):
             times = (first - self.loop.began + np.arange(count, dtype=np.float64)) * DT
-            return Samples(first, signals, trajectory.pen_at(times, self.pen_down), None)
-        return Samples(first, signals, np.full(count, float(self.pen_down)), self.plan.target)
+            return Samples(first, signals, trajectory.pen_at(times, self.pen_down), None, self.jaws)
+        return Samples(first, signals, np.full(count, float(self.pen_down)), self.plan.target, self.jaws)

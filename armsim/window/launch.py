@@ -10,7 +10,7 @@ from pathlib import Path
 import pygame
 
 from armsim.errors import ArmsimError
-from armsim.files import check_writable
+from armsim.files import check_output
 from armsim.render.canvas import Canvas, forget_fonts
 from armsim.render.theme import Theme
 from armsim.window.app import App
@@ -65,7 +65,7 @@ def _start_display(source: str) -> None:
 def open_window(document: Document, csv: Path | None, theme: str) -> None:
     scene, log, bench, spare = document.scene, None, None, SpareCopy()
     if csv:
-        check_writable(csv)
+        check_output(csv, scene.files)
     try:
         _start_display(scene.source)
         log = LogFile(csv, scene.arm) if csv else None

@@ -26,13 +26,16 @@ def test_fk_of_the_mearm_from_servo_angles(armsim, servos, tip):
     assert f"{tip} mm" in armsim(f"fk mearm-notebook --servo {servos}").out
 
 
-def test_any_dh_table_has_fk_and_only_that(armsim):
+def test_any_dh_table_has_fk_and_up_to_twelve_rows_get_more(armsim):
     result = armsim("fk s.toml 90 0 0 0 0 0 --json", scene=SIX_ROWS).json
     assert np.array(result["transform"]) == approx(
         np.array([[0, -1, 0, 0], [1, 0, 0, 2], [0, 0, 1, 4], [0, 0, 0, 1]])
     )
     assert armsim("check s.toml").status == 0
-    for line in ("ik s.toml 1 1 1", "run s.toml", "tune s.toml"):
+    assert armsim("run s.toml").status == 0
+    long = "[[arm.links]]\ndh = { a = 1 }\n" * 13
+    assert armsim(f"fk s.toml {'0 ' * 13} --json", scene=long).json["tip"] == [13, 0, 0]
+    for line in ("run s.toml", "tune s.toml"):
         armsim(line).assert_refused("s.toml", "only forward kinematics")
 
 

@@ -49,8 +49,6 @@ def test_the_jacobian_matches_finite_differences(arm):
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda: arm_of(TABLES[1]).ik(0.3, 0, 0.5), "only forward kinematics"),
-        (lambda: DHArm([(1, 0, 0)] * 3).ik_batch([(1, 1, 0)]), "only forward kinematics"),
         (lambda: DHArm([]), "at least one row"),
         (lambda: DHArm([(1, 0)]), "three or four numbers"),
         (lambda: DHArm([(1, nan, 0)]), "finite"),

@@ -58,7 +58,7 @@ def test_with_the_target_on_the_base_the_shoulder_keeps_its_angle():
         (PlanarArm([0.2, 0.1], unit="mm"), (0.35, 0), "too far by 50 mm", (0.3, 0)),
         (PlanarArm([3]), (0, 1), "too close by 2 m", (0, 3)),
         (PlanarArm([3]), (0, 0), "too close by 3 m", (3, 0)),
-        (THREE, (3.4, 0, pi), "in reach, but not at this φ (180°)", (3.4, 0)),
+        (THREE, (3.4, 0, pi), "in reach, but not at this φ (180°)", (2.5, 0)),
         (THREE, (1e50, 0), "too far", (3.5, 0)),
         (limited([1], (0, 90)), (-0.6, 0.8), "joint 1 would need 126.87°", (0, 1)),
         (limited([2, 1], None, (-90, 90)), (1.5, 0), "joint 2 would need", (5**0.5, 0)),
@@ -229,7 +229,7 @@ def test_a_batch_takes_no_targets_bad_targets_and_very_many():
 @pytest.mark.parametrize(
     ("call", "words"),
     [
-        (lambda: PlanarArm([]), "1, 2 or 3 links"),
+        (lambda: PlanarArm([]), "1 to 12 links"),
         (lambda: PlanarArm([1, -1]), "above 0"),
         (lambda: PlanarArm([nan]), "finite"),
         (lambda: PlanarArm(3), "list of numbers"),

@@ -61,12 +61,14 @@ def test_one_link_gives_its_arc():
 @pytest.mark.parametrize("make", [lambda: DHArm(MEARM_ROWS), upright, notebook, kit, lopsided])
 def test_the_side_and_top_views_of_a_turntable_arm(make):
     arm, rng = make(), np.random.default_rng(4)
-    side, poses = side_region(arm), allowed_poses(arm, rng, 200)
+    side, poses = side_region(arm.shape, arm.turntable.plane), allowed_poses(arm, rng, 200)
     tips, yaws = tip_of(arm, poses), poses[:, 0] + arm.rows[0].theta
     in_plane = np.column_stack([tips[:, 0] * np.cos(yaws) + tips[:, 1] * np.sin(yaws), tips[:, 2]])
     assert covered(side, in_plane).mean() > 0.96
     for height in tips[:2, 2]:
         points = rng.uniform(-1, 1, (150, 2)) * arm.reach
         expected = reached(arm, np.column_stack([points, np.full(150, height)]))
-        assert (covered(top_region(arm, side, height), points) != expected).sum() <= 1
-    assert top_region(arm, side, 10) == []
+        assert (
+            covered(top_region(arm.shape, arm.limits.ranges[0], side, height), points) != expected
+        ).sum() <= 1
+    assert top_region(arm.shape, arm.limits.ranges[0], side, 10) == []

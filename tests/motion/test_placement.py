@@ -3,10 +3,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from armsim import DHArm, PlanarArm
-from armsim.errors import InputError
 from armsim.motion.placement import extent, free_box, place
 from armsim.motion.shapes import strokes_route
-from armsim.motion.tracing import trace
+from armsim.motion.tracing import PathDoesNotFit, trace
 from tests.kinematics.arms import MEARM_ROWS, allowed_poses, inside, kit, limited, notebook, tip_of, upright
 
 ARMS = [
@@ -48,6 +47,8 @@ def test_a_drawing_that_fills_the_free_box_can_be_traced(arm, height, size):
 
 
 @pytest.mark.parametrize(("arm", "height"), [(PlanarArm([1]), None), (kit(), 1.0)], ids=repr)
-def test_an_arm_that_covers_no_area_says_so(arm, height):
-    with pytest.raises(InputError, match="covers no area"):
-        free_box(arm, np.ones(2), arm.limits.clamp(arm.zero_pose), height)
+def test_an_arm_that_covers_no_area_gets_a_box_to_show_the_drawing_in(arm, height):
+    pose, square = arm.limits.clamp(arm.zero_pose), np.array([[0.0, 0], [1, 0], [1, 1], [0, 1]])
+    route = strokes_route(place([square], free_box(arm, np.ones(2), pose, height)), height, 0.002)
+    with pytest.raises(PathDoesNotFit, match="does not fit"):
+        trace(arm, route, pose, None, None)

@@ -1,7 +1,6 @@
 """Stepping, logging, the timeline, and commands that make no sense."""
 
 from math import inf, nan
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -126,8 +125,8 @@ BAD = [
     c.Retune(((1, 2, 3), (-1, 2, 3))),
     c.LineTo((1, 1), speed=0),
     c.Circle((1, 1), 0),
-    c.Follow(np.empty((0, 2)), Path("none.csv")),
-    c.Follow(np.array([[1, nan]]), Path("nan.csv")),
+    c.Through(()),
+    c.Through(((1, nan),)),
 ]
 
 

@@ -70,7 +70,7 @@ def test_a_failed_save_keeps_the_window_and_the_steps():
     window.type("nowhere/scene.toml")
     assert "does not exist" in window.bench.dialog.problem
     assert window.bench.running
-    assert window.bench.teacher.unsaved
+    assert window.bench.document.unsaved
 
 
 def test_another_arm_asks_about_unsaved_steps():

@@ -86,4 +86,5 @@ def _contents(kind: str, path: Path, version: object, context: Context) -> dict[
         return dict(zip(("strokes", "warning"), read_drawing(path), strict=True))
     from armsim.formats.csv.waypoints import read_waypoints
 
-    return {"points": read_waypoints(path, context.dimensions, context.unit)}
+    waypoints = read_waypoints(path, context.dimensions, context.unit, context.sliding)
+    return {"points": waypoints.values, "are_joints": waypoints.are_joints, "pen": waypoints.pen}

@@ -29,34 +29,34 @@ def draw(column: Column, bench: Workbench) -> None:
 
 
 def _lengths(column: Column, bench: Workbench, joint: int) -> None:
-    spec, opened, unit = bench.session.scene.specs[joint], bench.document.opened, bench.session.scene.arm.unit
+    spec, opened = bench.session.scene.specs[joint], bench.document.opened
     before = opened.specs[min(joint, len(opened.specs) - 1)]
-    sizes = [("L", ("length",), spec.length, before.length)] if spec.length else []
-    if spec.dh and before.dh:
-        names = [name for name in "ad" if getattr(before.dh, name)] or ["d"]
-        sizes = [(name, ("dh", name), getattr(spec.dh, name), getattr(before.dh, name)) for name in names]  # type: ignore[misc]
-    for letter, keys, length, first in sizes:
-        usual = first or opened.arm.reach / 5
+    if spec.length:
+        _length(column, bench, joint, ("length",), spec.length, before.length or spec.length)
+    elif spec.dh and before.dh:
+        for name in [name for name in "ad" if getattr(before.dh, name)] or ["d"]:
+            usual = getattr(before.dh, name) or opened.arm.reach / 5
+            _length(column, bench, joint, ("dh", name), getattr(spec.dh, name), usual)
 
-        def resize(size: float, keys: tuple[str, ...] = keys) -> None:
-            bench.document.edit_links({joint: {keys: tidy(size)}})
 
-        def slide(
-            share: float, usual: float = usual / unit.metres, resize: "partial[None]" = partial(resize)
-        ) -> None:
-            resize(significant(usual * _SLIDER_SPAN ** (2 * share - 1), 3))
+def _length(
+    column: Column, bench: Workbench, joint: int, keys: tuple[str, ...], length: float, usual: float
+) -> None:
+    unit = bench.session.scene.arm.unit
 
-        share = (math.log(length / usual, _SLIDER_SPAN) + 1) / 2 if length / usual > 0 else 0.0
-        slider_row(
-            column,
-            f"{letter}{joint + 1} ({unit.name})",
-            figures(length / unit.metres, 4),
-            share,
-            slide,
-            lambda text, resize=resize: resize(parse_number(text)),  # type: ignore[misc]
-            column.canvas.theme.joints[joint],
-            "The link's length.",
-        )
+    def resize(size: float) -> None:
+        bench.document.edit_links({joint: {keys: tidy(size)}})
+
+    slider_row(
+        column,
+        f"{keys[1] if keys[1:] else 'L'}{joint + 1} ({unit.name})",
+        figures(length / unit.metres, 4),
+        (math.log(length / usual, _SLIDER_SPAN) + 1) / 2 if length / usual > 0 else 0.0,
+        lambda share: resize(significant(usual / unit.metres * _SLIDER_SPAN ** (2 * share - 1), 3)),
+        lambda text: resize(parse_number(text)),
+        column.canvas.theme.joints[joint],
+        "The link's length.",
+    )
 
 
 def _limits(column: Column, bench: Workbench, joint: int) -> None:
