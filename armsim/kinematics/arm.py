@@ -176,7 +176,16 @@ class Arm(Shared):
         """The axis of the tip's frame that the tool points along."""
         turn, line = self.chain.tip
         if math.hypot(*line) < 1e-6 * self.reach:
+            # Along the last joint's axis, the way that leads on from the links before it.
+            frames = chains.joint_frames(self.chain, (0.0,) * len(self.chain.driven))
+            *before, tip = chains.skeleton(self.chain, frames)
+            start = next((point for point in before[::-1] if math.dist(point, tip) > 1e-6 * self.reach), tip)
             line = self.chain.joints[self.chain.last].axis
+            if (
+                v.dot(v.rotate(frames[self.chain.last].rotation, line), v.subtract(tip, start))
+                < -1e-3 * self.reach
+            ):
+                line = v.scale(line, -1.0)
         seen = v.rotate(v.transposed(turn), line)
         axis = max(range(3), key=lambda index: abs(seen[index]))
         return v.scale(v.UNTURNED[axis], math.copysign(1.0, seen[axis]))

@@ -124,7 +124,7 @@ def turntable_shape(
         (_clean(places[0, 0], size), _clean(places[0, 1], size)),
         _clean(ends[-1] @ left, size),
         _clean(np.angle(complex(pointing @ outwards, pointing[2]) / rods[-1]), 1.0) if in_plane else None,
-        max(faults + (strays if in_plane else [])) < 1e-12,
+        bool(np.less(np.array(faults + (strays if in_plane else [])), 1e-12).all()),
     )
 
 

@@ -218,7 +218,7 @@ class Canvas:
         for line in lines:
             self._hairline(line, colour)
 
-    def _hairline(self, points: Sequence[Spot], colour: Colour) -> None:
+    def _hairline(self, points: Sequence[Sequence[float]], colour: Colour) -> None:
         # pygame-ce's aalines reads a third point even if there is none, so stray memory would pick pixels.
         if len(points) == 2:
             pygame.draw.aaline(self.surface, colour, points[0], points[1])
