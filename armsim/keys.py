@@ -23,8 +23,13 @@ class Key(NamedTuple):
     measure: Literal["", "angle", "length", "joint"] = ""  # a joint's value is an angle, unless it slides
     counts: tuple[int, ...] | Literal["axes", "joints", "points"] = (ALONE,)
     words: tuple[tuple[str, Any], ...] = ()  # each with the value that it stands for
-    rule: Literal["", "span", "box", "not 0", "phi", "space"] = ""
+    rule: Literal["", "span", "box", "not 0", "phi", "space", "pulses"] = ""
     about: str = ""  # for the window
+
+    @property
+    def point(self) -> "Key":
+        """The key of each entry in a list of points."""
+        return self._replace(counts=(2,) if self.rule == "pulses" else "axes")
 
 
 def choice(*words: str, **valued: Any) -> Key:
@@ -121,4 +126,4 @@ class Context(NamedTuple):
         slides = key.measure == "joint" and self.sliding[index if key.counts == "joints" else 0]
         if slides or key.measure == "length":
             return self.unit.metres
-        return math.pi / 180 if key.measure else 1.0
+        return math.pi / 180 if key.measure and not (key.rule == "pulses" and index) else 1.0

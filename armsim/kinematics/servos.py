@@ -11,6 +11,18 @@ from armsim import keys as k
 from armsim.arrays import Array
 from armsim.kinematics.limits import Bound
 
+Pin = Annotated[int, k.Key("a pin's number, such as 9 (an Uno's A0 is 14)", int, least=0, most=127)]
+Pulses = Annotated[
+    tuple[tuple[float, float], ...],
+    k.ANGLE._replace(
+        wanted="two or more [servo angle, µs] pairs, such as [[0, 544], [180, 2400]], with the angles "
+        "rising, and the widths from 100 to 5000 and all rising or all falling",
+        counts="points",
+        rule="pulses",
+    ),
+]
+USUAL_PULSES = ((0.0, 544.0), (pi, 2400.0))  # those of Arduino's Servo library
+
 
 class Servo(NamedTuple):
     """servo angle = zero + direction × joint angle, or × the link's angle to the horizontal if `linked`."""
@@ -21,6 +33,13 @@ class Servo(NamedTuple):
     ] = 1
     range: k.Span = (0.0, pi)
     linked: k.Switch = False
+    pin: Pin | None = None
+    pulses: Pulses = USUAL_PULSES
+
+    @property
+    def unwired(self) -> "Servo":
+        """With only what bears on the kinematics."""
+        return self._replace(pin=None, pulses=USUAL_PULSES)
 
 
 class Heading(NamedTuple):

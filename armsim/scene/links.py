@@ -12,6 +12,7 @@ from armsim.kinematics.planar import PlanarArm
 from armsim.kinematics.servos import Servo
 from armsim.kinematics.spatial import SpatialArm
 from armsim.scene.robot import Robot
+from armsim.scene.tools import JawsServo, PenServo
 
 _CENTRE = k.Key("a distance along the link, or [x, y, z]", measure="length", counts=(k.ALONE, 2, 3))
 _INERTIA = k.AMOUNT._replace(wanted="a number, 0 or more, or [xx, yy, zz]", counts=(k.ALONE, 3))
@@ -43,6 +44,8 @@ class Design(NamedTuple):
     gripper: float = 0.0
     convention: str = "standard"
     robot: Robot | None = None
+    pen: PenServo | None = None
+    jaws: JawsServo | None = None
 
     @property
     def rated_specs(self) -> tuple[LinkSpec, ...]:
@@ -58,17 +61,23 @@ class Design(NamedTuple):
 
     @property
     def arm(self) -> Arm:
-        """Designs that differ only in masses, motors or gains share it."""
+        """Designs that differ only in masses, motors, gains or wiring share it."""
         shapes = tuple(
-            LinkSpec(spec.length, spec.dh, limits=spec.limits, servo=spec.servo, slides=spec.slides)
+            LinkSpec(
+                spec.length,
+                spec.dh,
+                limits=spec.limits,
+                servo=spec.servo and spec.servo.unwired,
+                slides=spec.slides,
+            )
             for spec in self.rated_specs
         )
-        return _arm(self._replace(specs=shapes))
+        return _arm(self._replace(specs=shapes, pen=None, jaws=None))
 
 
 @lru_cache(maxsize=8)
 def _arm(design: Design) -> Arm:
-    specs, unit, gripper, convention, robot = design
+    specs, unit, gripper, convention, robot, *_ = design
     limits, servos = [spec.limits for spec in specs], [spec.servo for spec in specs]
     if robot:
         return SpatialArm(robot.chain, limits, servos=servos, unit=unit)

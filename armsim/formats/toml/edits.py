@@ -8,7 +8,7 @@ from armsim.formats.toml.named_files import BUNDLED, find_file, name_of
 from armsim.formats.toml.places import Keys, Place
 
 Table = dict[str, Any]
-_MEANT_EMPTY = ("servo", "dh", "pid")  # an empty one says something, so it stays
+_MEANT_EMPTY = ("servo", "dh", "pid", "pen", "jaws")  # an empty one says something, so it stays
 
 
 def changed(table: Table, changes: Mapping[Keys, Any]) -> Table:

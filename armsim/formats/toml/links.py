@@ -41,7 +41,7 @@ def read_arm(arm: ArmTable, place: Place, context: Context, xacro: bool) -> tupl
         if given and not specs[0].dh:
             what = "a level gripper needs the meArm's" if key == "gripper" else "a convention is for"
             raise (place / key).error(f"{what} dh rows. Remove that line.")
-    return Design(specs, context.unit.name, arm.gripper, arm.convention, robot), notes
+    return Design(specs, context.unit.name, arm.gripper, arm.convention, robot, arm.pen, arm.jaws), notes
 
 
 @lru_cache(maxsize=4)

@@ -8,6 +8,7 @@ from armsim.kinematics.dh import DHRow
 from armsim.kinematics.servos import Servo
 from armsim.scene.commands import Control
 from armsim.scene.links import LinkSpec
+from armsim.scene.tools import JawsServo, PenServo
 from armsim.units import STANDARD_GRAVITY, UNITS
 
 FORMAT = 1
@@ -35,6 +36,12 @@ class ArmTable(NamedTuple):
     convention: Annotated[str, k.choice("standard", "modified")] = "standard"
     urdf: k.File | None = None
     tip: k.Text | None = None
+    pen: Annotated[PenServo, k.Key("a table, such as { pin = 6, up = 90, down = 60 }", PenServo)] | None = (
+        None
+    )
+    jaws: (
+        Annotated[JawsServo, k.Key("a table, such as { pin = 5, open = 90, closed = 30 }", JawsServo)] | None
+    ) = None
 
 
 # Where a key belongs, for the message when it turns up somewhere else.

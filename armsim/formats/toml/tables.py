@@ -1,5 +1,6 @@
 """TOML tables into the records that declare their keys, forgiving in spelling and exact about faults."""
 
+from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -106,8 +107,10 @@ def _numbers(name: str, value: Any, key: Key, place: Place, context: Context) ->
     if key.counts == "points":
         if not (isinstance(value, list) and value and all(isinstance(point, list) for point in value)):
             raise _Unfit
-        point_key = key._replace(counts="axes")
-        return tuple(_numbers(f"a point of {name}", point, point_key, place, context) for point in value)
+        points = tuple(_numbers(f"a point of {name}", point, key.point, place, context) for point in value)
+        if key.rule == "pulses" and not _are_pulses(points):
+            raise _Unfit
+        return points
     if not isinstance(value, list) and ALONE in counts:
         return _number(value, key) * context.factor(key) if key.measure else _number(value, key)
     numbers = [_number(item, key) for item in (value if isinstance(value, list) else [value])]
@@ -121,6 +124,12 @@ def _numbers(name: str, value: Any, key: Key, place: Place, context: Context) ->
         )
     _check_order(name, numbers, key, place, context)
     return tuple(item * context.factor(key, index) for index, item in enumerate(numbers))
+
+
+def _are_pulses(pairs: tuple[tuple[float, float], ...]) -> bool:
+    """Each width must stand for one angle, and each angle for one width."""
+    slopes = {(b[0] - a[0] > 1e-9, (b[1] > a[1]) - (b[1] < a[1])) for a, b in pairwise(pairs)}
+    return slopes in ({(True, 1)}, {(True, -1)}) and all(100 <= width <= 5000 for _, width in pairs)
 
 
 def _each(key: Key, context: Context) -> str:

@@ -33,7 +33,7 @@ def written(value: Any, key: Key, context: Context) -> Any:
     if key.kind is not float:
         return value
     if key.counts == "points":
-        return [written(point, key._replace(counts="axes"), context) for point in value]
+        return [written(point, key.point, context) for point in value]
     if isinstance(value, tuple):
         return [tidy(part / context.factor(key, index)) for index, part in enumerate(value)]
     return tidy(value / context.factor(key))
