@@ -15,10 +15,11 @@ from armsim.formats.toml.edits import changed, link_keys, moved_to, with_link
 from armsim.formats.toml.named_files import stamp
 from armsim.formats.toml.places import Keys
 from armsim.formats.toml.reader import build_scene
+from armsim.formats.toml.rewriting import scene_text
 from armsim.formats.toml.schema import FORMAT
 from armsim.formats.toml.source import MOST_MEGABYTES, Named, Source, read_file, read_source
 from armsim.formats.toml.steps import StepReader
-from armsim.formats.toml.writer import scene_text, table_for, tidy
+from armsim.formats.toml.writer import table_for, tidy
 from armsim.keys import Context
 from armsim.resources import SCENES
 from armsim.scene.commands import Command
