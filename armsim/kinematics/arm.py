@@ -385,7 +385,10 @@ class Arm(Shared):
         In the plane the branches are elbow down and up; on a turntable, those two facing and then reaching
         back. Where they meet, they hold the same posture. An arm that is solved by search has one.
         """
-        array, size = np.asarray(targets, dtype=float), self.dimensions
+        try:
+            array, size = np.asarray(targets, dtype=float), self.dimensions
+        except (TypeError, ValueError):
+            raise InputError("the targets must be a table of numbers, with one row for each.") from None
         widths = (size, size + 1) if self.takes_phi else (size,)
         if array.ndim != 2 or array.shape[1] not in widths:
             shapes = " or ".join(f"(N, {width})" for width in widths)

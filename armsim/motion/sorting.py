@@ -36,6 +36,20 @@ def sorted_strokes(strokes: Sequence[Array], start: Array) -> list[Array]:
     return [np.column_stack([line.real, line.imag]) for line in tour]
 
 
+def least_lifts(strokes: Sequence[Array]) -> int:
+    """No more than the strokes that sorting leaves: loops stay apart, and so do ends that meet nothing."""
+    ends = np.array([(stroke[0], stroke[-1]) for stroke in strokes])
+    loops = (ends[:, 0] == ends[:, 1]).all(axis=1)
+    meeting = _MEETING * float(np.ptp(np.concatenate(strokes), axis=0).max()) or 1.0
+    row = 2 / _MEETING
+    cells = np.sort(np.floor((ends[~loops].reshape(-1, 2) - ends[0, 0]) / meeting) @ (2 * row, 1))
+    around = sum(
+        np.searchsorted(cells, cells + shift + 1.5) - np.searchsorted(cells, cells + shift - 1.5)
+        for shift in (-2 * row, 0, 2 * row)
+    )
+    return int(loops.sum() + np.count_nonzero(around == 1) // 2)
+
+
 def _travel(tour: list[Points], here: complex) -> float:
     firsts, lasts = _ends(tour, here)
     return float(np.abs(firsts[1:] - lasts[:-1]).sum())

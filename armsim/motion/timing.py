@@ -14,7 +14,7 @@ from armsim.arrays import Array, Pose
 from armsim.dynamics.body import Body
 from armsim.dynamics.integrator import DT
 from armsim.motion.profiles import Trajectory, usable_torques
-from armsim.motion.shapes import GLIDE, INK, TRAVEL, subdivide
+from armsim.motion.shapes import GLIDE, INK, TRAVEL, Route, subdivide
 from armsim.motion.tracing import Traced
 
 DEFAULT_SPEED = 0.3  # reaches a second
@@ -22,7 +22,9 @@ _TIP_ACCELERATION = 2.0  # reaches/s²
 _JOINT_ACCELERATION = 12.0  # rad/s²
 _SMOOTHING = 16  # ticks. A corner is cut by at most _TIP_ACCELERATION × (16 ms)² / 8: 0.0064% of the reach.
 _PEN_PAUSE = 0.06  # s at rest on each side of a change of the pen
+PEN_LIFT_SECONDS = 4 * _PEN_PAUSE  # up, and down again
 _LONGEST_SPAN = math.radians(2)
+_SURELY = 0.95  # the limits hold in joint space, so the tip may pass its own by a little
 _NUDGE = 5e-10  # rad, which gives a span of no length a direction
 
 
@@ -31,6 +33,41 @@ def least_path_duration(length: float, speed: float | None, reach: float) -> flo
     acceleration = _TIP_ACCELERATION * reach
     top = min(speed or DEFAULT_SPEED * reach, math.sqrt(acceleration * length))
     return length / top + top / acceleration + 2 * _PEN_PAUSE
+
+
+def least_route_duration(route: Route, speed: float | None, reach: float, joint_count: int) -> float:
+    """As `least_path_duration`, but with the route's corners and pen lifts. It takes no planning."""
+    steps = np.diff(route.points, axis=0)
+    lengths = np.linalg.norm(steps, axis=1)
+    moves = lengths > 1e-6 * reach
+    steps, lengths, kinds = steps[moves], lengths[moves], route.kinds[1:][moves]
+    if not len(kinds):
+        return 0.0
+    acceleration, top = _TIP_ACCELERATION * reach, speed or DEFAULT_SPEED * reach
+    cosines = np.clip((steps[:-1] * steps[1:]).sum(axis=1) / (lengths[:-1] * lengths[1:]), 0, 1)
+    corners = _SMOOTHING * DT * acceleration / np.maximum(np.sqrt(1 - cosines**2), 1e-9)
+    stops = kinds[:-1] != kinds[1:]
+    ends = np.concatenate([[0.0], np.where(stops, 0.0, np.minimum(corners, top)), [0.0]])
+    ends = _within_reach(ends**2, 2 * acceleration * lengths) ** 0.5
+    squares = (ends[:-1] ** 2 + ends[1:] ** 2) / 2
+    peaks = np.minimum(np.sqrt(acceleration * lengths + squares), top)
+    ramps = (peaks - ends[:-1]) ** 2 + (peaks - ends[1:]) ** 2
+    lasts = (lengths + ramps / (2 * acceleration)) / peaks
+    # On a travel, some joint must turn by at least its share of the tip's way.
+    travels = np.add.reduceat(steps, firsts := np.flatnonzero(np.append(True, stops)))[
+        kinds[firsts] == TRAVEL
+    ]
+    turns = np.linalg.norm(travels, axis=1) / (joint_count * reach)
+    moving = lasts[kinds != TRAVEL].sum() + 2 * np.sqrt(turns / _JOINT_ACCELERATION).sum()
+    return float(_SURELY * moving + 2 * _PEN_PAUSE * stops.sum())
+
+
+def _within_reach(squares: Array, gains: Array) -> Array:
+    """The highest v² up to `squares` at each knot, where it may change by `gains` from one to the next."""
+    gained = np.concatenate([[0.0], np.cumsum(gains)])
+    forwards = np.minimum.accumulate(squares - gained) + gained
+    backwards = np.minimum.accumulate((squares + gained)[::-1])[::-1] - gained
+    return np.asarray(np.maximum(np.minimum(forwards, backwards), 1e-24))
 
 
 class PathTrajectory(Trajectory):
@@ -150,9 +187,5 @@ def _speeds(
     )
     caps[stops] = 0
     # v² may change by at most 2·a·distance from one knot to another.
-    gained = np.concatenate([[0.0], np.cumsum(2 * sizes / load(heading, tip_rate, slice(None)))])
-    squares = np.minimum(
-        np.minimum.accumulate(caps**2 - gained) + gained,
-        np.minimum.accumulate((caps**2 + gained)[::-1])[::-1] - gained,
-    )
-    return np.where(stops, 0.0, np.sqrt(np.maximum(squares, 1e-24)))
+    squares = _within_reach(caps**2, 2 * sizes / load(heading, tip_rate, slice(None)))
+    return np.where(stops, 0.0, np.sqrt(squares))

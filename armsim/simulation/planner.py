@@ -18,7 +18,7 @@ from armsim.motion import shapes
 from armsim.motion.placement import extent, free_box, place
 from armsim.motion.profiles import least_duration
 from armsim.motion.shapes import Route
-from armsim.motion.timing import PathTrajectory, least_path_duration
+from armsim.motion.timing import PEN_LIFT_SECONDS, PathTrajectory, least_path_duration, least_route_duration
 from armsim.motion.tracing import PathDoesNotFit, through_poses, trace
 from armsim.scene import commands as c
 from armsim.scene.defaults import given
@@ -139,6 +139,7 @@ def _on_nearest_turns(arm: Arm, poses: Array, near: Pose) -> Array:
     return np.where(free, np.unwrap(np.vstack([near, poses]), axis=0)[1:], poses)
 
 
+@lru_cache(maxsize=1)  # `forecast` measures it before it is planned
 def _route(arm: Arm, command: c.PathCommand, pose: Pose) -> Route:
     tip = arm.tip_point(pose)
     match command:
@@ -184,6 +185,8 @@ def forecast(scene: Scene) -> Iterator[Forecast]:
                     least_duration(body, pose, plan.goal) if profile == "smooth" else 0
                 )
             case c.PathCommand():
+                if (least := total + _least_of_file(body, command, pose)) > MOST_SECONDS:
+                    raise too_long(scene, number, least)
                 plan = plan_path(body, command, pose)
                 duration = plan.path.duration if plan.path else 0.0
             case c.Wait() | c.Torques() | c.Push():
@@ -213,6 +216,26 @@ def _refuse_if_plainly_too_long(scene: Scene) -> None:
         tip, total = end, total + getattr(command, "duration", 0.0)
         if total > MOST_SECONDS:
             raise too_long(scene, number, total)
+
+
+def _least_of_file(body: Body, command: c.PathCommand, pose: Pose) -> float:
+    """The least time that a drawing or a table can take. 0 if it is plainly out of reach."""
+    arm = body.arm
+    if isinstance(command, c.Follow) and command.are_joints:
+        poses = _on_nearest_turns(arm, command.points, pose)
+        turns = np.abs(np.diff(poses, axis=0)) / body.max_speeds
+        return float(turns.max(axis=1).sum()) if arm.limits.allows(poses).all() else 0.0
+    if not isinstance(command, c.Follow | c.Draw):
+        return 0.0
+    if isinstance(command, c.Draw) and command.sort:  # sorting so many would take seconds
+        from armsim.motion.sorting import least_lifts
+
+        if (pauses := PEN_LIFT_SECONDS * (least_lifts(command.strokes) - 1)) > MOST_SECONDS:
+            return pauses
+    route = _route(arm, command, pose)
+    if np.linalg.norm(route.points[:, :2] - arm.points(pose)[0, :2], axis=1).max() > arm.reach:
+        return 0.0
+    return least_route_duration(route, command.speed, arm.reach, arm.joint_count)
 
 
 def too_long(scene: Scene, step_number: int, seconds: float) -> SceneError:

@@ -28,6 +28,10 @@ class Aiming:
     def _keep(self) -> None:
         self.bench.teacher.keep_goal(by_tip=True)
 
+    def _steer(self, steer: Steer) -> None:
+        if not self.bench.teacher.queues:  # or it would cut short the lines that are still to be drawn
+            self.bench.session.send(steer)
+
     def target(self, view: View, pixel: Pixel) -> tuple[Drag, Action]:
         session, teacher = self.bench.session, self.bench.teacher
         point = view.point_at(pixel, session.simulation.plan.goal)
@@ -37,8 +41,10 @@ class Aiming:
                 0.7 / view.camera.scale
             )
         if teacher.queues:
-            teacher.queue(MoveTo(point, AUTO))
-            return lambda at: None, lambda: None
+            goal, dragged = session.simulation.plan.goal, [point]
+            return lambda at: dragged.append(view.point_at(at, goal)), lambda: teacher.queue(
+                MoveTo(dragged[-1], AUTO)
+            )
         session.send(MoveTo(point, AUTO))
         goal = session.simulation.plan.goal  # a drag keeps to the plane that it began in
         return lambda at: session.send(Steer(view.point_at(at, goal), AUTO)), self._keep
@@ -58,7 +64,7 @@ class Aiming:
             dx, dy = np.subtract(at, centre).tolist()
             if math.hypot(dx, dy) > _NEAR:
                 phi = math.atan2(-dy, dx) if arm.dimensions == 2 else float(_PHIS[(seen @ (dx, dy)).argmax()])
-                session.send(Steer(tip, phi))
+                self._steer(Steer(tip, phi))
 
         return aim, self._keep
 
@@ -75,7 +81,7 @@ class Aiming:
                 shift = np.array([0, 0, rise])
             else:
                 shift = np.subtract(view.point_at(at, goal), view.point_at(pressed, goal))
-            session.send(Steer(tuple((target + shift).tolist()), AUTO))
+            self._steer(Steer(tuple((target + shift).tolist()), AUTO))
 
         return move, self._keep
 
@@ -96,6 +102,6 @@ class Aiming:
             axis = np.cross(pointing, wanted)
             if (sine := float(np.linalg.norm(axis))) > 1e-9:
                 change = v.rotation_about(tuple((axis / sine).tolist()), math.atan2(sine, pointing @ wanted))
-                session.send(Steer(tip, rpy=v.to_rpy(v.product(change, turn))))
+                self._steer(Steer(tip, rpy=v.to_rpy(v.product(change, turn))))
 
         return swivel

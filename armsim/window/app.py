@@ -75,11 +75,20 @@ class App:
             case pygame.MOUSEMOTION:
                 self.mouse.moved()
             case pygame.DROPFILE:
+                self.bench.dialog = None
+                self._let_go()
                 self.bench.open_file(Path(event.file))
+
+    def _let_go(self) -> None:
+        """A field, a drag and the widgets' places belong to the scene that they were made for."""
+        self.widgets.stop_typing(keep=False)
+        self.mouse.cancel()
+        self.widgets.hits, self._stale = [], True
 
     def update(self, events: Iterable[Event], seconds: float) -> bool:
         """Take in the events, and move on by `seconds`. Returns whether there is anything new to draw."""
         bench, session, changed = self.bench, self.bench.session, False
+        document = bench.document
         for event in events:
             changed = True
             # A click or a drag in the view shows in the parts that are drawn anyway.
@@ -87,6 +96,9 @@ class App:
             self._stale |= not in_view and (event.type != pygame.MOUSEMOTION or bool(self.mouse.holding))
             with self._reporting():
                 self.handle(event)
+            if bench.document is not document:
+                document = bench.document
+                self._let_go()
         with self._reporting():
             self.mouse.follow()
             self.keyboard.jog(min(seconds, LONGEST_FRAME))
@@ -97,7 +109,9 @@ class App:
             self._since_watch += seconds
             if self._since_watch > _WATCH and not bench.dialog:
                 self._since_watch = 0.0
-                changed |= bench.filing.watch()
+                if bench.filing.watch():
+                    changed = True
+                    self._let_go()
         fading = bench.shown.traces and len(session.traces.times) > 0 and not session.paused
         lively, self._was_lively = self._was_lively, session.lively or fading
         return changed or lively or self._was_lively
@@ -133,9 +147,12 @@ class App:
                 self._show()
             time.sleep(max(now + (FRAME if changed else _IDLE_FRAME) - time.perf_counter(), 0))
 
+    @property
+    def title(self) -> str:
+        return f"{self.bench.session.scene.name[:80]}{' *' * self.bench.document.unsaved} - armsim"
+
     def _show(self) -> None:
-        title = f"{self.bench.session.scene.name[:80]}{' *' * self.bench.document.unsaved} - armsim"
-        if title != self._title:
+        if (title := self.title) != self._title:
             self._title = title
             pygame.display.set_caption(title.replace("\0", "").encode(errors="replace").decode())
         if surface := pygame.display.get_surface():

@@ -66,7 +66,9 @@ class Document:
 
     @property
     def unsaved(self) -> bool:
-        return self.table != self._source.table
+        """A scene whose file has been deleted is kept nowhere else, either."""
+        deleted = self.path is not None and self._stamps.get(self.path, True) is None
+        return deleted or self.table != self._source.table
 
     @property
     def context(self) -> Context:
@@ -174,7 +176,9 @@ class Document:
             source = read_file(temporary, str(path))._replace(
                 path=target, title=target.stem, xacro=self._source.xacro
             )
-            scene = build_scene(source, self._steps)  # before it replaces anything
+            scene = build_scene(source, steps := StepReader())  # before it replaces anything
+        steps.remember(source.table.get("steps", []), self.scene.steps)  # so that playback goes on
+        scene, self._steps = replace(scene, steps=self.scene.steps), steps
         if source.folder != self._source.folder or self.path is None:
             for versions in (self._undone, self._redone):
                 versions[:] = [_Version(self._for(table, source.folder), old) for table, old in versions]

@@ -16,10 +16,12 @@ class Filing:
         self,
         document: Document,
         opened: Callable[[], object],
+        replay: Callable[[], object],
         ask: Callable[[Dialog], object],
         tell: Callable[[str], object],
     ) -> None:
         self.document, self._opened, self._ask, self._tell = document, opened, ask, tell
+        self._replay = replay
 
     def open(self, document: Document) -> None:
         self.unless_unsaved(partial(self._switch, document), "Opening another scene")
@@ -43,6 +45,7 @@ class Filing:
             return False
         if not document.differs_on_disk:
             document.refresh()
+            self._replay()
         elif document.unsaved:
             self._ask_which(None)
         else:

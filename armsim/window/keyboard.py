@@ -87,6 +87,10 @@ class Keyboard:
         if control and key == pygame.K_q:
             self.widgets.stop_typing(keep=False)
             bench.quit()
+        elif control and key == pygame.K_s and not bench.dialog:
+            typing = self.widgets.typing
+            self.widgets.stop_typing(keep=bool(typing and not typing.untouched))
+            (bench.filing.ask_name if shift else bench.filing.save)()
         elif typing := self.widgets.typing:
             if key in (pygame.K_BACKSPACE, pygame.K_DELETE):
                 typing.erase()
@@ -101,9 +105,7 @@ class Keyboard:
             ):
                 bench.dialog = None
         elif control:
-            if key == pygame.K_s:
-                (bench.filing.ask_name if shift else bench.filing.save)()
-            elif key in (pygame.K_z, pygame.K_y):
+            if key in (pygame.K_z, pygame.K_y):
                 bench.undo(again=shift or key == pygame.K_y)
         elif key in (pygame.K_LEFT, pygame.K_RIGHT) or (key in _DIRECTIONS and bench.jogs_tip):
             self.held.add(key)
@@ -120,6 +122,8 @@ class Keyboard:
 
     def jog(self, seconds: float) -> None:
         bench, session = self.bench, self.bench.session
+        if bench.teacher.queues:  # it would cut short the lines that are still to be drawn
+            return
         arm, amount = (
             session.scene.arm,
             seconds * min(session.speed, 1) * (FINE if self.modifiers & pygame.KMOD_SHIFT else 1),

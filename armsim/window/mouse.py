@@ -112,9 +112,20 @@ class Mouse:
         try:
             self.follow()
         finally:
-            drop, self._drag, self._drop, self._button, self.holding = self._drop, None, None, 0, ""
+            drop = self._drop
+            self._forget()
         if drop:
             drop()
+
+    def cancel(self) -> None:
+        """End a drag, and keep nothing more of it."""
+        if self._drop:  # it may be a push
+            self.bench.session.send(Pull(None))
+        self._forget()
+        self.bench.teacher.stroke = []
+
+    def _forget(self) -> None:
+        self._drag, self._drop, self._button, self.holding = None, None, 0, ""
 
     def wheel(self, notches: float) -> None:
         pixel = self.widgets.pointer

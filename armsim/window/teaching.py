@@ -82,17 +82,24 @@ class Teacher:
             )
         return self._end[2]
 
-    def _keep(self, step: c.Command, goal: Pose | None = None, replacing: int = 0) -> None:
-        document, steps = self.document, self.document.scene.steps
+    @property
+    def _pen_ends_down(self) -> bool:
+        """After the scene's last step."""
+        return [False, *(step.down for step in self.document.scene.steps if isinstance(step, c.Pen))][-1]
+
+    def _keep(self, step: c.Command, goal: Pose | None = None, replacing: int = 0, inks: bool = True) -> None:
+        """The pen may have been raised or lowered while nothing was recorded, so a move first sets it."""
+        document, steps, pen = self.document, self.document.scene.steps, inks and self.pen_down
+        added = [step] if isinstance(step, c.Setting) or pen == self._pen_ends_down else [c.Pen(pen), step]
         start = None if steps else (np.array(self._last_pose()) / document.scene.arm.scales).tolist()
         document.set_steps(
-            len(steps) - replacing, [step], {("arm", "start"): list(map(tidy, start))} if start else None
+            len(steps) - replacing, added, {("arm", "start"): list(map(tidy, start))} if start else None
         )
-        self.taught += 1 - replacing
+        self.taught += len(added) - replacing
         if goal:
             self._end = document.scene.arm, document.scene.steps, goal
 
-    def keep_goal(self, by_tip: bool) -> None:
+    def keep_goal(self, by_tip: bool, inks: bool = True) -> None:
         """Add the present goal as a step: as a point if that replays to the same pose, or else as angles."""
         if not self.recording or self.session.queue:
             return
@@ -119,7 +126,7 @@ class Teacher:
                 arm.limits.clamp(((arm.principal(goal) / arm.scales).round(5) * arm.scales).tolist())
             )
             plan = plan_move(arm, step, last, last)
-        self._keep(step, plan.goal)
+        self._keep(step, plan.goal, inks=inks)
 
     def keep_payload(self, mass: float) -> None:
         """A slider sends many in a row, and only the last is wanted."""
@@ -158,7 +165,7 @@ class Teacher:
         A path that does not fit is not kept.
         """
         if not self.queues:
-            self.keep_goal(by_tip=True)
+            self.keep_goal(by_tip=True, inks=False)  # where it went while nothing was recorded
         scene, last = self.document.scene, self._last_pose()
         goal = last
         if isinstance(step, c.PathCommand):
@@ -183,5 +190,5 @@ class Teacher:
         session.send(
             c.Payload([scene.payload, *(s.mass for s in scene.steps if isinstance(s, c.Payload))][-1])
         )
-        if [False, *(step.down for step in scene.steps if isinstance(step, c.Pen))][-1]:
+        if self._pen_ends_down:
             session.enqueue(c.Pen(True))

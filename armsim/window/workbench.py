@@ -28,7 +28,9 @@ ARMS = ("one-link", "two-link", "three-link", "mearm")
 class Workbench:
     def __init__(self, document: Document, theme: str = "dark", log: LogFile | None = None) -> None:
         self.session, self._log = Session(document.scene, log), log
-        self.filing = Filing(document, self._opened, partial(setattr, self, "dialog"), self.session.tell)
+        self.filing = Filing(
+            document, self._opened, self.reset, partial(setattr, self, "dialog"), self.session.tell
+        )
         self.theme, self.shown = load_theme(theme), Shown()
         self.tab, self.plots, self.joint, self.jogs_tip = "Joints", False, 0, False
         self.dialog: Dialog = None

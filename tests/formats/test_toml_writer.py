@@ -41,8 +41,10 @@ LAYOUTS = {
     "profile = 'step'   # jumps",
     "dotted": "arm.links = [2, 1]   # links\n# middle\narm.start = [1, 2]   # start\n"
     "control.profile = 'step'   # jumps\n",
-    "inline": "arm = { links = [2, 1] }   # arm\nsteps = [\n  { wait = 1 },   # one\n  { wait = 2 },   # two\n]\n",
-    "inline links": "[arm]\nlinks = [\n  { length = 2, mass = 1 },   # upper\n  { length = 1 },   # fore\n]\n",
+    "inline": "arm = { links = [2, 1] }   # arm\n"
+    "steps = [\n  { wait = 1 },   # one\n  { wait = 2 },   # two\n]\n",
+    "inline links": "[arm]\nlinks = [\n  { length = 2, mass = 1 },   # upper\n"
+    "  { length = 1 },   # fore\n]\n",
     "out of order": "[[arm.links]]\nlength = 2   # upper\n[[steps]]\nwait = 1   # wait\n"
     "[[arm.links]]\nlength = 1   # fore\n[[steps]]\nwait = 2\n[arm]\npayload = 1   # load\n",
 }
@@ -135,3 +137,8 @@ def test_edits_read_back_and_leave_every_comment_in_its_place(name):
 @pytest.mark.parametrize("text", ['"a" \\ b', "line\nbreak\t\x7f\0", "é 日本 🦾 \u200b", "# = ["])
 def test_any_text_stays_text(text):
     assert tomllib.loads(f"say = {toml_value(text)}") == {"say": text}
+
+
+def test_tables_with_headings_can_become_plain_lengths_again():
+    text = rewritten(HEADED, {("arm", "links"): [2, {"length": 1, "mass": 3}]})
+    assert "\nlinks = [2, { length = 1, mass = 3 }]\n" in text and "\n# before step 1\n[[steps]]" in text

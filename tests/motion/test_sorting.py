@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from armsim.motion.sorting import sorted_strokes
+from armsim.motion.sorting import least_lifts, sorted_strokes
 
 ORIGIN = np.zeros(2)
 
@@ -68,3 +68,10 @@ def test_scattered_dots_are_toured_nearly_as_well_as_can_be():
 def test_nothing_and_a_lone_dot():
     assert sorted_strokes([], ORIGIN) == []
     assert sorted_strokes(arrays([[2, 3], [2, 3]]), ORIGIN)[0].tolist() == [[2, 3], [2, 3]]
+
+
+def test_the_least_count_of_lifts_allows_for_strokes_that_join():
+    dashes = [np.array([[x, 0], [x + 0.5, 0]]) for x in range(10)]
+    chain = [np.array([[x + 1e-5, 1], [x + 1, 1]]) for x in range(10)]
+    loop = np.array([[0, 2], [1, 2], [0, 3], [0, 2]], float)
+    assert least_lifts([*dashes, *chain, loop]) == 10 + 1 + 1

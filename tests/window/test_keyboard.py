@@ -141,3 +141,31 @@ def test_a_screenshot_never_replaces_a_file(tmp_path, monkeypatch):
     window.key("f12")
     assert sorted(path.name for path in tmp_path.iterdir()) == ["armsim-2.png", "armsim.png"]
     assert pygame.image.load(tmp_path / "armsim.png").get_size() == (900, 600)
+
+
+def test_letters_go_by_their_place_on_a_russian_layout(tmp_path):
+    window = Driver()
+    window.post(pygame.KEYDOWN, key=ord("ы"), scancode=pygame.KSCAN_S, mod=0)
+    window.draw()
+    assert (tmp_path / "armsim.png").exists()
+    window.post(pygame.KEYDOWN, key=ord("ы"), scancode=pygame.KSCAN_S, mod=pygame.KMOD_LCTRL)
+    window.draw()
+    window.type("рука")
+    assert (tmp_path / "рука.toml").exists()
+    window.post(pygame.KEYDOWN, key=ord("й"), scancode=pygame.KSCAN_Q, mod=pygame.KMOD_LCTRL)
+    assert not window.bench.running
+
+
+def test_a_latin_layout_keeps_its_own_letters():
+    window = Driver()
+    window.post(pygame.KEYDOWN, key=pygame.K_a, scancode=pygame.KSCAN_Q, mod=pygame.KMOD_LCTRL)  # AZERTY
+    assert window.bench.running
+
+
+def test_held_keys_repeat_only_in_a_field():
+    window = Driver()
+    window.press("Build")
+    window.press("L1 (m) field")
+    assert pygame.key.get_repeat()[1] > 0
+    window.key("escape")
+    assert pygame.key.get_repeat() == (0, 0)

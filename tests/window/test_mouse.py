@@ -103,3 +103,24 @@ def test_a_drag_in_the_3d_view_orbits_and_does_not_move_the_arm():
     window.drag([(200, 300), (300, 320)])
     assert math.dist(view.project(tip, ()), before) > 20
     assert not window.sim.busy
+
+
+def test_no_click_in_reach_leaves_the_elbow_in_line():
+    window, dice = Driver(), np.random.default_rng(0)
+    spots = dice.uniform(0.6, 3.4, 100) * np.exp(1j * dice.uniform(0, 2 * np.pi, 100))
+    for point in [(-2.6, 1.8), *zip(spots.real, spots.imag, strict=True)]:
+        for kind in (pygame.MOUSEBUTTONDOWN, pygame.MOUSEBUTTONUP):
+            window.post(kind, pos=window.pixel(point), button=1)
+        goal = window.sim.plan.goal
+        assert planar_tip([2, 1, 0.5], goal) == pytest.approx(point, abs=0.02)
+        assert abs(np.sin(goal[1])) > 0.3
+
+
+@pytest.mark.parametrize("name", ["left ctrl", "left alt"])
+def test_a_drag_with_ctrl_or_alt_pans_and_leaves_the_arm(name):
+    window = Driver()
+    (x, y), goal = window.pixel((1, 1)), window.sim.plan.goal
+    mod = pygame.KMOD_LCTRL if "ctrl" in name else pygame.KMOD_LALT
+    window.post(pygame.KEYDOWN, key=pygame.key.key_code(name), scancode=0, mod=mod)
+    window.drag([(x, y), (x + 40, y - 25)])
+    assert window.pixel((1, 1)) == (x + 40, y - 25) and window.sim.plan.goal == goal

@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import numpy as np
 import pygame
 import pytest
@@ -6,11 +8,6 @@ import armsim
 from tests.window.driver import Driver
 
 CTRL = pygame.KMOD_CTRL
-
-
-@pytest.fixture(autouse=True)
-def in_a_folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -102,3 +99,92 @@ def test_lines_and_a_payload_are_taught_as_steps():
     assert [step.kind for step in scene.steps] == ["move_to", "pen", "line_to", "payload", "pen", "move_to"]
     assert scene.payload == 0 < scene.steps[3].mass
     assert armsim.run(scene).ok
+
+
+def recording_with_the_pen_down(scene="2,1", start=(2, 1)):
+    window = Driver(scene)
+    window.key("k")
+    window.click(start)
+    window.settle()
+    window.key("p")
+    return window
+
+
+def gap(points, trail):
+    """How far the trail stays from the worst served of the points."""
+    return np.linalg.norm(np.array(points)[:, None] - trail, axis=-1).min(axis=1).max()
+
+
+@pytest.mark.parametrize("scene", ["2,1", "2,1,0.5"])
+def test_a_drag_with_the_pen_down_keeps_the_whole_stroke(scene):
+    window = recording_with_the_pen_down(scene)
+    wave = [(2 + 0.3 * np.sin(5 * (y - 1)), y) for y in np.linspace(1, -1, 40)]
+    window.drag([window.pixel(point) for point in wave])
+    window.settle()
+    assert window.sim.tip == pytest.approx(wave[-1], abs=0.02)
+    window.bench.document.save(Path("wave.toml"))
+    assert gap(wave, armsim.run("wave.toml").tip) < 0.03
+
+
+def test_clicks_made_while_the_pen_moves_wait_their_turn():
+    window, corners, trail = recording_with_the_pen_down(), [(2, 0), (1.2, 0), (1.2, 1)], []
+    for corner in corners:
+        window.click(corner)
+    window.key("p")
+    window.click((0, 2))
+    while window.sim.busy:
+        window.wait(0.02, frame=0.02)
+        trail += [window.sim.tip] * window.sim.pen_down
+    assert gap(corners, trail) < 0.02
+    assert window.sim.tip == pytest.approx((0, 2), abs=0.02)
+    kinds = [step.kind for step in window.session.scene.steps]
+    assert kinds == ["move_to", "pen", "line_to", "line_to", "line_to", "pen", "move_to"]
+
+
+@pytest.mark.parametrize("size", [(900, 600), (1280, 800)])
+def test_the_first_recorded_step_leaves_the_view_as_it_is(size):
+    window = Driver(size=size)
+    window.key("k")
+    before = [window.pixel(point) for point in ((-2, 1), (3, -1))]
+    window.click((-2, 1))
+    assert len(window.session.scene.steps) == 1
+    assert [window.pixel(point) for point in ((-2, 1), (3, -1))] == before
+
+
+def test_a_drawing_that_does_not_fit_is_shown_with_its_bad_stretch_marked():
+    Path("bar.svg").write_text('<svg xmlns="http://www.w3.org/2000/svg"><path d="M0 0H9"/></svg>')
+    Path("s.toml").write_text('[arm]\nlinks = [2, 1]\n[[steps]]\ndraw = "bar.svg"\nbox = [-2.5, -1, 2.5, 0]')
+    window, blank = Driver("s.toml"), Driver("2,1")
+    window.wait(0.1)
+    good, bad = (pygame.Rect(window.pixel((x, -0.5)), (1, 1)).inflate(10, 10) for x in (-1.7, -0.3))
+    assert window.count(window.bench.theme.warning, bad) and not window.count(
+        window.bench.theme.warning, good
+    )
+    region = window.bench.theme.region
+    assert window.count(region, good) < blank.count(region, good)
+
+
+def test_undo_while_lines_are_queued_leaves_the_arm_where_the_steps_end():
+    window = recording_with_the_pen_down()
+    for corner in [(2, 0), (1.2, 0)]:
+        window.click(corner)
+    window.key("z", mod=CTRL)
+    window.settle()
+    assert window.sim.tip == pytest.approx((2, 0), abs=0.02) and window.sim.pen_down
+
+
+def test_a_pen_that_was_down_before_recording_began_is_down_in_the_replay():
+    window = Driver("2,1")
+    window.key("p")
+    window.key("k")
+    window.click((2, 1))
+    assert [step.kind for step in window.session.scene.steps] == ["pen", "line_to"]
+
+
+def test_a_jog_while_lines_are_queued_does_not_cut_them_short():
+    window = recording_with_the_pen_down()
+    for corner in [(2, 0), (1.2, 0)]:
+        window.click(corner)
+    window.key("left", hold=0.1)
+    window.settle()
+    assert window.sim.tip == pytest.approx((1.2, 0), abs=0.02)

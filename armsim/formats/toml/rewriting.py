@@ -3,6 +3,7 @@
 import difflib
 import re
 import tomllib
+from contextlib import suppress
 from typing import Any
 
 from armsim.formats.toml.places import Place
@@ -27,13 +28,11 @@ def scene_text(table: dict[str, Any], earlier: str = "") -> str:
     import tomlkit
 
     preambles = _Preambles(earlier.removesuffix("\n") + "\n")
-    try:
+    with suppress(Exception):  # whatever tomlkit makes of the layout, the user's work must be saved
         document = tomlkit.parse(preambles.lifted)
         _merge(document, old, table, "")
         if _says(text := preambles.put_back(tomlkit.dumps(document))) == table:
             return text
-    except (ValueError, LookupError, tomlkit.exceptions.TOMLKitError):
-        pass
     # A rare layout that tomlkit cannot edit in place. The values come first, and the comments follow.
     remarks = [
         f"{line}\n" if line.startswith("#") else f"# {line}\n"
@@ -95,7 +94,7 @@ class _Preambles:
 def _merge(held: Any, old: dict[str, Any], new: dict[str, Any], heading: str) -> None:
     """Change the tomlkit table `held`, which says `old`, to say `new`."""
     import tomlkit
-    from tomlkit.items import InlineTable
+    from tomlkit.items import Array, InlineTable
 
     spelling = {key.strip().lower(): key for key in held}
     for key in old.keys() - new.keys():
@@ -107,7 +106,7 @@ def _merge(held: Any, old: dict[str, Any], new: dict[str, Any], heading: str) ->
         inline = isinstance(held.get(spelt), InlineTable)
         if isinstance(before, dict) and isinstance(value, dict) and not inline:
             _merge(held[spelt], before, value, name)
-        elif isinstance(before, list) and before and value and isinstance(value, list) and key in _LISTS:
+        elif key in _LISTS and before and value and (are_tables(value) or isinstance(held[spelt], Array)):
             _merge_list(held[spelt], before, value, name)
         elif not inline and (are_tables(value) or (isinstance(value, dict) and not heading)):
             held[spelt] = tomlkit.parse(fresh_text({key: value})).item(key)

@@ -126,6 +126,7 @@ def _syntax_error(source: str, text: str, error: Exception) -> SceneError:
         (r"^<\?xml|^<robot", "If it is a URDF, end its name in .urdf"),
         ("^```", "Remove that line"),
         ("[“”‘’]", "Use straight quotes"),
+        (r'"[^"]*[\x80-\xa0ŒƒˆŠŽ‚„†‡•]\\', "If its letters look wrong here, save the file as UTF-8"),
         (r'"[^"]*\\', "Write a path with / in place of \\"),
         (r"^\[steps\]", "Head each step with [[steps]]"),
         (r"[=\[, -]\.\d|\d\.(?!\d)", "Write a digit on both sides of a decimal point"),

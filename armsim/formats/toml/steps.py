@@ -1,5 +1,6 @@
 """Reading a scene's steps."""
 
+from collections.abc import Sequence
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -42,11 +43,13 @@ class StepReader:
                     f"this step's {figures(lasts, 4)} s take the scene past the limit of {MOST_SECONDS} s "
                     "of simulated time. Shorten it, or split the scene."
                 )
-        self._context, self._known = (
-            context,
-            {id(t): (t, step) for t, step in zip(tables, steps, strict=True)},
-        )
+        self._context = context
+        self.remember(tables, steps)
         return tuple(steps)
+
+    def remember(self, tables: list[Any], steps: Sequence[c.Command]) -> None:
+        """From now on, these tables read as those very steps."""
+        self._known = {id(table): (table, step) for table, step in zip(tables, steps, strict=True)}
 
 
 def _step(table: Any, place: Place, context: Context) -> c.Command:
