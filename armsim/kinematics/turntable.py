@@ -129,4 +129,4 @@ def turntable_shape(
 
 
 def _clean(value: float | np.floating, size: float) -> float:
-    return float(value) if abs(value) > 1e-14 * size else 0.0
+    return float(value) if abs(float(value)) > 1e-14 * size else 0.0
