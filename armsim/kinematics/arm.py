@@ -345,8 +345,9 @@ class Arm(Shared):
         start = self.zero_pose if near is None else tuple(self._angles(near).ravel().tolist())
         if len(start) != self.joint_count or not all(map(math.isfinite, start)):
             raise InputError(f"the present pose {start} must be one finite number for each joint.")
-        if near is None and aim is None and not self.closed_form:  # with no present pose, no φ is to be kept
-            found = self.search.find(point, None, start)
+        if near is None and aim != AUTO and not self.formulas_for(aim):  # there is no pose or φ to keep to
+            self.check_aim(aim)
+            found = self.search.find(point, aim, start, from_near=False)
         else:
             found = self.solutions(point, aim, start)
         if not found:

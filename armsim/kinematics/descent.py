@@ -6,7 +6,7 @@ Places are measured in reaches, so that they weigh about as much as radians do.
 
 import math
 from collections.abc import Sequence
-from operator import add, le
+from operator import le
 from typing import TYPE_CHECKING, Literal
 
 from armsim.arrays import Point, Pose
@@ -72,6 +72,10 @@ def _errors(
     return errors, rows + [[v.dot(axis, column[3:]) for column in columns] for axis in about]
 
 
+def _within(value: float, low: float, high: float) -> float:
+    return low if value < low else high if value > high else value  # a third of the time of min and max
+
+
 class Descent:
     def __init__(self, arm: "Arm", task: Task, numbers: int) -> None:
         count, self._limits = arm.joint_count, arm.limits
@@ -83,7 +87,7 @@ class Descent:
             entries = [entry for row in shape for entry in row if not isinstance(entry, float)]
             return [sum([error * error for error in errors], 0.0), *errors, *entries]
 
-        def step(measured: list[Scalar], weights: list[Scalar]) -> list[Scalar]:
+        def step(measured: list[Scalar], q: list[Scalar], weights: list[Scalar]) -> list[Scalar]:
             cost, errors, entries = (
                 measured[0],
                 measured[1 : len(shape) + 1],
@@ -101,13 +105,13 @@ class Descent:
             ]
             pulls = v.solve_symmetric(normal, errors)
             return [
-                sum([row[j] * pull for row, pull in zip(weighted, pulls, strict=True)], 0.0)
+                sum([row[j] * pull for row, pull in zip(weighted, pulls, strict=True)], q[j])
                 for j in range(count)
             ]
 
         self.measure = Unrolled(measure, [count, numbers]).for_floats()
         measured = 1 + len(shape) + sum(not isinstance(entry, float) for row in shape for entry in row)
-        self._step = Unrolled(step, [measured, count]).for_floats()
+        self._step = Unrolled(step, [measured, count, count]).for_floats()
 
     def run(
         self, q: Sequence[float], target: Sequence[float], ranges: tuple[Pose, ...], patience: int = 3
@@ -123,16 +127,16 @@ class Descent:
                 least, best = cost, q
             if cost < SOLVED or stalls >= patience:
                 break
-            moved = list(map(add, q, step(*measured, *weights)))
+            moved: Sequence[float] = step(*measured, *q, *weights)
             if not (all(map(le, lows, moved)) and all(map(le, moved, highs))):
-                held = list(map(min, map(max, moved, lows), highs))
+                held = list(map(_within, moved, lows, highs))
                 # A joint that presses on its limit is frozen, and the others make up for it.
                 free = [
                     0.0 if at == to != by else w
                     for at, to, by, w in zip(q, held, moved, weights, strict=True)
                 ]
                 if free != weights:
-                    held = list(map(min, map(max, map(add, q, step(*measured, *free)), lows), highs))
+                    held = list(map(_within, step(*measured, *q, *free), lows, highs))
                 moved = held
             q = moved if apart else self._limits.clamp(moved)
         return least, tuple(best)

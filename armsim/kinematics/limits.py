@@ -9,6 +9,7 @@ import math
 from collections.abc import Sequence
 from itertools import accumulate, product
 from math import inf, pi, tau
+from operator import le, sub
 from typing import NamedTuple
 
 import numpy as np
@@ -78,6 +79,7 @@ class Limits:
             raise InputError("no pose is inside both the joint limits and the servo ranges. Widen one.")
         self._most = most
         self.ranges: tuple[Range, ...] = tuple((-most[j + 1][j], most[j][j + 1]) for j in range(count))
+        self._lows, self._highs = zip(*self.ranges, strict=True)
 
     def _room(self, before: Sequence[float]) -> Range:
         """The range left to the next joint, once the joints `before` it are set."""
@@ -90,6 +92,13 @@ class Limits:
 
     def fit(self, pose: Sequence[float], near: Sequence[float]) -> Pose | None:
         """The same posture, each joint on the allowed turn nearest to `near`; None if there is none."""
+        if (
+            self.apart
+            and all(map(le, self._lows, pose))
+            and all(map(le, pose, self._highs))
+            and all(-3 < gap < 3 for gap in map(sub, pose, near))
+        ):
+            return tuple(pose)
         closest = [
             angle if slides else aim + wrap(angle - aim)
             for angle, aim, slides in zip(pose, near, self.sliding, strict=True)

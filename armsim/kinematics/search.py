@@ -8,6 +8,7 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import NDArray
 
 from armsim.arrays import Array, Point, Pose
 from armsim.kinematics.aims import Aim, Elbow, Goal, fixed_phi, is_fixed
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 MOST_STARTS = 400
 _FEW_STARTS = 12  # for each solution that is wanted, once there is one; and for a hopeless target
 _FOUND = 4e-12  # |e|², which a slow descent beside a singular pose also reaches
+_TURNING = 0.03  # what a start's error in rotation weighs, beside that in place
 _DISTINCT = 0.02  # rad between two solutions
 
 
@@ -47,6 +49,22 @@ class Search:
         arm, chance = self.arm, random.Random(0)
         return [arm.limits.clamp([chance.uniform(*span) for span in arm.spans]) for _ in range(MOST_STARTS)]
 
+    @cached_property
+    def _ends(self) -> tuple[Array, Array]:
+        """For each start: the tip's place, in reaches, and its rotation; and half that place's square."""
+        arm = self.arm
+        frames = arm.transform(self.starts)
+        places = frames[:, : arm.dimensions, 3] / arm.reach
+        return np.hstack([places, _TURNING * frames[:, :3, :3].reshape(-1, 9)]), (places**2).sum(axis=1) / 2
+
+    def _ranked(self, point: Point, aim: Aim) -> NDArray[np.intp]:
+        """The starts, first those whose tip is nearest to the target. From there a descent seldom fails."""
+        (ends, squares), reach = self._ends, self.arm.reach
+        wanted = [value / reach for value in point]
+        if isinstance(aim, tuple):
+            wanted += [*aim[0], *aim[1], *aim[2]]
+        return (squares - ends[:, : len(wanted)] @ np.array(wanted)).argsort()
+
     def _descent(self, point: Point, aim: Aim) -> tuple[Descent, tuple[float, ...]]:
         task, target = task_for(point, aim)
         if task not in self._descents:
@@ -64,11 +82,14 @@ class Search:
         polished = self.local(point, aim, pose)[1]
         return polished if self.arm.distance(polished, pose) < _DISTINCT else pose
 
-    def _tries(self, point: Point, aim: Aim, near: Pose) -> Iterator[tuple[float, Pose]]:
+    def _tries(
+        self, point: Point, aim: Aim, near: Pose, from_near: bool = True
+    ) -> Iterator[tuple[float, Pose]]:
         (descent, target), limits = self._descent(point, aim), self.arm.limits
-        yield descent.run(limits.clamp(near), target, self._ranges)
-        for start in self.starts[: _FEW_STARTS if self._too_far(point) else None]:
-            cost, pose = descent.run(start, target, self._seamless)
+        if from_near:
+            yield descent.run(limits.clamp(near), target, self._ranges)
+        for index in self._ranked(point, aim)[: _FEW_STARTS if self._too_far(point) else None]:
+            cost, pose = descent.run(self.starts[index], target, self._seamless)
             if cost > self._close:
                 yield cost, pose
             elif fitted := limits.fit(pose, near):
@@ -91,11 +112,17 @@ class Search:
         )
 
     def find(
-        self, point: Point, aim: Aim, near: Pose, elbow: Elbow | None = None, most: int = 1
+        self,
+        point: Point,
+        aim: Aim,
+        near: Pose,
+        elbow: Elbow | None = None,
+        most: int = 1,
+        from_near: bool = True,
     ) -> list[Pose]:
         """Distinct solutions, the nearest to `near` first."""
         arm, found, best = self.arm, list[Pose](), (math.inf, near)
-        for count, (cost, pose) in enumerate(self._tries(point, aim, near)):
+        for count, (cost, pose) in enumerate(self._tries(point, aim, near, from_near)):
             if elbow and arm.is_bent(pose) and arm.elbow(pose) != elbow:
                 continue
             if cost > _FOUND:

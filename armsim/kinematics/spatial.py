@@ -13,6 +13,7 @@ from armsim.kinematics import vectors as v
 from armsim.kinematics.aims import Aim
 from armsim.kinematics.arm import Arm, Ranges
 from armsim.kinematics.chain import Chain
+from armsim.kinematics.quick import quick_turntable
 from armsim.kinematics.servos import Heading, Servo
 from armsim.kinematics.turntable import TurntableShape, turntable_shape
 from armsim.kinematics.turntable_form import TurntableSolver
@@ -65,6 +66,7 @@ class SpatialArm(Arm):
         super().__init__(self.chain, self.reach, headings, limits, servos, unit)
         self.shape, self.takes_phi = shape, count >= 4
         self.closed_form = TurntableSolver(self, shape) if shape else None
+        self._quick = quick_turntable(shape, self.limits)
 
     def __repr__(self) -> str:
         return f"<arm of {', '.join(self.joint_names)}>"
@@ -92,6 +94,16 @@ class SpatialArm(Arm):
         On a turntable that is all of them: facing first, elbow down first. By search it is the first found,
         starting from `near`, the present pose. `rotation` is the 3×3 orientation that the tip is to have.
         """
+        if (
+            near is None
+            and rotation is None
+            and isinstance(x, float)
+            and isinstance(y, float)
+            and isinstance(z, float)
+            and (phi is None or (isinstance(phi, float) and -9 < phi < 9))
+            and (found := self._quick(float(x), float(y), float(z), phi and float(phi)))
+        ):
+            return found
         if rotation is not None and phi is not None:
             raise InputError(
                 "rotation sets the tip's whole orientation, so it leaves no φ to choose. Leave one out."

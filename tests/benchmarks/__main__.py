@@ -1,20 +1,31 @@
 """python -m tests.benchmarks [GROUP…] prints each figure beside its peer's, as a Markdown table."""
 
+import argparse
 import platform
 import sys
 from importlib import import_module
+from pathlib import Path
 
-GROUPS = ("kinematics", "simulation", "window", "control", "scaling")
+GROUPS = ("kinematics", "search", "simulation", "window", "meshes", "launch", "control", "scaling")
 
 
-def main(groups):
-    if unknown := set(groups) - set(GROUPS):
-        return f"There is no group {', '.join(sorted(unknown))}. Choose from: {', '.join(GROUPS)}."
+def main():
+    parser = argparse.ArgumentParser(prog="python -m tests.benchmarks")
+    parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"{', '.join(GROUPS)}; by default all")
+    parser.add_argument("--urdf", type=Path, metavar="FILE", help="an arm with meshes, for `meshes`")
+    parser.add_argument("--baseline", type=Path, metavar="DIR", help="another checkout, for `launch`")
+    options = parser.parse_args()
+    if unknown := set(options.groups) - set(GROUPS):
+        parser.error(f"there is no group {', '.join(sorted(unknown))}. Choose from: {', '.join(GROUPS)}.")
+    if options.urdf and not options.urdf.is_file():
+        parser.error(f"there is no file {options.urdf}.")
+    if options.baseline and not (options.baseline / "armsim").is_dir():
+        parser.error(f"{options.baseline} has no armsim folder.")
     print(f"Python {platform.python_version()} on {platform.system()} {platform.machine()}\n")
     print("| work | armsim | peer | ratio | goal | met |\n|---|---|---|---|---|---|")
     missed = False
-    for group in groups or GROUPS:
-        for row in import_module(f"tests.benchmarks.{group}").rows():
+    for group in options.groups or GROUPS:
+        for row in import_module(f"tests.benchmarks.{group}").rows(options):
             verdict = "" if row.met is None else "yes" if row.met else "NO"
             missed |= verdict == "NO"
             print(f"| {' | '.join([*row[:-1], verdict])} |", flush=True)
@@ -22,4 +33,4 @@ def main(groups):
 
 
 if __name__ == "__main__":
-    sys.exit(main(sys.argv[1:]))
+    sys.exit(main())

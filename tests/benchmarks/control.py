@@ -60,7 +60,7 @@ def _drawing():
     )
 
 
-def rows():
+def rows(options):
     overshoot, seconds, moves, _ = measure(200)
     yield Row(
         f"200 random arms, {moves} moves: overshoot", f"{overshoot:.2f}°", goal="< 1°", met=overshoot < 1

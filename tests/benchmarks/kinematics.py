@@ -1,4 +1,4 @@
-"""Inverse kinematics of three links, beside EAIK, Robotics Toolbox and ikpy."""
+"""Inverse kinematics in closed form, beside EAIK, Robotics Toolbox and ikpy."""
 
 from collections import deque
 
@@ -29,7 +29,33 @@ def _ikpy_chain():
     return Chain([OriginLink(), *joints, tip], active_links_mask=[False, True, True, True, False])
 
 
-def rows():
+def _with_limits(eaik):
+    limits = np.radians([(-170, 170), (-150, 150), (-120, 120)])
+    arm = armsim.PlanarArm(LENGTHS, limits.tolist())
+    targets = arm.fk(np.random.default_rng(0).uniform(*limits.T, (5000, 3)))
+    few, poses = targets.tolist(), list(_transforms(targets))
+    ours, theirs = best_times(
+        lambda: deque((arm.ik(x, y, phi) for x, y, phi in few), 0),
+        lambda: deque((eaik.IK(pose) for pose in poses), 0),
+    )
+    yield beside("one IK, within limits", ours / 5000, "EAIK", theirs / 5000, 1.5)
+
+
+def _turntable():
+    from eaik.IK_DH import DhRobot
+
+    arm = armsim.load_arm("mearm")
+    a, alpha, d, _ = np.transpose(arm.rows).copy()
+    poses = list(arm.fk(np.random.default_rng(0).uniform(*np.transpose(arm.spans), (2000, 3))))
+    eaik, points = DhRobot(alpha, a, d), [pose[:3, 3].tolist() for pose in poses]
+    ours, theirs = best_times(
+        lambda: deque((arm.ik(x, y, z) for x, y, z in points), 0),
+        lambda: deque((eaik.IK(pose) for pose in poses), 0),
+    )
+    yield beside("one IK, the meArm within its limits", ours / 2000, "EAIK", theirs / 2000, 1.5)
+
+
+def rows(options):
     import roboticstoolbox as rtb
     from eaik.IK_DH import DhRobot
 
@@ -55,5 +81,9 @@ def rows():
     yield beside("one IK, all solutions", ours / 5000, "EAIK", theirs / 5000, 1.5)
     yield beside("", ours / 5000, "ik_LM", iterative / 500)
     yield beside("", ours / 5000, "ikpy", optimised / 10)
-    ours, theirs = best_times(lambda: arm.ik_batch(targets), lambda: eaik.IK_batched(transforms))
+    yield from _with_limits(eaik)
+    ours, theirs = best_times(
+        lambda: arm.ik_batch(targets), lambda: eaik.IK_batched(transforms), waiting=True
+    )
     yield beside("IK of 100,000 targets", ours, "EAIK", theirs, 0.1)
+    yield from _turntable()

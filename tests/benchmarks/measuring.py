@@ -14,14 +14,17 @@ class Row(NamedTuple):
     met: bool | None = None
 
 
-def best_times(*works, rounds=7):
-    """The least seconds that each takes. They take turns, so that a busy moment hits them alike."""
-    best = [math.inf] * len(works)
+def best_times(*works, rounds=7, waiting=False):
+    """The least seconds that each takes: of processor time, or with `waiting`, by the clock.
+
+    They take turns, so that a busy moment hits them alike.
+    """
+    best, clock = [math.inf] * len(works), time.perf_counter if waiting else time.process_time
     for _ in range(rounds):
         for index, work in enumerate(works):
-            start = time.perf_counter()
+            start = clock()
             work()
-            best[index] = min(best[index], time.perf_counter() - start)
+            best[index] = min(best[index], clock() - start)
     return best
 
 
@@ -36,3 +39,13 @@ def beside(work, ours, name, theirs, most=None):
     ratio = ours / theirs
     goal, met = ("", None) if most is None else (f"≤ {most}", ratio <= most)
     return Row(work, duration(ours), f"{name} {duration(theirs)}", f"{ratio:.2g}", goal, met)
+
+
+def within(work, ours, name, theirs, seconds=None):
+    """As `beside`, where the goal is a time and not a ratio."""
+    row = beside(work, ours, name, theirs)
+    return row._replace(goal=f"≤ {duration(seconds)}", met=ours <= seconds) if seconds else row
+
+
+def skipped(group, *needs):
+    return Row(f"{group} skipped: needs {' and '.join(needs)}", "")

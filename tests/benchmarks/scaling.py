@@ -53,7 +53,7 @@ def _an_hour(pen_down):
     return sizes
 
 
-def rows():
+def rows(options):
     with tempfile.TemporaryDirectory() as name:
         for kind, count in (("steps", 10), ("waypoints", 1000), ("seconds", 4)):
             works = [_scene(Path(name), kind, size) for size in (count, 10 * count)]

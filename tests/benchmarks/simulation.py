@@ -1,5 +1,7 @@
 """A 1 ms step of a scene in motion, beside MuJoCo with three simple-pid controllers."""
 
+from dataclasses import replace
+
 import numpy as np
 from simple_pid import PID
 
@@ -26,7 +28,7 @@ def _mujoco_model(scene):
     )
 
 
-def rows():
+def _three_links():
     import mujoco
 
     goals = np.random.default_rng(0).uniform(-180, 180, (12, 3)).tolist()
@@ -46,9 +48,24 @@ def rows():
 
     ours, theirs = best_times(lambda: armsim.run(scene), peer)
     yield beside(
-        "run, per 1 ms step, with its log",
+        "three links, per 1 ms step",
         ours / len(setpoints),
         "MuJoCo + 3 PIDs",
         theirs / len(setpoints),
-        2,
+        1,
     )
+
+
+def _six_joints():
+    scene = armsim.load_scene("six-joint")
+    goals = np.random.default_rng(0).uniform(*np.transpose(scene.arm.spans), (6, 6)).tolist()
+    scene = replace(scene, steps=tuple(armsim.MoveJoints(tuple(goal)) for goal in goals))
+    result = armsim.run(scene)
+    assert result.ok
+    (ours,) = best_times(lambda: armsim.run(scene), rounds=5)
+    yield beside("six joints, per 1 ms step", ours / result.duration / 1000, "real time", 0.001, 0.25)
+
+
+def rows(options):
+    yield from _three_links()
+    yield from _six_joints()

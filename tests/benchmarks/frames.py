@@ -1,0 +1,58 @@
+"""A real window with an arm in motion, in a process of its own. It prints its times as JSON."""
+
+import json
+import subprocess
+import sys
+import time
+
+import numpy as np
+
+FRAMES, WARMING = 1500, 360  # the first are left out, while the plots and traces fill
+
+
+def measured(desktop, arm, keys):
+    """Seconds for "open", and for each frame while "loading" meshes and while "moving"."""
+    command = [sys.executable, "-m", "tests.benchmarks.frames", str(arm), keys]
+    environment = desktop | {"SDL_FRAMEBUFFER_ACCELERATION": "0"}
+    return json.loads(subprocess.run(command, env=environment, check=True, stdout=subprocess.PIPE).stdout)
+
+
+def _measure(arm, keys):
+    import armsim.window  # noqa: I001 (it loads pygame as the program does)
+    import pygame
+
+    from tests.window.driver import Driver
+
+    def frame():
+        start = time.perf_counter()
+        window.app.update(pygame.event.get(), 1 / 60)
+        pygame.display.update(window.app.draw(window.surface))
+        return time.perf_counter() - start
+
+    pygame.display.init()
+    surface, start = pygame.display.set_mode((1280, 800)), time.perf_counter()
+    window = Driver(arm)
+    window.surface, loading, moving = surface, [], []
+    while window.bench.stage.loading:
+        loading.append(frame())
+    opening = time.perf_counter() - start
+    for key in keys:
+        window.key(key)
+    arm, rng = window.sim.arm, np.random.default_rng(0)
+    for index in range(FRAMES):
+        if index % 75 == 0 and arm.dimensions == 3:
+            goal = arm.limits.clamp(0.6 * rng.uniform(*np.transpose(arm.spans)) + 0.4 * np.mean(arm.spans, 1))
+            window.session.send(armsim.MoveJoints(goal))
+        elif index % 75 == 0:
+            angle = rng.uniform(0, np.pi)
+            point = rng.uniform(0.4, 0.9) * arm.reach * np.array([np.cos(angle), np.sin(angle)])
+            for kind in (pygame.MOUSEBUTTONDOWN, pygame.MOUSEBUTTONUP):
+                pygame.event.post(pygame.event.Event(kind, pos=window.pixel(point), button=1))
+        busy, seconds = window.sim.busy, frame()
+        if index >= WARMING and (busy or arm.dimensions == 2):
+            moving.append(seconds)
+    return {"open": opening, "loading": loading, "moving": moving}
+
+
+if __name__ == "__main__":
+    print(json.dumps(_measure(*sys.argv[1:])))

@@ -1,0 +1,52 @@
+"""From the start of Python to the first frame, beside the bare imports and another checkout."""
+
+import compileall
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import armsim
+from tests.benchmarks.measuring import beside, best_times, skipped
+from tests.window.desktop import MISSING, x_server
+
+# The whole program, stopped as its first frame reaches the display.
+FIRST_FRAME = """
+import os
+from armsim.cli.main import main
+import armsim.window, pygame
+update = pygame.display.update
+pygame.display.update = lambda parts: (update(parts), os._exit(0))
+main([])
+"""
+IMPORTS = "import numpy, pygame, os; os._exit(0)"
+# pygame loads setuptools' slow pkg_resources where it finds it, which armsim prevents.
+LEAN_IMPORTS = f"import sys; sys.modules['pkg_resources'] = None; {IMPORTS}"
+
+
+def rows(options):
+    if MISSING:
+        yield skipped("launch", *MISSING)
+        return
+    here = Path(armsim.__file__).parents[1]
+    peers = [
+        ("import numpy, pygame", IMPORTS, here, 1.5),
+        ("the same, no pkg_resources", LEAN_IMPORTS, here, None),
+    ]
+    if options.baseline:
+        peers.append(("the baseline", FIRST_FRAME, options.baseline, 1))
+    for folder in {folder for _, _, folder, _ in peers}:  # as pip does, and as numpy and pygame are
+        compileall.compile_dir(folder / "armsim", quiet=1)
+    with x_server() as desktop:
+
+        def launch(program, folder):
+            command = [sys.executable, "-c", program]
+            environment = desktop | {"PYTHONPATH": os.fspath(folder)}
+            return lambda: subprocess.run(
+                command, env=environment, cwd=folder, check=True, capture_output=True
+            )
+
+        works = [launch(FIRST_FRAME, here), *(launch(program, folder) for _, program, folder, _ in peers)]
+        ours, *others = best_times(*works, rounds=9, waiting=True)
+    for index, ((name, _, _, most), theirs) in enumerate(zip(peers, others, strict=True)):
+        yield beside("" if index else "launch to the first frame", ours, name, theirs, most)
