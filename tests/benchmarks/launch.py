@@ -1,7 +1,6 @@
 """From the start of Python to the first frame, beside the bare imports and another checkout."""
 
 import compileall
-import os
 import subprocess
 import sys
 from pathlib import Path
@@ -41,9 +40,8 @@ def rows(options):
 
         def launch(program, folder):
             command = [sys.executable, "-c", program]
-            environment = desktop | {"PYTHONPATH": os.fspath(folder)}
             return lambda: subprocess.run(
-                command, env=environment, cwd=folder, check=True, capture_output=True
+                command, env=desktop, cwd=folder, check=True, stdout=subprocess.PIPE
             )
 
         works = [launch(FIRST_FRAME, here), *(launch(program, folder) for _, program, folder, _ in peers)]
