@@ -39,6 +39,8 @@ def _chain(rows: Sequence[DHRow], sliding: Sequence[bool], modified: bool, gripp
         across = _turned(v.X, alpha)._replace(translation=(a, 0.0, 0.0))
         along = _turned(v.Z, theta * slides)._replace(translation=(0.0, 0.0, d))
         origin, link = (before.then(across), along) if modified else (before, along.then(across))
+        if modified and index == 0 and len(rows) > 1 and not slides:  # its d is a column under the arm
+            origin, link = origin.then(link), v.IDENTITY
         joints.append(
             Joint(
                 f"joint{index + 1}",

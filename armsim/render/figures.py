@@ -4,6 +4,7 @@ import math
 from itertools import pairwise
 
 import numpy as np
+from pygame import Rect
 
 from armsim.arrays import Array, Mask, Point, Pose
 from armsim.kinematics.arm import Arm
@@ -13,7 +14,7 @@ from armsim.motion.tracing import PathDoesNotFit
 from armsim.render.canvas import Canvas, polar
 from armsim.render.theme import Colour, mix
 from armsim.render.trails import Traces
-from armsim.render.views import TopView, View
+from armsim.render.views import SideView, TopView, View
 from armsim.simulation.planner import Plan
 
 _FADES = 10  # shades along a trace
@@ -21,7 +22,9 @@ _MOST_PREVIEW = 40_000  # points
 
 
 def link_width(canvas: Canvas, view: View) -> float:
-    return round(min(max(view.camera.scale * view.arm.reach / canvas.scale / 24, 5.0), 15.0))
+    """Many short links are drawn thinner, or their joints would hide them."""
+    count, reach = view.arm.joint_count, view.camera.scale * view.arm.reach / canvas.scale
+    return round(min(max(reach / max(24, 4.5 * count), 5.0 if count <= 4 else 3.0), 15.0))
 
 
 def draw_outline(canvas: Canvas, view: View, spots: Array, colour: Colour) -> None:
@@ -47,6 +50,8 @@ def draw_arm(
     order, taper = list(range(len(colours))), min(1.0, 3 / len(colours))
     if isinstance(view, TopView):  # the low links first
         order.sort(key=lambda link: points[link, 2] + points[link + 1, 2])
+    if isinstance(view, SideView) and points[0, 2] > 0:  # the column that it stands on
+        canvas.line(view.project(points[0] * (1, 1, 0), pose).tolist(), spots[0], theme.border, 1.6 * width)
     canvas.disc(spots[0], 1.35 * width, theme.border)
     for link in order:
         size = width * (1 - 0.12 * taper * link)
@@ -63,16 +68,31 @@ def draw_arm(
     canvas.disc(spots[-1], max(0.3 * width, 2.5), theme.text)
 
 
+def _marker_size(canvas: Canvas, view: View) -> float:
+    return 1.0 if min(view.camera.rect.size) > canvas.px(240) else 0.7
+
+
+def target_space(canvas: Canvas, view: View, plan: Plan) -> Rect:
+    """What the target's marker covers. A path has none."""
+    x, y = view.project(np.array(plan.target), plan.goal).tolist()
+    half = canvas.px(16 * _marker_size(canvas, view))
+    if plan.path is not None or not abs(x) + abs(y) < 1e6:
+        return Rect(0, 0, 0, 0)
+    return Rect(x - half, y - half, 2 * half, 2 * half)
+
+
 def draw_target(canvas: Canvas, view: View, plan: Plan, goal_tip: Array) -> None:
     colour = canvas.theme.warning if plan.problem else canvas.theme.target
     (x, y), reached = view.project(np.array([plan.target, goal_tip]), plan.goal).tolist()
 
+    size = _marker_size(canvas, view)
+
     def towards(angle: float, points: float) -> tuple[float, float]:
-        return polar((x, y), angle, canvas.scale * points)
+        return polar((x, y), angle, canvas.scale * size * points)
 
     if plan.problem and not plan.misfit and math.dist((x, y), reached) > 4:
         canvas.dashed((x, y), reached, colour)
-    canvas.disc((x, y), 11, colour, hole=9)
+    canvas.disc((x, y), 11 * size, colour, hole=9 * size)
     for quarter in range(4):
         canvas.line(towards(quarter * math.pi / 2, 6), towards(quarter * math.pi / 2, 15), colour, 1.5)
     if view.arm.takes_phi and view.arm.dimensions == 2 and not plan.misfit:

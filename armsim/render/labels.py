@@ -29,16 +29,25 @@ class Labels:
         self._canvas, self._inside = canvas, inside
         self._taken: list[Rect] = []
         self._lines: list[tuple[int, ...]] = []  # each is a width, then two ends
+        self._boxes: list[Rect] = []  # round each line, to rule most of them out at once
         self._wanted: list[_Label] = []
 
     def avoid(self, line: Sequence[Spot], width: float) -> None:
         size = self._canvas.px(width)
-        self._lines += [(size, *map(round, (*start, *end))) for start, end in pairwise(line)]
+        for (x1, y1), (x2, y2) in pairwise([(round(x), round(y)) for x, y in line]):
+            self._lines.append((size, x1, y1, x2, y2))
+            self._boxes.append(
+                Rect(min(x1, x2) - size, min(y1, y2) - size, abs(x2 - x1) + 2 * size, abs(y2 - y1) + 2 * size)
+            )
 
     def _is_free(self, space: Rect) -> bool:
         if not self._inside.contains(space) or space.collidelist(self._taken) >= 0:
             return False
-        return not any(space.inflate(size, size).clipline(*ends) for size, *ends in self._lines)
+        for index in space.collidelistall(self._boxes):
+            size, x1, y1, x2, y2 = self._lines[index]
+            if space.inflate(size, size).clipline(x1, y1, x2, y2):
+                return False
+        return True
 
     def add(self, text: str, centre: Spot, angle: float, radius: float, colour: Colour) -> None:
         """It goes `radius` pixels from `centre`, in about the direction `angle`."""
@@ -47,14 +56,14 @@ class Labels:
     def draw(self) -> None:
         canvas, placed = self._canvas, []
         for text, centre, angle, radius, colour in self._wanted:
-            (x, y), space = (
-                centre,
-                Rect(0, 0, canvas.measure(text, 12) + canvas.px(8), canvas.px(17)),
-            )
+            (x, y), width, height = centre, canvas.measure(text, 12) + canvas.px(8), canvas.px(17)
+            space = Rect(0, 0, width, height)
             for further, turn in _PLACES:
-                distance = radius + canvas.px(further)
-                space.centerx = round(x + math.cos(angle + turn) * (distance + space.width / 2))
-                space.centery = round(y - math.sin(angle + turn) * (distance + space.height / 2))
+                distance = radius + canvas.scale * further
+                space.center = (
+                    round(x + math.cos(angle + turn) * (distance + width / 2)),
+                    round(y - math.sin(angle + turn) * (distance + height / 2)),
+                )
                 if self._is_free(space):
                     self._taken.append(space)
                     if further > 10 or abs(turn) > 0.5:  # so far off that it needs a leader

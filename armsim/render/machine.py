@@ -6,7 +6,7 @@ from collections.abc import Generator
 import numpy as np
 
 from armsim.arrays import Array, Pose
-from armsim.formats.meshes.mesh import Mesh, capsule_between, cylinder_between
+from armsim.formats.meshes.mesh import Mesh, capsule_between, cylinder_between, sphere
 from armsim.kinematics import vectors as v
 from armsim.kinematics.chain import GROUND
 from armsim.kinematics.vectors import Transform
@@ -128,11 +128,26 @@ class Machine:
                 -axis * 1.8 * radius, axis * 1.8 * radius, 1.45 * radius, _SIDES
             ).placed(joint.origin)
             return [*parts, (index, bar, colour), (joint.parent % (len(arm.chain.joints) + 1), sleeve, steel)]
-        size = radius * (1.6 - 0.45 * arm.chain.path.index(index) / len(arm.chain.path))
-        parts.append(
-            (index, cylinder_between(-axis * size, axis * size, size), mix(colour, theme.shadow, 0.12))
-        )
-        return parts
+        return parts + [
+            (index, mesh, mix(colour, theme.shadow, 0.12)) for mesh in self._housing(index, radius)
+        ]
+
+    def _housing(self, index: int, radius: float) -> list[Mesh]:
+        """Joints that meet in one place share a ball, since drums that cross cannot be sorted by depth."""
+        arm, path = self.arm, self.arm.chain.path
+        joint, size = arm.chain.joints[index], radius * (1.6 - 0.45 * path.index(index) / len(path))
+
+        def meets_next(link: int) -> bool:
+            if link in (GROUND, arm.chain.last) or self._is_covered(link):
+                return False
+            pair = arm.chain.joints[link], arm.chain.joints[path[path.index(link) + 1]]
+            return math.hypot(*arm.rods[link]) < 0.5 * radius and not any(each.slides for each in pair)
+
+        if meets_next(joint.parent):
+            return []
+        if meets_next(index):
+            return [sphere(1.2 * size, 24)]
+        return [cylinder_between(v.scale(joint.axis, -size), v.scale(joint.axis, size), size)]
 
     def _pedestal(self) -> list[Mesh]:
         first = self.arm.chain.joints[self.arm.chain.path[0]]

@@ -22,7 +22,7 @@ class Scenery:
         self.view = view
         self._ground = self._picture = Surface((1, 1))  # grid, route and ink; those, ghosts and traces
         self._ground_key: Hashable = None
-        self._key: Hashable = None
+        self._key: object = None
         self._inked, self._traced = 0, 0.0
 
     def draw(
@@ -44,9 +44,11 @@ class Scenery:
             self._add_ink(canvas, ink, plan)
         traces = traces if traces and len(traces.times) else None
         fading = traces and (traces, traces.edition, simulation.time // _FADE_SECONDS)
-        key = (ground_key, (ghost or twin) and plan.goal, ghost, twin, fading)
+        labels = view.labels_clear_of(figures.target_space(canvas, view, plan))
+        key = (ground_key, (ghost or twin) and plan.goal, ghost, twin, fading, labels)
         canvas.surface.blit(self._picture if key == self._key else self._ground, rect)
         if key != self._key:
+            view.draw_labels(canvas, labels)
             self._draw_ghosts(canvas, plan, ghost, twin)
             if traces:
                 figures.draw_traces(canvas, view, traces, simulation.joints, simulation.time)

@@ -3,6 +3,7 @@
 import cmath
 import math
 from collections.abc import Hashable
+from typing import NamedTuple
 
 import numpy as np
 import pygame
@@ -19,6 +20,12 @@ from armsim.render.theme import mix
 from armsim.units import number
 
 
+class _Label(NamedTuple):
+    text: str
+    space: Rect
+    bold: bool
+
+
 class View:
     """A flat view with a grid. A click in it names a point."""
 
@@ -28,7 +35,7 @@ class View:
 
     def __init__(self, arm: Arm, region: list[Array], extent: Array | None = None) -> None:
         """It takes in the `region` that it shades, and the points of `extent`."""
-        self.arm, self.region = arm, region
+        self.arm, self.region, self._labels = arm, region, list[_Label]()
         points = np.concatenate([*region, np.zeros((1, 2)), np.zeros((0, 2)) if extent is None else extent])
         margin = 0.05 * arm.reach
         self.camera = Camera(points.min(axis=0) - margin, points.max(axis=0) + margin)
@@ -89,32 +96,28 @@ class View:
         for value, y in rows:
             canvas.fill(Rect(rect.left, y, rect.width, 1), theme.grid if value else theme.border)
         across, up = (f"{name} ({unit.name})" for name in self.axis_names)
-        pad = canvas.px(6)
-        taken = [
+        pad, height = canvas.px(6), canvas.px(15)
+        corner = rect.right - pad - canvas.measure(across, 12, True), rect.bottom - 3
+        wanted = [(across, *corner, True), (up, rect.left + pad, rect.top + 4 + height, True)]
+        wanted += [(number(value, 6), x + 4, rect.bottom - 3, False) for value, x in columns]
+        wanted += [(number(value, 6), rect.left + pad, y, False) for value, y in rows]
+        self._labels = []
+        for text, x, y, bold in wanted:
+            space = Rect(x, y - height, canvas.measure(text, 11 + bold, bold), height)
+            taken = [label.space for label in self._labels]
+            if rect.contains(space) and space.inflate(pad + 4, 4).collidelist(taken) < 0:
+                self._labels.append(_Label(text, space, bold))
+
+    def labels_clear_of(self, marker: Rect) -> list[_Label]:
+        """The axes' names and numbers, but for those that `marker` would cover."""
+        return [label for label in self._labels if not marker.colliderect(label.space)]
+
+    def draw_labels(self, canvas: Canvas, labels: list[_Label]) -> None:
+        for text, space, bold in labels:
+            backing = canvas.theme.background if bold else None
             canvas.text(
-                across,
-                (rect.right - pad, rect.bottom - 3),
-                theme.muted,
-                12,
-                "bottomright",
-                True,
-                backing=theme.background,
-            ),
-            canvas.text(
-                up,
-                (rect.left + pad, rect.top + 4),
-                theme.muted,
-                12,
-                "topleft",
-                True,
-                backing=theme.background,
-            ),
-        ]
-        labels = [(number(value, 6), x + 4, rect.bottom - 3) for value, x in columns]
-        for text, x, y in labels + [(number(value, 6), rect.left + pad, y) for value, y in rows]:
-            space = Rect(x, y - canvas.px(15), canvas.measure(text, 11), canvas.px(15))
-            if rect.contains(space) and space.inflate(pad, 4).collidelist(taken) < 0:
-                taken.append(canvas.text(text, (x, y), theme.muted, 11, "bottomleft"))
+                text, space.bottomleft, canvas.theme.muted, 11 + bold, "bottomleft", bold, backing=backing
+            )
 
 
 class PlanarView(View):
