@@ -9,6 +9,7 @@ from PIL import GifImagePlugin, Image
 
 from armsim.dynamics.integrator import TICKS_PER_SECOND
 from armsim.files import writing
+from armsim.kinematics.arm import Arm
 from armsim.render.poster import Poster
 from armsim.render.theme import Theme, mix
 from armsim.scene.scene import Scene
@@ -26,16 +27,34 @@ def write_png(path: Path, poster: Poster, simulation: Simulation) -> None:
         Image.frombytes("RGB", poster.size, poster.pixels(simulation)).save(temporary, "PNG")
 
 
-def _palette(theme: Theme) -> Image.Image:
-    """One palette for every frame: the theme's colours, and the blends that smooth edges make."""
-    fronts = (*theme.joints, theme.text, theme.muted, theme.target, theme.warning, theme.ink, *theme.axes[:1])
-    colours = [theme.background, theme.region, theme.grid, theme.border, theme.widget, theme.shadow]
-    colours += [mix(theme.region, front, step / 16) for front in fronts for step in range(1, 17)]
-    colours += [
-        mix(theme.background, front, step / 8) for front in (*fronts, theme.region) for step in range(1, 8)
+def _palette(theme: Theme, arm: Arm, first: Image.Image) -> Image.Image:
+    """One palette for every frame: the theme's colours, and the blends that smooth edges make.
+
+    An arm in space is shaded, and may have colours of its own. Those are taken from the `first` frame.
+    """
+    fronts = [
+        *theme.joints[: arm.joint_count],
+        theme.text,
+        theme.muted,
+        theme.target,
+        theme.warning,
+        theme.ink,
     ]
+    colours = [theme.background, theme.region, theme.grid, theme.border, theme.widget, theme.shadow]
+    colours += [mix(theme.background, theme.region, 0.5), mix(theme.region, theme.accent, 0.35)]
+    blends = ((_UNCHANGED if arm.dimensions == 2 else _UNCHANGED // 2) - len(colours)) // len(fronts)
+    for back, steps in ((theme.region, blends - blends // 3), (theme.background, blends // 3 + 1)):
+        last = steps + (back == theme.region)  # each front itself comes once
+        colours += [mix(back, front, step / steps) for front in fronts for step in range(1, last)]
+    parts = [part for colour in colours for part in colour]
+    if spare := _UNCHANGED - len(colours):
+        seen = np.array(
+            [[colour for _, colour in first.getcolors(first.width * first.height) or ()]], np.uint8
+        )
+        found = Image.fromarray(np.unique(seen, axis=1)).quantize(spare, Image.Quantize.MAXCOVERAGE, kmeans=3)
+        parts += (found.getpalette() or [])[: 3 * spare]
     palette = Image.new("P", (1, 1))
-    palette.putpalette([part for colour in colours[:_UNCHANGED] for part in colour])
+    palette.putpalette(parts)
     return palette
 
 
@@ -69,9 +88,10 @@ def write_gif(path: Path, scene: Scene, theme: Theme, duration: float, progress:
     simulation.step(0)
     ticks = max(FRAME_TICKS, math.ceil(duration * TICKS_PER_SECOND / MOST_FRAMES))
     with writing(path) as temporary, temporary.open("wb") as file:
-        stream = _GifStream(file, _palette(theme))
+        stream = None
         while True:
             picture = Image.frombytes("RGB", poster.size, poster.pixels(simulation))
+            stream = stream or _GifStream(file, _palette(theme, scene.arm, picture))
             stream.add(picture, FRAME_TICKS if simulation.busy else 1500)
             if not simulation.busy:
                 break

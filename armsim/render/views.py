@@ -19,6 +19,8 @@ from armsim.render.canvas import Canvas, Spot
 from armsim.render.theme import mix
 from armsim.units import number
 
+_EDGE, _INSIDE = 1, 5
+
 
 class _Label(NamedTuple):
     text: str
@@ -65,16 +67,23 @@ class View:
             for arc in polygons:
                 canvas.curve(self.camera.to_screen(arc), mix(theme.region, theme.accent, 0.5), bold=True)
             return
-        # Drawn at twice the size and shrunk, for smooth edges with no seams between the polygons.
-        large = Surface((2 * rect.width, 2 * rect.height), depth=32)
-        large.fill(theme.background)
+        # Drawn at twice the size and shrunk, for smooth edges with no seams between the polygons. A pixel
+        # is 0, _EDGE or _INSIDE, so that the sum of four says how many there are of each.
+        large = Surface((2 * rect.width, 2 * rect.height), depth=8)
         spots = (2 * (self.camera.to_screen(polygon) - rect.topleft) + 1 for polygon in polygons)
         outlines = [np.clip(corners, -4000, 12_000).tolist() for corners in spots]
         # Every edge, then every inside over it: that leaves the edge of the whole, however thin it is.
-        for colour, width in ((mix(theme.region, theme.accent, 0.35), 5), (theme.region, 0)):
+        for value, width in ((_EDGE, 5), (_INSIDE, 0)):
             for corners in outlines:
-                pygame.draw.polygon(large, colour, corners, width)
-        canvas.surface.blit(pygame.transform.smoothscale(large, rect.size), rect)
+                pygame.draw.polygon(large, value, corners, width)
+        pixels = pygame.surfarray.pixels2d(large).T
+        rows = pixels[0::2] + pixels[1::2]
+        small = pygame.image.frombuffer((rows[:, 0::2] + rows[:, 1::2]).tobytes(), rect.size, "P")
+        colours = np.array([theme.background, theme.region, mix(theme.region, theme.accent, 0.35)])
+        inside, edge = np.divmod(np.arange(4 * _INSIDE + 1), _INSIDE)
+        shares = np.column_stack([4 - inside - edge, inside, edge]) / 4
+        small.set_palette((shares @ colours).clip(0, 255).round().astype(int).tolist())
+        canvas.surface.blit(small, rect)
 
     def _draw_grid(self, canvas: Canvas) -> None:
         camera, rect, theme, unit = self.camera, self.camera.rect, canvas.theme, self.arm.unit
@@ -97,7 +106,8 @@ class View:
             canvas.fill(Rect(rect.left, y, rect.width, 1), theme.grid if value else theme.border)
         across, up = (f"{name} ({unit.name})" for name in self.axis_names)
         pad, height = canvas.px(6), canvas.px(15)
-        corner = rect.right - pad - canvas.measure(across, 12, True), rect.bottom - 3
+        lifted = (height + 5) * (rect.width < canvas.px(340))  # a narrow view needs its last row for numbers
+        corner = rect.right - pad - canvas.measure(across, 12, True), rect.bottom - 3 - lifted
         wanted = [(across, *corner, True), (up, rect.left + pad, rect.top + 4 + height, True)]
         wanted += [(number(value, 6), x + 4, rect.bottom - 3, False) for value, x in columns]
         wanted += [(number(value, 6), rect.left + pad, y, False) for value, y in rows]

@@ -35,7 +35,9 @@ def draw(column: Column, bench: Workbench) -> None:
         limit, scale = simulation.loop.pids[joint].max_torque, float(arm.scales[joint])
         places, suffix = (min(arm.unit.places, 3), f" {arm.unit.name}") if arm.sliding[joint] else (2, "°")
         value, gap = (fixed(size / scale, places) + suffix for size in (shown - error, error))
-        effort = fixed(torque, min(max(3 - math.floor(math.log10(limit)), 0), 4))
+        effort = fixed(
+            torque, min(max(3 - math.floor(math.log10(limit)), 0), 4 - (arm.joint_count > _MOST_CARDS))
+        )
         readings = _Readings(joint, value, gap, effort, abs(torque) / limit)
         (_card if arm.joint_count <= _MOST_CARDS else _row)(column, bench, readings)
     if arm.joint_count > _MOST_CARDS:
