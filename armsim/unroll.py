@@ -175,7 +175,8 @@ class Unrolled:
         on_arrays, on_floats = self._arrays["bind"](*settings), self.for_floats(*settings)
 
         def run(*groups: np.ndarray) -> np.ndarray:
-            shape = groups[0].shape[:-1] if len(groups) == 1 else np.broadcast(*groups).shape[:-1]
+            shapes = {group.shape[:-1] for group in groups}
+            shape = shapes.pop() if len(shapes) == 1 else np.broadcast_shapes(*shapes)
             if not shape:
                 with suppress(ValueError):  # the sine of infinity, which numpy takes as NaN
                     return np.array(on_floats(*[value for group in groups for value in group.tolist()]))

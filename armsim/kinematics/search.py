@@ -63,7 +63,8 @@ class Search:
         wanted = [value / reach for value in point]
         if isinstance(aim, tuple):
             wanted += [*aim[0], *aim[1], *aim[2]]
-        return (squares - ends[:, : len(wanted)] @ np.array(wanted)).argsort()
+        distances: Array = squares - ends[:, : len(wanted)] @ np.array(wanted)
+        return distances.argsort()
 
     def _descent(self, point: Point, aim: Aim) -> tuple[Descent, tuple[float, ...]]:
         task, target = task_for(point, aim)
