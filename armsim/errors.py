@@ -32,6 +32,10 @@ class OutputError(ArmsimError):
     """A result that cannot be written."""
 
 
+class HardwareError(ArmsimError):
+    """A port or a board that cannot be used, or can be no longer."""
+
+
 class SceneError(ArmsimError):
     """A scene, or a file that it names, that cannot be used."""
 

@@ -28,6 +28,8 @@ _COMMANDS = {  # the module and its summary. Each module has a function named af
     "tune": ("tuning", "search for PID gains, and print them as TOML"),
     "scenes": ("checking", "list the bundled scenes, or print one to start from"),
     "urdf": ("checking", "print the arm as a URDF"),
+    "drive": ("driving", "play a scene on a real arm"),
+    "ports": ("driving", "list the serial ports"),
 }
 _RUN_ONLY = ("--json", "--rate", "--png", "--gif", "--plot", "--servo-csv")
 
@@ -76,6 +78,8 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
     else:
         parser = _Parser(prog=f"armsim {command}", description=_COMMANDS[command][1], allow_abbrev=False)
     add = parser.add_argument
+    if command == "ports":
+        return parser
     if command == "scenes":
         add("name", nargs="?", metavar="NAME", help="the scene to print")
     elif command:
@@ -102,6 +106,13 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
             default="dark",
             help="colours (default: dark)",
         )
+    if command in (None, "drive"):
+        add(
+            "--port", required=bool(command), help="the serial port of a real arm's board; see `armsim ports`"
+        )
+        add("--yes", action="store_true", help="do not ask before the real arm's first pulse")
+    if command == "drive":
+        add("--limp", action="store_true", help="play nothing, and switch the servos off")
     if command == "run":
         add(
             "--rate",
@@ -113,7 +124,7 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
         add("--png", type=_path, metavar="FILE", help="a picture of the end, with the traces")
         add("--gif", type=_path, metavar="FILE", help="an animation")
         add("--plot", type=_path, metavar="FILE", help="a figure for a report: .png, .svg or .pdf")
-        add("--servo-csv", type=_path, metavar="FILE", help="the planned servo angles at 50 Hz")
+        add("--servo-csv", type=_path, metavar="FILE", help="the planned servo angles and pulses at 50 Hz")
     return parser
 
 
@@ -145,7 +156,7 @@ def _dispatch(arguments: list[str]) -> int:
     )
     for note in document.scene.notes:
         warn(note)
-    open_window(document, options.csv, options.theme)
+    open_window(document, options.csv, options.theme, options.port, options.yes)
     return 0
 
 

@@ -9,9 +9,9 @@ from armsim.cli.report import report_json, report_text
 from armsim.errors import OutputError
 from armsim.export import figure, tables
 from armsim.files import check_output
+from armsim.hardware.rehearsal import first_problem
 from armsim.scene.scene import Scene
 from armsim.simulation.log import Log
-from armsim.simulation.planner import forecast
 from armsim.simulation.runner import play
 from armsim.simulation.simulation import Listener
 
@@ -48,11 +48,11 @@ def run(options: Namespace) -> int:
     if options.csv:
         tables.write_log(options.csv, scene.arm, played.rows)
     if options.servo_csv:
-        problems = ((n, step.plan.problem) for n, step in enumerate(forecast(scene), 1) if step.plan)
-        if fault := next(((number, problem) for number, problem in problems if problem), None):
+        if fault := first_problem(scene):
             warn(f"{options.servo_csv} was not written, because of step {fault[0]}: {fault[1]}")
         else:
-            tables.write_servos(options.servo_csv, scene.arm, servo_log.rows())
+            for warning in tables.write_servos(options.servo_csv, scene, servo_log.rows()):
+                warn(warning)
     if options.png:
         pictures.write_png(options.png, poster, played.simulation)
     if options.plot:

@@ -1,4 +1,4 @@
-"""The CSV log, and the servo angles for a real arm."""
+"""The CSV log, and the servo angles and pulses for a real arm."""
 
 from pathlib import Path
 from typing import TextIO
@@ -8,13 +8,14 @@ import numpy as np
 from armsim.arrays import Array
 from armsim.errors import OutputError
 from armsim.files import writing
+from armsim.hardware.board import PERIOD
+from armsim.hardware.wiring import SLACK, Wiring
 from armsim.kinematics.arm import Arm
 from armsim.scene.scene import Scene
 from armsim.simulation.log import Rows
 from armsim.units import angle_text, number
 
-SERVO_RATE = 50.0  # Hz, as hobby servos take their pulses
-_SERVO_SLACK = 1e-5  # rad, less than the file's last digit
+SERVO_RATE = 1 / PERIOD
 
 
 def log_header(arm: Arm) -> str:
@@ -73,24 +74,37 @@ def check_servos(scene: Scene, path: Path) -> None:
             )
 
 
-def write_servos(path: Path, arm: Arm, rows: Rows) -> None:
-    angles = arm.servos.from_joints(rows.setpoints)
-    for joint, servo in enumerate(arm.servos.servos):
-        if servo is None:
-            continue
-        outside = np.abs(angles[:, joint] - np.clip(angles[:, joint], *servo.range)) > _SERVO_SLACK
+def write_servos(path: Path, scene: Scene, rows: Rows) -> list[str]:
+    """Returns warnings."""
+    wiring, count = Wiring(scene), scene.arm.joint_count
+    angles, warnings = wiring.angles(rows.setpoints, rows.pen, rows.grip), []
+    for channel, column in zip(wiring.channels, angles.T, strict=True):
+        outside = np.abs(column - np.clip(column, *channel.range)) > SLACK
         if outside.any():
             row = int(outside.argmax())
             raise OutputError(
-                f"{path}: at {number(rows.time[row])} s, servo {joint + 1} would need "
-                f"{angle_text(angles[row, joint])}, outside its range. Change the move there."
+                f"{path}: at {number(rows.time[row])} s, {channel.name} would need "
+                f"{angle_text(column[row])}, outside its range. Change the move there."
             )
+        if np.abs(column - np.clip(column, *channel.calibrated)).max() > SLACK:
+            low, high = map(angle_text, channel.calibrated)
+            warnings.append(
+                f"{path}: {channel.name} goes beyond {low} to {high}, which its pulses cover, so its widths "
+                "there are extrapolated. Give it pulses for its whole range."
+            )
+    widths, joints = wiring.widths(angles), range(1, count + 1)
+    header = ["t_s", *(f"servo{j}_deg" for j in joints), "pen", *(f"pulse{j}_us" for j in joints), "grip"]
+    header += ["pen_us"] * bool(scene.design.pen) + ["jaws_us"] * bool(scene.design.jaws)
+    columns = [
+        rows.time,
+        np.degrees(angles[:, :count]),
+        rows.pen,
+        widths[:, :count],
+        rows.grip,
+        widths[:, count:],
+    ]
+    places = [2, *[3] * count, 0, *[0] * count, 3, *[0] * (widths.shape[1] - count)]
     with writing(path) as temporary, temporary.open("w", encoding="utf-8", newline="") as file:
-        file.write(
-            ",".join(["t_s", *(f"servo{joint + 1}_deg" for joint in range(arm.joint_count)), "pen"]) + "\n"
-        )
-        _write_rows(
-            file,
-            np.column_stack([rows.time, np.degrees(angles), rows.pen]),
-            [2] + [3] * arm.joint_count + [0],
-        )
+        file.write(",".join(header) + "\n")
+        _write_rows(file, np.column_stack(columns), places)
+    return warnings

@@ -103,7 +103,8 @@ class App:
             self.mouse.follow()
             self.keyboard.jog(min(seconds, LONGEST_FRAME))
         with self._reporting():
-            if self.mouse.holding != "timeline":
+            changed |= bench.rig.update(scrubbing=self.mouse.holding == "timeline")
+            if self.mouse.holding != "timeline" and not bench.rig.holds_back:
                 session.advance(seconds)
             changed |= bench.think(_THINKING)
             self._since_watch += seconds

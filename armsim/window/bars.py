@@ -13,6 +13,7 @@ from armsim.window.workbench import ARMS, Workbench
 
 Tool = tuple[str, Action, bool, str]  # label, action, whether it is on, hint
 _MOST_MARKS = 150
+_REAL_ARM = {"following": ["Real arm: Esc stops it"], "stopped": ["Real arm stopped"]}
 
 
 def _tools(bench: Workbench) -> list[list[Tool]]:
@@ -129,6 +130,10 @@ def status(bench: Workbench) -> Notice:
     arm, plan = simulation.arm, simulation.plan
     if session.notice:
         return session.notice
+    if bench.rig.state == "connecting":
+        return Notice(f"Connecting to {bench.rig.port}…")
+    if bench.rig.state == "asking":
+        return Notice("The real arm waits for Start, in the Drive tab.")
     if not simulation.motors_on:
         return Notice("The motors are off. M, or a click, switches them on again.", True)
     if plan.problem:
@@ -156,6 +161,7 @@ def draw_status(widgets: Widgets, rect: Rect, bench: Workbench, hint: str) -> No
     notice = status(bench)
     notice = Notice(hint) if hint and not (session.notice and session.notice.warning) else notice
     flags = ["Recording"] * bench.teacher.recording + ["Paused"] * session.paused
+    flags += _REAL_ARM.get(bench.rig.state, [])
     clock = " · ".join([*flags, *[f"speed ×{number(session.speed)}"] * (session.speed != 1)])
     lines = canvas.wrap(notice.text, rect.width - px(34) - canvas.measure(clock, 12, True), 12, most=3)
     more = px(15) * max(len(lines) - 2, 0)

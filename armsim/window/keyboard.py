@@ -84,6 +84,11 @@ class Keyboard:
             key in (pygame.K_RETURN, pygame.K_KP_ENTER),
             event.mod & (pygame.KMOD_CTRL | pygame.KMOD_META),
         )
+        if bench.rig.follower and (key == pygame.K_ESCAPE or (control and key == pygame.K_c)):
+            self.held.clear()
+            bench.rig.stop()  # whatever else has the keyboard
+            if not (self.widgets.typing or bench.dialog):
+                return
         if control and key == pygame.K_q:
             self.widgets.stop_typing(keep=False)
             bench.quit()
@@ -104,6 +109,8 @@ class Keyboard:
                 isinstance(dialog, str) and key in (pygame.K_h, pygame.K_F1, pygame.K_o)
             ):
                 bench.dialog = None
+        elif enter and bench.rig.state == "asking" and bench.tab == "Drive":
+            bench.rig.start()
         elif control:
             if key in (pygame.K_z, pygame.K_y):
                 bench.undo(again=shift or key == pygame.K_y)

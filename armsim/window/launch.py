@@ -62,7 +62,9 @@ def _start_display(source: str) -> None:
         raise ArmsimError(_NO_DISPLAY.format(source)) from None
 
 
-def open_window(document: Document, csv: Path | None, theme: str) -> None:
+def open_window(
+    document: Document, csv: Path | None, theme: str, port: str | None = None, yes: bool = False
+) -> None:
     scene, log, bench, spare = document.scene, None, None, SpareCopy()
     if csv:
         check_output(csv, scene.files)
@@ -75,9 +77,14 @@ def open_window(document: Document, csv: Path | None, theme: str) -> None:
         pygame.display.set_icon(_icon(bench.theme))
         pygame.display.set_mode(window_size(pygame.display.get_desktop_sizes()[0]), pygame.RESIZABLE)
         pygame.key.stop_text_input()
+        if port is not None:
+            bench.tab, bench.rig.port = "Drive", port
+            bench.rig.connect(asks=not yes)
         App(bench).run(spare)
     finally:
         with _undisturbed():
+            if bench:
+                bench.rig.disconnect()
             try:
                 if not (bench and bench.running and bench.document.unsaved) or _rescued(bench.document):
                     spare.discard()

@@ -1,10 +1,12 @@
 """The side panel: a row of tabs over a column that scrolls."""
 
 from functools import partial
+from itertools import accumulate, pairwise
 
 from pygame import Rect
 
-from armsim.window.tabs import build, joints, maths, results, steps, tune
+from armsim.render.canvas import Canvas
+from armsim.window.tabs import build, drive, joints, maths, results, steps, tune
 from armsim.window.widgets import Column, Hit, Widgets
 from armsim.window.workbench import Workbench
 
@@ -15,7 +17,19 @@ TABS = {
     "Maths": (maths.draw, "The kinematics, with live numbers."),
     "Build": (build.draw, "Link lengths and joint limits."),
     "Steps": (steps.draw, "The scene's steps, and recording your own."),
+    "Drive": (drive.draw, "Make a real arm follow, and calibrate its servos."),
 }
+
+
+def _tab_cells(canvas: Canvas, rect: Rect) -> tuple[int, list[Rect]]:
+    """The size of the lettering, and each tab's place: its name's width, and an even share of the rest."""
+    for size in (12, 11, 10):
+        widths = [canvas.measure(name, size) for name in TABS]
+        padding = (rect.width - sum(widths)) / len(widths)
+        if padding >= canvas.px(8):
+            break
+    edges = [round(edge) for edge in accumulate((width + padding for width in widths), initial=rect.x)]
+    return size, [Rect(left, rect.y, right - left, rect.height) for left, right in pairwise(edges)]
 
 
 class Panel:
@@ -33,7 +47,7 @@ class Panel:
         self.rect = rect
         canvas.fill(rect, canvas.theme.panel)
         canvas.fill(Rect(rect.topleft, (1, rect.height)), canvas.theme.border)
-        self._draw_tabs(widgets, Rect(rect.x + px(6), rect.y, rect.width - px(12), px(34)), bench)
+        self._draw_tabs(widgets, Rect(rect.x + px(4), rect.y, rect.width - px(8), px(34)), bench)
         body = Rect(rect.x + 1, rect.y + px(35), rect.width - 1, rect.height - px(35))
         top = body.y + px(10) - self._scrolled[tab]
         column = Column(widgets, Rect(body.x + px(11), top, body.width - px(24), body.height))
@@ -50,11 +64,12 @@ class Panel:
     def _draw_tabs(self, widgets: Widgets, rect: Rect, bench: Workbench) -> None:
         canvas, theme = widgets.canvas, widgets.canvas.theme
         canvas.fill(Rect(self.rect.x, rect.bottom, self.rect.width, 1), theme.border)
-        for cell, (name, (_, hint)) in zip(widgets.split(rect, len(TABS), 0), TABS.items(), strict=True):
+        size, cells = _tab_cells(canvas, rect)
+        for cell, (name, (_, hint)) in zip(cells, TABS.items(), strict=True):
             hovered = widgets.clickable(name, cell, partial(bench.show_tab, name), hint)
             chosen = name == bench.tab
             canvas.text(
-                name, cell.center, theme.text if chosen or hovered else theme.muted, 12, "center", chosen
+                name, cell.center, theme.text if chosen or hovered else theme.muted, size, "center", chosen
             )
             if chosen:
                 canvas.fill(

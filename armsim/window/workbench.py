@@ -15,10 +15,12 @@ from armsim.kinematics.aims import OTHER_ELBOW
 from armsim.render.stage import Shown, Stage
 from armsim.render.theme import load_theme
 from armsim.scene import commands as c
+from armsim.window.calibrating import Calibrator
 from armsim.window.document import Document
 from armsim.window.filing import Filing
 from armsim.window.logfile import LogFile
 from armsim.window.questions import Dialog
+from armsim.window.rig import Rig
 from armsim.window.session import Session
 from armsim.window.teaching import Teacher
 
@@ -36,7 +38,7 @@ class Workbench:
         self.dialog: Dialog = None
         self.running, self.wants_screenshot = True, False
         self.search: Generator[float, None, Tuning] | None = None
-        self.searched = 0.0
+        self.searched, self.rig = 0.0, Rig(self.session)
         self._opened()
 
     @property
@@ -45,8 +47,13 @@ class Workbench:
 
     def _opened(self) -> None:
         scene, session = self.document.scene, self.session
+        reloaded = scene.path is not None and scene.path == session.scene.path
         if session.scene is not scene:
             session.load(scene)
+        if not reloaded:
+            self.rig.disconnect(why=", because this is another arm")
+            self.rig.problem = ""
+        self.calibrator = Calibrator(self.document, session)
         self.document.on_change = self._edited
         self.teacher, session.paused = Teacher(self.document, session), False
         self._rebuilt()

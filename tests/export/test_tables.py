@@ -63,10 +63,26 @@ def test_the_log_is_a_waypoint_file_even_for_a_scene_in_another_unit(armsim):
 def test_servo_angles_come_at_50_hz_with_the_pen(armsim):
     assert armsim("run s.toml --servo-csv servo.csv", scene=SERVOS + "joints = [60, -30]").status == 0
     header, rows = table("servo.csv")
-    assert header == "t_s,servo1_deg,servo2_deg,pen"
+    assert header == "t_s,servo1_deg,servo2_deg,pen,pulse1_us,pulse2_us,grip"
     assert rows[:, 0] == approx(np.arange(len(rows)) / 50)
     assert rows[[0, -1], 1:3].tolist() == [[90, 80], [120, 140]]
     assert rows[:, 3].tolist() == [0] * 10 + [1] * (len(rows) - 10)
+
+
+def test_servo_pulses_follow_the_calibration_with_the_pens_and_the_jaws(armsim):
+    scene = SERVOS.replace("zero = 170", "zero = 170, pulses = [[0, 600], [100, 1500], [180, 2500]]")
+    scene = scene.replace("[arm]", "[arm]\npen = { up = 180, down = 90 }\njaws = { open = 45, closed = 0 }")
+    scene += "joints = [60, -30]\n[[steps]]\ngrip = 'close'\n[[steps]]\nwait = 0.1"
+    assert armsim("run s.toml --servo-csv servo.csv", scene=scene).status == 0
+    header, rows = table("servo.csv")
+    assert header.endswith("pen,pulse1_us,pulse2_us,grip,pen_us,jaws_us")
+    assert rows[[0, -1], 4:].tolist() == [[1472, 1320, 0, 2400, 1008], [1781, 2000, 1, 1472, 544]]
+
+
+def test_pulses_beyond_the_calibration_come_with_a_warning(armsim):
+    scene = SERVOS.replace("zero = 170", "zero = 170, pulses = [[0, 600], [100, 1600]]")
+    status, _, err = armsim("run s.toml --servo-csv servo.csv", scene=scene + "joints = [60, -30]")
+    assert status == 0 and "servo 2 goes beyond 0° to 100°" in err and table("servo.csv")[1][-1, 5] == 2000
 
 
 def test_a_motion_outside_a_servos_range_gives_no_file(armsim):

@@ -1,0 +1,1 @@
+"""A real arm, over a serial port."""

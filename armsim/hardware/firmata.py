@@ -1,0 +1,133 @@
+"""An Arduino that runs StandardFirmata."""
+
+import re
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import TYPE_CHECKING
+
+from armsim.errors import HardwareError
+from armsim.hardware.board import Cancelled
+from armsim.hardware.ports import open_port
+
+if TYPE_CHECKING:
+    from serial import Serial
+
+BAUD = 57_600
+PATIENCE = 8.0  # s for each answer
+_BOOT = 2.5  # s that a board takes after the reset that opening its port causes. Talk may hold it up.
+_ASK_AGAIN = 0.5  # s
+
+_ANALOG, _PIN_MODE, _VERSION, _SYSEX, _END = 0xE0, 0xF4, 0xF9, 0xF0, 0xF7
+_CAPABILITY_QUERY, _EXTENDED_ANALOG, _SERVO_CONFIG = 0x6B, 0x6F, 0x70
+_OUTPUT_MODE, _SERVO_MODE = 1, 4
+# Only the first and last bytes of a message have their top bit set.
+_GREETING = re.compile(rb"\xf9[\x02\x03][\x00-\x7f]")
+_CAPABILITIES = re.compile(rb"\xf0\x6c([\x00-\x7f]*)\xf7")
+_MOST_HEARD = 4096  # bytes
+
+
+def _septets(value: int) -> tuple[int, int]:
+    return value & 0x7F, value >> 7
+
+
+def _position(pin: int, width: int) -> bytes:
+    if pin < 16:
+        return bytes([_ANALOG | pin, *_septets(width)])
+    return bytes([_SYSEX, _EXTENDED_ANALOG, pin, *_septets(width), _END])
+
+
+def _servo_pins(capabilities: bytes) -> list[int]:
+    """Each pin has (mode, resolution) pairs, and then 0x7F."""
+    return [pin for pin, pairs in enumerate(capabilities.split(b"\x7f")) if _SERVO_MODE in pairs[::2]]
+
+
+def _runs(pins: list[int]) -> str:
+    firsts, lasts = [p for p in pins if p - 1 not in pins], [p for p in pins if p + 1 not in pins]
+    return ", ".join(f"{a} to {b}" if a < b else str(a) for a, b in zip(firsts, lasts, strict=True))
+
+
+class Firmata:
+    # The firmware reads a value under 544 as degrees, so 500 µs would give the longest pulse of all.
+    widths = (544, 2600)
+    _serial: "Serial"
+
+    def __init__(self, port: str) -> None:
+        self.port = port
+        self._pins: list[int] = []
+        self._attached, self._heard = False, b""
+
+    def open(self, servos: dict[int, str], cancelled: Cancelled) -> None:
+        self._serial, self._pins = open_port(self.port, BAUD), list(servos)
+        self._ask(bytes([_VERSION]), _GREETING, cancelled, again=_BOOT)
+        answer = self._ask(bytes([_SYSEX, _CAPABILITY_QUERY, _END]), _CAPABILITIES, cancelled, again=PATIENCE)
+        able = _servo_pins(answer[1])
+        for pin, name in servos.items():
+            if pin not in able:
+                mend = f"Use one of pins {_runs(able)}." if able else "Upload StandardFirmata to it."
+                raise HardwareError(
+                    f"{self.port}: {name} is on pin {pin}, where this board cannot drive one. {mend}"
+                )
+
+    def _ask(
+        self, question: bytes, answer: re.Pattern[bytes], cancelled: Cancelled, again: float
+    ) -> re.Match[bytes]:
+        began = time.monotonic()
+        self._write(question)
+        while not (found := answer.search(self._read())):
+            waited = time.monotonic() - began
+            if waited > PATIENCE or cancelled():
+                raise HardwareError(
+                    f"{self.port}: no Firmata answers there. See that it is the board's port, and upload "
+                    "StandardFirmata to it: in the Arduino IDE, File > Examples > Firmata."
+                )
+            if waited > again:
+                again += _ASK_AGAIN
+                self._write(question)
+            time.sleep(0.005)
+        self._heard = self._heard[found.end() :]
+        return found
+
+    def send(self, widths: Sequence[int]) -> None:
+        # Attaching a servo starts 1500 µs pulses, unless its position follows in the same write.
+        message, (shortest, longest) = b"", self.widths
+        for pin, width in zip(self._pins, widths, strict=True):
+            if not self._attached:
+                message += bytes([_SYSEX, _SERVO_CONFIG, pin, *_septets(shortest), *_septets(longest), _END])
+            message += _position(pin, width)
+        self._attached = True
+        self._write(message)
+
+    def listen(self) -> None:
+        if _GREETING.search(self._read()):
+            raise HardwareError(
+                f"{self.port}: the board has restarted, so the servos are limp. That happens when they draw "
+                "on its USB power. Give them a supply of their own, and connect again."
+            )
+        self._heard = self._heard[-2:]
+
+    def go_limp(self) -> None:
+        self._attached = False
+        self._write(b"".join(bytes([_PIN_MODE, pin, _OUTPUT_MODE]) for pin in self._pins))
+
+    def close(self) -> None:
+        with suppress(OSError, AttributeError):  # it may be gone, or never have opened
+            self._serial.close()
+
+    def _read(self) -> bytes:
+        with self._watching():
+            self._heard = (self._heard + self._serial.read(_MOST_HEARD))[-_MOST_HEARD:]
+        return self._heard
+
+    def _write(self, message: bytes) -> None:
+        with self._watching():
+            self._serial.write(message)
+
+    @contextmanager
+    def _watching(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError:
+            raise HardwareError(
+                f"{self.port}: the connection is lost. Check the cable, and connect again."
+            ) from None

@@ -1,0 +1,83 @@
+"""The one way to the servos. Whatever is asked, what comes out keeps to each one's range and speed."""
+
+import math
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+
+from armsim.arrays import Array, Range
+from armsim.errors import HardwareError
+from armsim.hardware.board import PERIOD
+from armsim.hardware.wiring import Channel
+
+
+def _bounds(channel: Channel, widths: Range) -> list[float]:
+    """Its usable angles, drawn in to whole microseconds so that rounding cannot pass them."""
+    low, high = channel.usable(widths)
+    if low > high:
+        raise HardwareError(channel.fault(channel.range[0], widths))
+    short, long = sorted(channel.width([low, high]).tolist())
+    return sorted(channel.angle([math.ceil(short - 1e-6), math.floor(long + 1e-6)]).tolist())
+
+
+class Governor:
+    """Goes through a queue of servo angles, a period at a time. It has no clock.
+
+    Where one servo cannot keep up, all wait for it. So the arm is late, but keeps to its path.
+    """
+
+    def __init__(self, channels: Sequence[Channel], widths: Range, start: Array) -> None:
+        self._widths = widths
+        self._legs: deque[tuple[Array, float]] = deque()  # where each ends, and the seconds that it takes
+        self.backlog = 0.0  # s until the queue is empty
+        self._use(channels)
+        self.angles = self._inside(start)
+
+    def _use(self, channels: Sequence[Channel]) -> None:
+        self._low, self._high = np.array([_bounds(channel, self._widths) for channel in channels]).T
+        self.channels, self._speeds = channels, np.array([channel.speed for channel in channels])
+
+    def _inside(self, angles: Array) -> Array:
+        if not np.isfinite(angles).all():
+            raise HardwareError("a setpoint is not a number, so it was not sent. Reset the simulation.")
+        return np.asarray(np.clip(angles, self._low, self._high))
+
+    def recalibrate(self, channels: Sequence[Channel]) -> None:
+        """Hold the present pulses, which stand for other angles from now on."""
+        widths = self._exact_pulses()
+        self.hold()
+        self._use(channels)
+        self.angles = np.array([new.angle(width) for new, width in zip(channels, widths, strict=True)])
+
+    def follow(self, rows: Array, seconds: float) -> None:
+        """Queue (N, channels) angles, each at least `seconds` after the one before."""
+        rows = self._inside(rows)
+        steps = np.diff(np.vstack([self._legs[-1][0] if self._legs else self.angles, rows]), axis=0)
+        times = np.maximum((np.abs(steps) / self._speeds).max(axis=1), seconds).tolist()
+        self._legs.extend(zip(rows, times, strict=True))
+        self.backlog += sum(times)
+
+    def hold(self) -> None:
+        self._legs.clear()
+        self.backlog = 0.0
+
+    def step(self) -> None:
+        left = PERIOD
+        while self._legs and self._legs[0][1] <= left + 1e-12:
+            self.angles, seconds = self._legs.popleft()
+            left = max(left - seconds, 0.0)
+        if self._legs:
+            goal, seconds = self._legs[0]
+            self.angles = self.angles + (goal - self.angles) * left / seconds
+            self._legs[0] = goal, seconds - left
+        self.backlog = max(self.backlog - PERIOD, 1e-9) if self._legs else 0.0
+
+    def _exact_pulses(self) -> list[float]:
+        return [
+            float(channel.width(angle)) for channel, angle in zip(self.channels, self.angles, strict=True)
+        ]
+
+    @property
+    def pulses(self) -> list[int]:
+        return [round(width) for width in self._exact_pulses()]

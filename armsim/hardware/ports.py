@@ -1,0 +1,61 @@
+"""Serial ports: listing them, and opening one with a mend for each way that it can fail."""
+
+import errno
+import os
+import sys
+from typing import TYPE_CHECKING
+
+from armsim.errors import HardwareError
+
+if TYPE_CHECKING:
+    from serial import Serial
+
+_LISTED = "`armsim ports` lists the serial ports."
+_BUSY = "another program has it open. Close that one, such as the Arduino IDE's serial monitor."
+_MISSING = f"there is no such port. Plug the board in. {_LISTED}"
+_FORBIDDEN = "you have no permission to use it. Join the group that owns it, and log in again"
+_WRITE_PATIENCE = 0.5  # s
+
+
+def list_ports() -> dict[str, str]:
+    """Each port's name and what is on it. USB ports, which a board is likely to be on, come first."""
+    from serial.tools.list_ports import comports
+
+    found = sorted(comports(), key=lambda port: (port.vid is None, port))
+    return {port.device: "" if port.description == "n/a" else port.description for port in found}
+
+
+def open_port(name: str, baud: int) -> "Serial":
+    """For this program alone. A read never waits."""
+    from serial import Serial
+
+    if "://" in name or not name.strip() or not name.isprintable():
+        raise HardwareError(f'"{name}" is not the name of a port, as /dev/ttyACM0 and COM3 are. {_LISTED}')
+    try:
+        return Serial(name, baud, timeout=0, write_timeout=_WRITE_PATIENCE, exclusive=True)
+    except Exception as error:  # pyserial lets termios.error through, which is no OSError
+        raise HardwareError(f"{name}: {_why_not(name, error)}") from None
+
+
+def _why_not(name: str, error: Exception) -> str:
+    code = getattr(error, "errno", None)
+    # On Windows pyserial gives the cause only as text, and a busy port denies access.
+    if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in str(error):
+        return _BUSY
+    if code in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError" in str(error):
+        return _MISSING
+    if code in (errno.EACCES, errno.EPERM):
+        return f"{_FORBIDDEN}{_joining(name)}."
+    return f"this is not a serial port that can be opened. {_LISTED}"
+
+
+def _joining(name: str) -> str:
+    if sys.platform != "linux":
+        return ""
+    import grp
+
+    try:
+        group = grp.getgrgid(os.stat(name).st_gid).gr_name  # noqa: PTH116
+    except (OSError, KeyError):
+        return ""
+    return "" if group == "root" else f": sudo usermod -aG {group} $USER"

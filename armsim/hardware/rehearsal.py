@@ -1,0 +1,70 @@
+"""The check on a whole scene, before any of it reaches a real arm."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from armsim.arrays import Array, Range
+from armsim.errors import ArmsimError
+from armsim.hardware.board import PERIOD
+from armsim.hardware.wiring import SLACK, Wiring
+from armsim.scene.scene import Scene
+from armsim.simulation.activities import StepReport
+from armsim.simulation.planner import forecast
+from armsim.simulation.runner import Progress, play
+from armsim.simulation.simulation import Simulation
+from armsim.units import number
+
+
+class Unsafe(ArmsimError):
+    """A valid scene that a real arm must not play."""
+
+
+class Rehearsal(NamedTuple):
+    angles: Array  # (N, channels), a period apart, up to the very end
+    reports: list[StepReport]
+
+
+def first_problem(scene: Scene) -> tuple[int, str] | None:
+    """The number of the first step whose plan fails, as `armsim check` finds it, and why."""
+    for step_number, step in enumerate(forecast(scene), 1):
+        if step.command.kind == "torques":
+            return step_number, "it sets torques, which a hobby servo cannot follow. Remove that step."
+        if step.plan and step.plan.problem:
+            return step_number, step.plan.problem
+    return None
+
+
+def _check_plans(scene: Scene) -> None:
+    if problem := first_problem(scene):
+        raise Unsafe(f"{scene.source} was not sent to the arm, because of step {problem[0]}: {problem[1]}")
+
+
+def present_angles(wiring: Wiring, simulation: Simulation) -> Array:
+    samples = simulation.present()
+    angles: Array = wiring.angles(
+        samples.signals.setpoints, samples.pen, [simulation.jaws.at(samples.first)]
+    )[0]
+    return angles
+
+
+def rehearse(wiring: Wiring, widths: Range, progress: Progress | None = None) -> Rehearsal:
+    """Every servo angle that the scene asks for. Raises Unsafe if any of it cannot be played."""
+    scene = wiring.scene
+    _check_plans(scene)
+    played = play(scene, 1 / PERIOD, progress=progress)
+    rows = played.rows
+    angles = np.vstack(
+        [wiring.angles(rows.setpoints, rows.pen, rows.grip), present_angles(wiring, played.simulation)]
+    )
+    if fault := wiring.first_fault(angles, widths):
+        raise Unsafe(f"{scene.source} was not sent to the arm: at {number(fault[0] * PERIOD)} s, {fault[1]}")
+    return Rehearsal(angles, played.simulation.reports)
+
+
+def vet(wiring: Wiring, widths: Range) -> None:
+    """Raises as `rehearse` does. Plans keep to the servos' ranges: if those can be sent, it need not play."""
+    if all(np.allclose(channel.usable(widths), channel.range, 0, SLACK) for channel in wiring.channels):
+        _check_plans(wiring.scene)
+    else:
+        rehearse(wiring, widths)

@@ -1,0 +1,84 @@
+// An Arduino Uno in simavr. Usage: uno FIRMWARE.hex DESCRIPTOR
+// Its serial line is that open descriptor. It prints "SECONDS PIN MICROSECONDS" for each pulse on a pin,
+// and "SECONDS" alone every 20 ms, all by the board's own clock. It ends when its standard input does.
+#include <fcntl.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <time.h>
+#include <unistd.h>
+
+#include <simavr/avr_ioport.h>
+#include <simavr/avr_uart.h>
+#include <simavr/sim_avr.h>
+#include <simavr/sim_hex.h>
+
+#define HERTZ 16000000
+static avr_t *avr;
+static int line, full;
+static avr_cycle_count_t rose[20];
+
+static double board_time(void) { return (double)avr->cycle / HERTZ; }
+
+static double wall_time(void) {
+    struct timespec now;
+    clock_gettime(CLOCK_MONOTONIC, &now);
+    return now.tv_sec + now.tv_nsec * 1e-9;
+}
+
+static void on_pin(avr_irq_t *irq, uint32_t level, void *number) {
+    intptr_t pin = (intptr_t)number;
+    if (level && !rose[pin]) rose[pin] = avr->cycle;
+    if (!level && rose[pin]) {
+        printf("%.6f %d %.2f\n", board_time(), (int)pin, (avr->cycle - rose[pin]) * 1e6 / HERTZ);
+        rose[pin] = 0;
+    }
+}
+
+static void on_byte(avr_irq_t *irq, uint32_t value, void *unused) {
+    uint8_t byte = value;
+    if (write(line, &byte, 1) < 0) return;  // nobody is listening
+}
+
+static void on_flow(avr_irq_t *irq, uint32_t value, void *is_full) { full = is_full != NULL; }
+
+static avr_irq_t *uart(int which) { return avr_io_getirq(avr, AVR_IOCTL_UART_GETIRQ('0'), which); }
+
+int main(int count, char **arguments) {
+    uint32_t size, start, flags = 0;
+    uint8_t byte, *firmware = count == 3 ? read_ihex_file(arguments[1], &size, &start) : NULL;
+    if (!firmware) return 2;
+    line = atoi(arguments[2]);
+    fcntl(line, F_SETFL, O_NONBLOCK);
+    fcntl(STDIN_FILENO, F_SETFL, O_NONBLOCK);
+
+    avr = avr_make_mcu_by_name("atmega328p");
+    avr_init(avr);
+    avr->frequency = HERTZ;
+    avr_loadcode(avr, firmware, size, start);
+    avr_ioctl(avr, AVR_IOCTL_UART_SET_FLAGS('0'), &flags);  // no echo to the console, and no sleeping
+    avr_irq_register_notify(uart(UART_IRQ_OUTPUT), on_byte, NULL);
+    avr_irq_register_notify(uart(UART_IRQ_OUT_XON), on_flow, NULL);
+    avr_irq_register_notify(uart(UART_IRQ_OUT_XOFF), on_flow, &full);
+    for (intptr_t pin = 2; pin < 20; pin++) {
+        char port = pin < 8 ? 'D' : pin < 14 ? 'B' : 'C';
+        int bit = pin < 8 ? pin : pin < 14 ? pin - 8 : pin - 14;
+        avr_irq_register_notify(avr_io_getirq(avr, AVR_IOCTL_IOPORT_GETIRQ(port), bit), on_pin, (void *)pin);
+    }
+
+    double due = wall_time();
+    for (long millisecond = 1; read(STDIN_FILENO, &byte, 1) != 0; millisecond++) {
+        while (avr->cycle < (avr_cycle_count_t)millisecond * (HERTZ / 1000))
+            if (avr_run(avr) >= cpu_Done) return 1;
+        while (!full && read(line, &byte, 1) == 1) avr_raise_irq(uart(UART_IRQ_INPUT), byte);
+        if (millisecond % 20 == 0) {
+            printf("%.6f\n", board_time());
+            fflush(stdout);
+        }
+        // It may fall behind the wall clock, but never runs ahead, or races to catch up.
+        double spare = (due += 1e-3) - wall_time();
+        if (spare > 0) usleep(spare * 1e6);
+        if (spare < -5e-3) due = wall_time();
+    }
+    return 0;
+}
