@@ -15,13 +15,15 @@ from armsim.simulation.runner import Progress, play
 from armsim.simulation.simulation import Simulation
 from armsim.units import number
 
+_VISIBLE = 0.02  # rad
+
 
 class Unsafe(ArmsimError):
     """A valid scene that a real arm must not play."""
 
 
 class Rehearsal(NamedTuple):
-    angles: Array  # (N, channels), a period apart, up to the very end
+    angles: Array  # (N, channels), a period apart, from the start pose to the very end
     reports: list[StepReport]
 
 
@@ -48,17 +50,26 @@ def present_angles(wiring: Wiring, simulation: Simulation) -> Array:
     return angles
 
 
+def drawn_angles(wiring: Wiring, simulation: Simulation) -> Array:
+    """Of the pose that the user sees, which a setpoint that jumps has left behind."""
+    arm, angles = wiring.arm, present_angles(wiring, simulation)
+    if arm.distance(simulation.joints, simulation.setpoints) > _VISIBLE:
+        angles[: arm.joint_count] = arm.servos.from_joints(arm.limits.clamp(simulation.joints))
+    return angles
+
+
 def rehearse(wiring: Wiring, widths: Range, progress: Progress | None = None) -> Rehearsal:
     """Every servo angle that the scene asks for. Raises Unsafe if any of it cannot be played."""
     scene = wiring.scene
     _check_plans(scene)
     played = play(scene, 1 / PERIOD, progress=progress)
     rows = played.rows
-    angles = np.vstack(
-        [wiring.angles(rows.setpoints, rows.pen, rows.grip), present_angles(wiring, played.simulation)]
-    )
+    start = wiring.angles([scene.start], [0], [0])  # the first row may already have jumped from it
+    end = present_angles(wiring, played.simulation)
+    angles = np.vstack([start, wiring.angles(rows.setpoints, rows.pen, rows.grip), end])
     if fault := wiring.first_fault(angles, widths):
-        raise Unsafe(f"{scene.source} was not sent to the arm: at {number(fault[0] * PERIOD)} s, {fault[1]}")
+        seconds = number(max(fault[0] - 1, 0) * PERIOD)
+        raise Unsafe(f"{scene.source} was not sent to the arm: at {seconds} s, {fault[1]}")
     return Rehearsal(angles, played.simulation.reports)
 
 

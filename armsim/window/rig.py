@@ -5,7 +5,7 @@ from typing import Literal
 from armsim.errors import ArmsimError, InputError, SceneError
 from armsim.hardware.ports import list_ports
 from armsim.hardware.real_arm import RealArm, board_on
-from armsim.hardware.rehearsal import present_angles, vet
+from armsim.hardware.rehearsal import drawn_angles, vet
 from armsim.hardware.wiring import Wiring
 from armsim.scene.scene import Scene
 from armsim.window.following import Follower
@@ -59,7 +59,7 @@ class Rig:
             if not simulation.motors_on:
                 raise InputError("The drawn arm's motors are off, so it has no pose to give. Press M.")
             self._vet(self.follower)
-            self.follower.arm.start(present_angles(self.follower.arm.wiring, simulation))
+            self.follower.arm.start(drawn_angles(self.follower.arm.wiring, simulation))
             self.state, self._session.notice = "following", None
 
     def stop(self) -> None:

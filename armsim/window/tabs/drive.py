@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from armsim.hardware.rehearsal import present_angles
+from armsim.hardware.rehearsal import drawn_angles
 from armsim.units import angle_text, number
 from armsim.window.following import Follower
 from armsim.window.questions import Action
@@ -76,9 +76,8 @@ def _connection(column: Column, bench: Workbench, follower: Follower) -> None:
             column.note("The scene's steps then play. To calibrate first, jog the drawn arm now.")
         _buttons(column, ("Start", rig.start, "Send the first pulses (Enter)."), cancel, limp)
         column.cells("", ["pin", "angle", "pulse"], [column.canvas.theme.muted] * 3)
-        for channel, angle in zip(
-            wiring.channels, present_angles(wiring, bench.session.simulation), strict=True
-        ):
+        angles = drawn_angles(wiring, bench.session.simulation)
+        for channel, angle in zip(wiring.channels, angles, strict=True):
             name = channel.name.removeprefix("the ").capitalize()
             column.cells(name, [str(channel.pin), angle_text(angle, 1), f"{channel.width(angle):.0f} µs"])
     elif rig.state == "stopped":
