@@ -20,9 +20,11 @@ if TYPE_CHECKING:
 
 # What is asked besides the place. Straight up or down, φ fixes two freedoms and not one.
 Task = Literal["place", "phi", "upright", "rotation"]
+Ranges = tuple[Pose, ...]  # the lows, and the highs
 SOLVED = 1e-14  # |e|²
 _DAMPING = 0.05
 _PROGRESS = 0.9  # of |e|². A step that leaves more has stalled.
+_WORTHWHILE = 1e-7  # of |e|², for a step towards what is out of reach
 _MOST_STEPS = 60
 
 
@@ -113,12 +115,24 @@ class Descent:
         measured = 1 + len(shape) + sum(not isinstance(entry, float) for row in shape for entry in row)
         self._step = Unrolled(step, [measured, count, count]).for_floats()
 
+    def _moved(self, measured: Sequence[float], q: Sequence[float], ranges: Ranges) -> Sequence[float]:
+        """One step on. λ follows from the first of `measured`."""
+        step, weights, (lows, highs) = self._step, self._weights, ranges
+        moved: Sequence[float] = step(*measured, *q, *weights)
+        if not (all(map(le, lows, moved)) and all(map(le, moved, highs))):
+            held = list(map(_within, moved, lows, highs))
+            # A joint that presses on its limit is frozen, and the others make up for it.
+            free = [
+                0.0 if at == to != by else w for at, to, by, w in zip(q, held, moved, weights, strict=True)
+            ]
+            moved = held if free == weights else list(map(_within, step(*measured, *q, *free), lows, highs))
+        return moved if self._limits.apart else self._limits.clamp(moved)
+
     def run(
-        self, q: Sequence[float], target: Sequence[float], ranges: tuple[Pose, ...], patience: int = 3
+        self, q: Sequence[float], target: Sequence[float], ranges: Ranges, patience: int = 3
     ) -> tuple[float, Pose]:
-        """(|e|², pose) at its best. `ranges` are the lows and the highs. It ends after `patience` stalls."""
-        measure, step, weights, (lows, highs) = self.measure, self._step, self._weights, ranges
-        least, best, stalls, apart = math.inf, q, 0, self._limits.apart
+        """(|e|², pose) at its best. It ends after `patience` stalls."""
+        measure, least, best, stalls = self.measure, math.inf, q, 0
         for _ in range(_MOST_STEPS):
             measured = measure(*q, *target)
             cost = measured[0]
@@ -127,16 +141,24 @@ class Descent:
                 least, best = cost, q
             if cost < SOLVED or stalls >= patience:
                 break
-            moved: Sequence[float] = step(*measured, *q, *weights)
-            if not (all(map(le, lows, moved)) and all(map(le, moved, highs))):
-                held = list(map(_within, moved, lows, highs))
-                # A joint that presses on its limit is frozen, and the others make up for it.
-                free = [
-                    0.0 if at == to != by else w
-                    for at, to, by, w in zip(q, held, moved, weights, strict=True)
-                ]
-                if free != weights:
-                    held = list(map(_within, step(*measured, *q, *free), lows, highs))
-                moved = held
-            q = moved if apart else self._limits.clamp(moved)
+            q = self._moved(measured, q, ranges)
         return least, tuple(best)
+
+    def creep(self, q: Sequence[float], target: Sequence[float], ranges: Ranges) -> tuple[float, Pose]:
+        """As `run`, for a target that is out of reach, where bold steps overshoot and flail.
+
+        Only steps that gain are taken, and λ grows after each that does not.
+        """
+        cost, *slopes = self.measure(*q, *target)
+        caution, idle = math.sqrt(cost) / _DAMPING, 0
+        for _ in range(2 * _MOST_STEPS):
+            moved = self._moved((caution, *slopes), q, ranges)
+            tried, *there = self.measure(*moved, *target)
+            idle = 0 if tried < (1 - _WORTHWHILE) * cost else idle + 1
+            if tried < cost:
+                q, cost, slopes, caution = moved, tried, there, caution / 2
+            else:
+                caution *= 5
+            if cost < SOLVED or idle >= 8:
+                break
+        return cost, tuple(q)

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 MOST_STARTS = 400
 _FEW_STARTS = 12  # for each solution that is wanted, once there is one; and for a hopeless target
+_FINALISTS = 4  # failed descents that are carried on, for the nearest pose
 _FOUND = 4e-12  # |e|², which a slow descent beside a singular pose also reaches
 _TURNING = 0.03  # what a start's error in rotation weighs, beside that in place
 _DISTINCT = 0.02  # rad between two solutions
@@ -76,6 +77,12 @@ class Search:
         """Whether one descent from `near` gets there, and where it ends."""
         descent, target = self._descent(point, aim)
         cost, pose = descent.run(near, target, self._ranges, patience=5)
+        return cost <= self._close, pose
+
+    def _approach(self, point: Point, aim: Aim, near: Pose) -> tuple[bool, Pose]:
+        """As `local`, but slowly and with no leap, to the nearest pose where it does not get there."""
+        descent, target = self._descent(point, aim)
+        cost, pose = descent.creep(near, target, self._ranges)
         return cost <= self._close, pose
 
     def polish(self, point: Point, aim: Aim, pose: Pose) -> Pose:
@@ -159,22 +166,27 @@ class Search:
         arm = self.arm
         held = aim if is_fixed(aim) or not arm.takes_phi else arm.phi(near)
         aimed, pose = self.local(point, held, near)
-        placed, pose = (True, pose) if aimed else self.local(point, None, pose)
+        placed = aimed
+        if not aimed:
+            aimed, pose = self._approach(point, held, near)
+            placed, pose = (True, pose) if aimed else self._approach(point, None, pose)
         if aimed or (placed and not is_fixed(aim)):
             return Goal(pose)
         return Goal(pose, self._too_far(point) or self._unfound(aim, pose, placed, "from the present pose"))
 
     def holding(self, point: Point, aim: Aim, near: Pose) -> Pose:
         """The best that was found for the place and the aim together."""
-        pose = min(islice(self._tries(point, aim, near), 4 * _FEW_STARTS))[1]
-        return self.arm.limits.fit(pose, near) or self.arm.limits.clamp(pose)
+        (descent, target), limits = self._descent(point, aim), self.arm.limits
+        best = sorted(islice(self._tries(point, aim, near), 4 * _FEW_STARTS))[:_FINALISTS]
+        pose = min(descent.creep(start, target, self._seamless) for _, start in best)[1]
+        return limits.fit(pose, near) or limits.clamp(pose)
 
     def fallback(self, point: Point, aim: Aim, near: Pose, elbow: Elbow | None) -> Goal:
         arm = self.arm
         start = self.holding(point, aim, near) if is_fixed(aim) else arm.limits.clamp(near)
-        placed, pose = self.local(point, None, start)
+        placed, pose = self._approach(point, None, start)
         if not placed:
-            placed, other = self.local(point, None, self.holding(point, None, pose))
+            placed, other = self._approach(point, None, self.holding(point, None, pose))
             misses = [math.dist(arm.tip_point(q), point) for q in (pose, other)]
             pose = other if placed or misses[1] < misses[0] - 0.01 * arm.reach else pose
         pose = arm.limits.fit(pose, near) or pose
