@@ -8,6 +8,7 @@ import pytest
 import armsim
 from armsim.analysis import tuning
 from armsim.control.pid import Gains
+from tests.kinematics.tables import SNAKE, UR5
 from tests.simulation.scenes import ROD, rod, scene_of
 
 GOAL = [60, -50, 40]
@@ -29,10 +30,10 @@ def tuned(scene):
             return done.value
 
 
-def response(scene, gains):
+def response(scene, gains, watch=8):
     """The worst overshoot in percent and the 2% settling time, from the log of the scene's one move."""
     (move,) = scene.steps
-    result = armsim.run(replace(scene, tuned=gains, steps=(replace(move, watch=8),)), rate=1000)
+    result = armsim.run(replace(scene, tuned=gains, steps=(replace(move, watch=watch),)), rate=1000)
     shares = result.joints / move.pose
     return 100 * (shares.max() - 1), result.time[(np.abs(shares - 1) > 0.02).any(axis=1)][-1]
 
@@ -48,6 +49,18 @@ def test_poor_gains_lose_their_overshoot_and_half_their_settling_time(profile, f
     assert settling <= slow / 2
     assert found.after.settling_time == pytest.approx(settling, abs=0.002)
     assert found.warning is None
+
+
+@pytest.mark.parametrize("table", [UR5, SNAKE], ids=repr)
+def test_soft_gains_of_many_joints_are_mended(table, monkeypatch):
+    monkeypatch.setattr(tuning, "BUDGET", 3000)
+    monkeypatch.setattr(tuning, "PATIENCE", 2.0)
+    scene = scene_of(table.links(), {"joints": [30, -30] * (len(table.rows) // 2)})
+    poor = tuple(Gains(*row) for row in (np.array(scene.gains) * (0.1, 0.1, 0.03)).tolist())
+    found = tuned(replace(scene, tuned=poor))
+    (ringing, slow), (overshoot, settling) = response(scene, poor, 2), response(scene, found.gains, 2)
+    assert overshoot < 2 < ringing
+    assert settling <= slow / 2
 
 
 @pytest.mark.parametrize("gains", [(2000, 20_000, 40), (30, 30, 4), (300, 0, 12)])

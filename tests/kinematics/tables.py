@@ -1,6 +1,6 @@
 """DH tables of many joints, and their forward kinematics from the textbook's matrices."""
 
-from math import pi
+from math import degrees, pi
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +23,20 @@ class Table(NamedTuple):
     def arm(self):
         slides = [joint in self.sliding for joint in range(len(self.rows))]
         return DHArm(self.rows, self.limits, convention=self.convention, slides=slides)
+
+    def written(self, q):
+        """Joint values as a scene has them."""
+        return [float(x if joint in self.sliding else np.degrees(x)) for joint, x in enumerate(q)]
+
+    def links(self, limited=True):
+        """The tables of a scene's links."""
+        ends = zip(*map(self.written, np.transpose(self.limits)), strict=True)
+        return [
+            {"dh": {"a": a, "alpha": degrees(alpha), "d": d, "theta": degrees(theta)}}
+            | {"slides": joint in self.sliding}
+            | ({"limits": list(limits)} if limited else {})
+            for joint, ((a, alpha, d, theta), limits) in enumerate(zip(self.rows, ends, strict=True))
+        ]
 
     def poses(self, count, seed=0):
         return np.random.default_rng(seed).uniform(*np.transpose(self.limits), (count, len(self.rows)))

@@ -20,8 +20,9 @@ MEARM = [
 ]
 
 
-def scene_of(links, *steps, start=None, payload=0.0, gravity=G, files=None, **control):
+def scene_of(links, *steps, start=None, payload=0.0, gravity=G, files=None, convention=None, **control):
     arm = {"links": links, "payload": payload} | ({} if start is None else {"start": list(start)})
+    arm |= {"convention": convention} if convention else {}
     table = {"gravity": gravity, "arm": arm, "control": control, "steps": list(steps)}
     with tempfile.TemporaryDirectory() as folder:
         for name, text in {"scene.toml": tomli_w.dumps(table), **(files or {})}.items():
