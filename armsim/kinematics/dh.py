@@ -10,8 +10,9 @@ from armsim import keys as k
 from armsim.errors import InputError, suggestion
 from armsim.kinematics import chain as chains
 from armsim.kinematics import vectors as v
-from armsim.kinematics.arm import ClosedForm, Ranges
 from armsim.kinematics.chain import Chain, Joint
+from armsim.kinematics.closed_form import ClosedForm
+from armsim.kinematics.joints import Ranges
 from armsim.kinematics.servos import Servo
 from armsim.kinematics.spatial import SpatialArm
 from armsim.kinematics.turntable import turntable_shape

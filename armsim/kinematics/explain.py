@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from armsim.arrays import Point, Pose
 from armsim.kinematics.aims import Aim, fixed_phi
-from armsim.kinematics.arm import Arm, ClosedForm
+from armsim.kinematics.arm import Arm
+from armsim.kinematics.closed_form import ClosedForm
 from armsim.kinematics.limits import wrap
 from armsim.kinematics.turntable_form import TurntableSolver
 from armsim.kinematics.two_link import two_link

@@ -9,9 +9,10 @@ from numpy.typing import ArrayLike
 from armsim.arrays import Array, Pose
 from armsim.errors import InputError
 from armsim.kinematics.aims import Aim
-from armsim.kinematics.arm import Arm, Ranges
+from armsim.kinematics.arm import Arm
 from armsim.kinematics.chain import MOST_JOINTS, Chain, Joint
 from armsim.kinematics.flat import FlatForm
+from armsim.kinematics.joints import Ranges
 from armsim.kinematics.quick import quick_planar
 from armsim.kinematics.servos import Heading, Servo
 from armsim.kinematics.solver import PlanarSolver

@@ -11,8 +11,9 @@ from armsim.errors import InputError
 from armsim.kinematics import chain as chains
 from armsim.kinematics import vectors as v
 from armsim.kinematics.aims import Aim
-from armsim.kinematics.arm import Arm, Ranges
+from armsim.kinematics.arm import Arm
 from armsim.kinematics.chain import Chain
+from armsim.kinematics.joints import Ranges
 from armsim.kinematics.quick import quick_turntable
 from armsim.kinematics.servos import Heading, Servo
 from armsim.kinematics.turntable import TurntableShape, turntable_shape

@@ -11,7 +11,8 @@ import numpy as np
 from armsim.arrays import Array, Mask, Point, Pose
 from armsim.kinematics import vectors as v
 from armsim.kinematics.aims import AUTO, Aim, Elbow, fixed_phi, is_fixed
-from armsim.kinematics.arm import Arm, ClosedForm
+from armsim.kinematics.arm import Arm
+from armsim.kinematics.closed_form import ClosedForm
 from armsim.kinematics.limits import SLACK, wrap
 from armsim.kinematics.solver import WELL_BENT
 from armsim.motion.placement import spare_phis
