@@ -21,7 +21,7 @@ class Key(NamedTuple):
     least: float = -1e9
     most: float = 1e9
     measure: Literal["", "angle", "length", "joint"] = ""  # a joint's value is an angle, unless it slides
-    counts: tuple[int, ...] | Literal["axes", "joints", "points"] = (ALONE,)
+    counts: tuple[int, ...] | Literal["axes", "corners", "joints", "points", "tables"] = (ALONE,)
     words: tuple[tuple[str, Any], ...] = ()  # each with the value that it stands for
     rule: Literal["", "span", "box", "not 0", "phi", "space", "pulses"] = ""
     about: str = ""  # for the window
@@ -39,6 +39,10 @@ def choice(*words: str, **valued: Any) -> Key:
 
 def table_of(record: type) -> Key:
     return Key("a table, written { key = value, … }", record)
+
+
+def tables_of(record: type, heading: str) -> Key:
+    return Key(f"tables that are each headed [[{heading}]]", record, counts="tables")
 
 
 def either(choices: list[str]) -> str:
@@ -119,7 +123,7 @@ class Context(NamedTuple):
     def counts(self, key: Key) -> tuple[int, ...]:
         if isinstance(key.counts, tuple):
             return key.counts
-        return (len(self.sliding) if key.counts == "joints" else self.dimensions,)
+        return ({"joints": len(self.sliding), "corners": 2 * self.dimensions}.get(key.counts, self.dimensions),)
 
     def factor(self, key: Key, index: int = 0) -> float:
         """SI units for each of the file's, at that place in a list."""

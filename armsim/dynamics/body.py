@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -50,6 +50,9 @@ class Body(Shared):
         for index, link in zip(arm.chain.driven, self.links, strict=True):
             bodies[index] = link.inertia(arm.rods[index], math.hypot(*arm.rods[index]) or arm.reach / 10)
         return model_of(arm.chain, tuple(bodies), v.UNTURNED[arm.dimensions - 1])
+
+    def carrying(self, more: float) -> "Body":
+        return replace(self, payload=self.payload + more) if more else self
 
     @cached_property
     def max_torques(self) -> Array:

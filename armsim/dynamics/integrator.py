@@ -1,5 +1,7 @@
 """One fixed step of the physics: classical Runge–Kutta, then the hard stops."""
 
+from armsim.kinematics.limits import Limits
+from armsim.arrays import Pose
 import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
@@ -14,6 +16,7 @@ from armsim.unroll import Function, Scalar, Unrolled, call
 TICKS_PER_SECOND = 1000
 DT = 1 / TICKS_PER_SECOND
 RUNAWAY_SPEED = 500.0  # rad/s, past which a 1 ms step no longer follows the motion
+CONTACT_FRICTION = 0.5  # Coulomb's coefficient
 _MOST_SWEEPS = 60  # over several stops at once, each of which disturbs the others
 
 State = tuple[float, ...]  # each joint's value, then each one's speed
@@ -29,10 +32,11 @@ class Runaway(ArithmeticError):
 
 
 class Wall(NamedTuple):
-    """row·q ≥ floor."""
+    """row·q ≥ floor. Friction acts along the `tangents`."""
 
-    row: Row
+    row: Pose
     floor: float
+    tangents: tuple[Pose, ...] = ()
 
 
 def _masses(model: Model, rotors: tuple[float, ...], q: list[Scalar], payload: Scalar) -> list[list[Scalar]]:
@@ -102,28 +106,63 @@ def stepper(body: Body) -> Stepper:
             raise Runaway
         for first, end, low, high in stops:
             if not low <= sum(state[first:end]) <= high:
-                return _stop(body, state[:count], state[count:])
+                return stopped(body, state)[0]
         return state
 
     return step
 
 
-def _stop(body: Body, q: Sequence[float], speeds: Sequence[float]) -> State:
-    """An inelastic hit. The stop's impulse acts through M⁻¹, so the other joints feel it as they should."""
-    limits, count = body.arm.limits, len(q)
-    entries = _mobility(body.model, tuple(body.rotors.tolist())).for_floats(body.payload)(*q)
-    mobility = [entries[row : row + count] for row in range(0, count * count, count)]
-    clear = [
-        Wall([inwards * (bound.first <= joint <= bound.joint) for joint in range(count)], inwards * end)
+@lru_cache(maxsize=8)
+def mobility_of(body: Body) -> Callable[[Sequence[float]], list[Row]]:
+    """q -> the rows of M⁻¹."""
+    inverse, count = _mobility(body.model, tuple(body.rotors.tolist())).for_floats(body.payload), len(body.links)
+
+    def rows(q: Sequence[float]) -> list[Row]:
+        entries = inverse(*q)
+        return [entries[row : row + count] for row in range(0, count * count, count)]
+
+    return rows
+
+
+@lru_cache(maxsize=8)
+def _hard_stops(limits: Limits, count: int) -> list[Wall]:
+    return [
+        Wall(tuple(inwards * (bound.first <= joint <= bound.joint) for joint in range(count)), inwards * end)
         for bound in limits.bounds
         for inwards, end in ((1.0, bound.low), (-1.0, bound.high))
     ]
-    pushes, moved = [], q
+
+
+def stopped(body: Body, state: State, walls: Sequence[Wall] = (), before: Pose = ()) -> tuple[State, list[Wall]]:
+    """After an inelastic hit on the limits and the `walls`, and those that were hit.
+
+    Each impulse acts through M⁻¹, so the other joints feel it as they should. Friction takes back what
+    slid since the pose `before`, as well as the speed, or else a resting arm would creep.
+    """
+    limits, count = body.arm.limits, len(body.links)
+    q, speeds = state[:count], state[count : 2 * count]
+    mobility, clear = mobility_of(body)(q), [*_hard_stops(limits, count), *walls]
+    pushes: dict[Wall, Impulse] = {}
+    moved: Sequence[float] = q
     # Leaving one stop can press another joint into its own.
     while hit := [wall for wall in clear if dot(wall.row, moved) < wall.floor]:
         clear = [wall for wall in clear if wall not in hit]
-        pushes += [Impulse(wall.row, mobility, wall.floor) for wall in hit]
-        moved = resolve(pushes, q, _MOST_SWEEPS, 1e-7)
-    for push in pushes:
-        push.goal = push.size = 0.0
-    return (*limits.clamp(moved), *resolve(pushes, speeds, _MOST_SWEEPS, 1e-7))
+        pushes |= {wall: Impulse(wall.row, mobility, wall.floor) for wall in hit}
+        moved = resolve(list(pushes.values()), q, _MOST_SWEEPS, 1e-7)
+    rubs = [
+        (push, Impulse(row, mobility, dot(row, before)))
+        for wall, push in pushes.items()
+        for row in wall.tangents
+    ]
+    impulses = [*(rub for _, rub in rubs), *pushes.values()]
+
+    def rubbed(values: Sequence[float], smooth: Sequence[float]) -> Sequence[float]:
+        for push, rub in rubs:
+            rub.most = CONTACT_FRICTION * push.size
+        return resolve(impulses, values, _MOST_SWEEPS // 4, 1e-8) if rubs else smooth
+
+    moved = rubbed(q, moved)
+    for impulse in impulses:
+        impulse.goal = impulse.size = 0.0
+    slowed = rubbed(speeds, resolve(list(pushes.values()), speeds, _MOST_SWEEPS, 1e-7))
+    return (*limits.clamp(moved), *slowed, *state[2 * count :]), list(pushes)

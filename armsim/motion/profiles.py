@@ -79,7 +79,7 @@ class BrakeThenMove(Trajectory):
     """Stops short of the limits first, for a new goal that no single curve can turn round for."""
 
     def __init__(self, body: Body, state: Array, goal: Pose) -> None:
-        self._start, self._speeds, self._braking = state[0], state[1], _braking_time(body, state)
+        self._start, self._speeds, self._braking = state[0], state[1], braking_time(body, state)
         for bound in body.arm.limits.bounds:
             value, speed = bound.value(state[0].tolist()), bound.value(state[1].tolist())
             if abs(speed) > 1e-9:
@@ -133,21 +133,24 @@ def smooth_move(body: Body, state: Array, goal: Pose) -> Trajectory:
 
 
 def _from_rest(body: Body, start: Array, goal: Pose, duration: float) -> float:
-    """Stretching a move by k divides all but its holding torque by k or k²."""
     share, rate, acceleration = _BASES[:3, :, :1] * (goal - start)
-    angles = start + share
-    holding = body.torques(angles)
+    return stretch_needed(body, start + share, rate, acceleration, duration)
+
+
+def stretch_needed(body: Body, angles: Array, speeds: Array, accelerations: Array, least: float = 1.0) -> float:
+    """How many times as long a motion must take. That k divides all but its holding torque by k or k²."""
+    holding, stretch = body.torques(angles), least
     usable = usable_torques(body, holding)
     for _ in range(12):
-        extra = body.torques(angles, rate / duration, acceleration / duration**2) - holding
+        extra = body.torques(angles, speeds / stretch, accelerations / stretch**2) - holding
         excess = float((np.abs(extra) / _room(usable, holding, extra)).max())
         if excess <= 1:
             break
-        duration *= 1.01 * math.sqrt(excess)
-    return duration
+        stretch *= 1.01 * math.sqrt(excess)
+    return stretch
 
 
-def _braking_time(body: Body, state: Array) -> float:
+def braking_time(body: Body, state: Array) -> float:
     """The shortest even stop that the motors manage, or else the one that asks least of them."""
     times, share = _BRAKING * 1.25 ** np.arange(12)[:, None, None], _SAMPLES[:, None]
     angles = state[0] + state[1] * times * (share - share**2 / 2)

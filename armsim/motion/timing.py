@@ -5,6 +5,7 @@ the corner there allow, and two sweeps make room to speed up and to brake. A sho
 rounds the corners off, and that is what keeps the acceleration at a corner finite.
 """
 
+from armsim.motion.shapes import Route
 import math
 
 import numpy as np
@@ -74,11 +75,11 @@ class PathTrajectory(Trajectory):
     def __init__(self, body: Body, traced: Traced, start: Pose, speed: float | None) -> None:
         dimensions = body.arm.dimensions
         knots, kinds = _knots(body, traced, start)
-        self.points, self._poses, self.kinds = knots[:, :dimensions], knots[:, dimensions:], kinds
-        self._spans = np.diff(self._poses, axis=0)
+        self.points, self.poses, self.kinds = knots[:, :dimensions], knots[:, dimensions:], kinds
+        self._spans = np.diff(self.poses, axis=0)
         self._sizes = np.linalg.norm(self._spans, axis=1)
         stops = np.concatenate([[True], kinds[1:-1] != kinds[2:], [True]])[: len(kinds)]
-        self._speeds = _speeds(body, self._poses, kinds[1:], stops, speed or DEFAULT_SPEED * body.arm.reach)
+        self._speeds = _speeds(body, self.poses, kinds[1:], stops, speed or DEFAULT_SPEED * body.arm.reach)
         self._lasts = 2 * self._sizes / (self._speeds[:-1] + self._speeds[1:])
         pauses = np.where(stops, 2 * _PEN_PAUSE, 0.0)
         pauses[0] = pauses[-1] = _PEN_PAUSE
@@ -86,7 +87,12 @@ class PathTrajectory(Trajectory):
         self._starts = np.cumsum(pauses[:-1] + np.concatenate([[0.0], self._lasts[:-1]]))
         self._entries = self._starts - np.where(stops[:-1], _PEN_PAUSE, 0.0)
         self.duration = float(self._starts[-1] + self._lasts[-1] + _PEN_PAUSE)
-        self.goal = tuple(self._poses[-1].tolist())
+        self.goal, self._tip_speed = tuple(self.poses[-1].tolist()), speed
+
+    def starting_at(self, body: Body, knot: int, pose: Pose) -> "PathTrajectory":
+        """The rest of it, from `pose`, which may be whole turns away from that knot's."""
+        route = Route(self.points[knot:], self.kinds[knot:])
+        return PathTrajectory(body, Traced(route, self.poses[knot:] + (pose - self.poses[knot])), pose, self._tip_speed)
 
     def span_at(self, times: Array) -> NDArray[np.intp]:
         """The knot that the setpoint is heading for."""
@@ -99,7 +105,7 @@ class PathTrajectory(Trajectory):
         share = np.clip((wide - self._starts[span]) / self._lasts[span], 0, 1)
         first, last = self._speeds[span], self._speeds[span + 1]
         share = share * (2 * first + (last - first) * share) / (first + last)  # even acceleration
-        angles = self._poses[span] + share[:, None] * self._spans[span]
+        angles = self.poses[span] + share[:, None] * self._spans[span]
         windows = np.lib.stride_tricks.sliding_window_view(angles, _SMOOTHING + 1, axis=0)
         return np.asarray(windows.mean(axis=-1))
 

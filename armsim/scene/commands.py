@@ -53,6 +53,7 @@ class MoveTo(Aimed):
     watch: k.Size | None = None
     _: KW_ONLY
     rpy: Rpy | None = None
+    avoid: k.Switch = True  # or else go directly, and hit what is in the way
 
 
 @dataclass(frozen=True)
@@ -60,6 +61,28 @@ class MoveJoints(Command):
     kind = "joints"
     pose: k.JointValues
     watch: k.Size | None = None
+    _: KW_ONLY
+    avoid: k.Switch = True
+
+
+@dataclass(frozen=True)
+class Pick(Aimed):
+    """Approach the part with that name, grip it, and lift it."""
+
+    kind = "pick"
+    part: k.Text
+    phi: Phi | None = None
+    rpy: Rpy | None = None
+
+
+@dataclass(frozen=True)
+class Place(Aimed):
+    """Carry the held part until the middle of its underside is at `point`, let go, and draw back."""
+
+    kind = "place"
+    point: k.Position
+    phi: Phi | None = None
+    rpy: Rpy | None = None
 
 
 @dataclass(frozen=True)
@@ -253,6 +276,6 @@ STEPS: dict[str, type[Command]] = {
     step.kind: step
     for step in (
         *(MoveTo, MoveJoints, Wait, Torques, LineTo, Through, ArcTo, Circle, Follow, Draw),
-        *(Grip, Pen, Payload, Push, Say, Control),
+        *(Pick, Place, Grip, Pen, Payload, Push, Say, Control),
     )
 }

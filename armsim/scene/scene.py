@@ -1,5 +1,8 @@
 """An arm, its settings and its steps: all that a simulation starts from."""
 
+from armsim.world.gaps import nearest_free
+from armsim.world.surroundings import Surroundings
+from armsim.world.world import World
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -37,6 +40,7 @@ class Scene(Shared):
     duty: Duty = field(default=Duty(), repr=False)
     tuned: tuple[Gains, ...] | None = None  # gains on trial, in place of its own
     notes: tuple[str, ...] = ()  # what was assumed in reading it, or looks wrong
+    world: World = field(default=World(), repr=False)
 
     @property
     def specs(self) -> tuple[LinkSpec, ...]:
@@ -54,9 +58,18 @@ class Scene(Shared):
     def arm(self) -> Arm:
         return self.design.arm
 
+    @property
+    def asked_start(self) -> Pose:
+        return self.arm.limits.clamp(given(self.given_start, self.arm.zero_pose))
+
     @cached_property
     def start(self) -> Pose:
-        return self.arm.limits.clamp(given(self.given_start, self.arm.zero_pose))
+        solid = self.world.is_solid and self.can_simulate
+        return nearest_free(self.surroundings, self.asked_start) if solid else self.asked_start
+
+    @cached_property
+    def surroundings(self) -> Surroundings:
+        return Surroundings.at_first(self.arm, self.radii, self.world, self.gravity > 0)
 
     @cached_property
     def radii(self) -> tuple[float, ...]:
@@ -115,8 +128,9 @@ class Scene(Shared):
         profiles = [self.profile, *(step.profile for step in self.steps if isinstance(step, Control))]
         asked = [step.torques for step in self.steps if isinstance(step, Torques)]
         torques = tuple(max(map(abs, joint)) for joint in zip(*asked, strict=True))
+        part = max((part.mass for part in self.world.parts), default=0.0)  # any of them may be clicked
         return replace(
-            self, duty=Duty(min(payloads), max(payloads), self.gravity, "step" in profiles, torques)
+            self, duty=Duty(min(payloads), max(payloads) + part, self.gravity, "step" in profiles, torques)
         )
 
 

@@ -1,5 +1,6 @@
 """From a scene as it is written to one that can be played."""
 
+from armsim.formats.toml.world import fitted_to_world, read_world
 from dataclasses import replace
 
 from armsim.errors import InputError
@@ -60,8 +61,10 @@ def build_scene(source: Source, steps: StepReader | None = None) -> Scene:
             if violation := scene.arm.limits.violation(start):
                 raise at.error(f"at the start, {violation}. Change start, or widen the limits.")
             scene = replace(scene, given_start=start)
+        scene = replace(scene, world=read_world(top.world or {}, place / "world", context))
         commands = (steps or StepReader()).read(top.steps or [], place / "steps", context)
         scene = replace(scene, steps=commands).sized_for_its_steps()
+        scene = fitted_to_world(scene, place)
         if scene.can_simulate:
             scene.body  # noqa: B018 (working out the defaults may find a fault)
     except InputError as error:

@@ -1,5 +1,6 @@
 """The outer tables of format 1. Links and steps declare their own keys, in `scene`."""
 
+from armsim.world.world import Obstacle, Part, World
 from typing import Annotated, Any, NamedTuple
 
 from armsim import keys as k
@@ -25,6 +26,7 @@ class Top(NamedTuple):
     )
     loop: k.Switch = False
     control: k.Table | None = None
+    world: k.Table | None = None
     steps: Annotated[list[Any], k.Key("tables that are each headed [[steps]]", list)] | None = None
 
 
@@ -50,6 +52,9 @@ HOMES: dict[type, str] = {
     ArmTable: "under [arm]",
     Control: "under [control]",
     LinkSpec: "under [[arm.links]]",
+    World: "under [world]",
+    Obstacle: "under [[world.obstacles]]",
+    Part: "under [[world.parts]]",
     Gains: "in a link's pid = { … }",
     DHRow: "in a link's dh = { … }",
     Servo: "in a link's servo = { … }",

@@ -87,6 +87,10 @@ def _value(name: str, value: Any, key: Key, place: Place, context: Context) -> A
         return value
     if key.kind is Path and isinstance(value, str):
         return find_file(value, context.folder, place)
+    if key.counts == "tables":
+        if not isinstance(value, list) or not all(isinstance(table, dict) for table in value):
+            raise _Unfit
+        return tuple(read_table(table, key.kind, place / at, context) for at, table in enumerate(value))
     if hasattr(key.kind, "_fields") and isinstance(value, dict):
         return read_table(value, key.kind, place, context)
     raise _Unfit
@@ -133,6 +137,8 @@ def _are_pulses(pairs: tuple[tuple[float, float], ...]) -> bool:
 
 
 def _each(key: Key, context: Context) -> str:
+    if key.counts == "corners":
+        return "the low corner, then the high one"
     if key.counts == "axes":
         return f"[{', '.join('xyz'[: context.dimensions])}]" + " in newtons" * (not key.measure)
     return f"one{' angle' * (bool(key.measure) and not any(context.sliding))} for each joint"

@@ -1,0 +1,56 @@
+"""Reading a scene's world, and checking the arm and the steps against it."""
+
+from dataclasses import replace
+from typing import Any
+
+from armsim.errors import InputError, shown, suggestion
+from armsim.formats.toml.places import Place
+from armsim.formats.toml.tables import read_table
+from armsim.keys import Context
+from armsim.scene.commands import Pick
+from armsim.scene.scene import Scene
+from armsim.world.gaps import FLOOR, gaps_in
+from armsim.world.world import World
+
+MOST_THINGS = 200
+
+
+def read_world(table: dict[str, Any], place: Place, context: Context) -> World:
+    world = read_table(table, World, place, context)
+    if (count := len(world.obstacles) + len(world.parts)) > MOST_THINGS:
+        raise place.error(f"there are {count} obstacles and parts, past the limit of {MOST_THINGS}. Remove some.")
+    for index, obstacle in enumerate(world.obstacles):
+        try:
+            obstacle.shape  # noqa: B018 (making it checks its keys)
+        except InputError as error:
+            raise (place / "obstacles" / index).error(str(error)) from None
+    for index, name in enumerate(world.part_names):
+        if name in world.part_names[:index]:
+            raise (place / "parts" / index / "name").error(f"two parts are called {shown(name)}. Rename one.")
+    return world
+
+
+def fitted_to_world(scene: Scene, place: Place) -> Scene:
+    """With notes on what was assumed."""
+    names = scene.world.part_names
+    for index, step in enumerate(scene.steps):
+        if isinstance(step, Pick) and step.part not in names:
+            mend = suggestion(step.part, names) if names else "Add one under [[world.parts]]."
+            raise (place / "steps" / index / "pick").error(f"no part is called {shown(step.part)}. {mend}")
+    if not scene.world.is_solid or not scene.can_simulate:
+        return scene
+    at, notes, gaps = place / "arm" / "start", list(scene.notes), gaps_in(scene.surroundings)
+    if meeting := gaps.collision(scene.asked_start):
+        gap, fault = gaps.nearest(scene.asked_start)[0], f"at the start, {meeting.told('is in')}"
+        lies_on_floor = meeting.thing == FLOOR and -gap <= 1.01 * gaps.radii.max()
+        if (scene.given_start and not lies_on_floor) or gaps.collision(scene.start):
+            raise at.error(f"{fault}. Change start, or move what is in the way.")
+        pose = scene.arm.pose_text(scene.start)
+        notes.append(str(at.error(f"{fault}, so the arm starts from {pose} instead. Give a start that is clear.")))
+    if scene.design.robot and all(spec.radius is None for spec in scene.specs):
+        problem = (
+            f"for collisions, each link is a rod of radius {scene.arm.unit.length(scene.radii[0])} "
+            "from joint to joint, whatever its shape in the URDF. Give each link the radius that covers it."
+        )
+        notes.append(str((place / "world").error(problem)))
+    return replace(scene, notes=tuple(notes))

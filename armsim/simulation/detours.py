@@ -1,0 +1,143 @@
+"""Moves among solid things: straight where that is clear, and otherwise round them."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from armsim.arrays import Array, Pose
+from armsim.dynamics.body import Body
+from armsim.dynamics.integrator import DT
+from armsim.kinematics.aims import is_fixed
+from armsim.kinematics.arm import Arm
+from armsim.motion.blending import blended
+from armsim.motion.clearance import Clearance
+from armsim.motion.profiles import Trajectory
+from armsim.motion.routing import find_route
+from armsim.motion.shortening import shortened
+from armsim.scene import commands as c
+from armsim.simulation.jobs import Work
+from armsim.simulation.planner import Plan, plan_move
+from armsim.world.gaps import gaps_in
+from armsim.world.surroundings import Surroundings
+
+BUDGET = 1.0  # of Clearance's work, for one search
+NO_WAY = "no way round the obstacles was found, so the arm stays put. Move one, or go by way of another point."
+_OPENING, _SLOW_OPENING = 0.1, 0.01  # how fast a gap must open, on leaving a tight spot
+_JOG_GAP = 2  # touches
+_MOST_GOALS, _MOST_TIGHT_GOALS = 24, 3
+_PHIS = 120
+_SEEDS = 40
+
+
+def plan_detour(body: Body, around: Surroundings, command: c.MoveTo | c.MoveJoints, pose: Pose) -> Work[Plan]:
+    """From rest. With no way there, the goal is `pose`."""
+    arm, gaps = body.arm, gaps_in(around)
+    plan = plan_move(arm, command, pose, pose)
+    if keeping(around, pose, plan.goal).clear(np.array([pose]), np.array([plan.goal]))[0] and _is_roomy(around, command, plan):
+        return plan
+    best, others = [plan.goal], []
+    if isinstance(command, c.MoveTo) and not plan.problem:
+        best = arm.solutions(command.point, command.aim, pose, command.elbow, most=8)
+        for found in _other_postures(arm, command, pose):
+            others += found
+            yield
+    free = [_free(around, goals, pose) for goals in (best, best + others)]
+    if not free[1]:
+        meeting = gaps.nearest(plan.goal)[1]
+        if plan.problem:
+            return plan._replace(goal=pose, problem=f"{plan.problem} There {meeting.told('would be in')}.")
+        return plan._replace(goal=pose, problem=f"{_inside(around, command, plan)}, so the arm stays put.")
+    roomy = gaps.least(free[1]) >= around.clearance
+    preferred = free[0] if free[0] and (gaps.least(free[0]).max() >= around.clearance or not roomy.any()) else free[1]
+    routed = yield from plan_route(body, around, pose, preferred, free[1])
+    return plan._replace(goal=routed.goal, route=routed.route, problem=plan.problem or routed.problem)
+
+
+def _is_roomy(around: Surroundings, command: c.Command, plan: Plan) -> bool:
+    """Whether there is no call to look for a posture with more room."""
+    gap = float(gaps_in(around).least([plan.goal])[0])
+    return gap >= (around.clearance if isinstance(command, c.MoveTo) else -around.arm.tolerance)
+
+
+def _inside(around: Surroundings, command: c.Command, plan: Plan) -> str:
+    arm, gaps = around.arm, gaps_in(around)
+    meeting, place = gaps.nearest(plan.goal)[1], arm.unit.point(plan.target)
+    if thing := gaps.enclosing(plan.target):
+        return f"the goal {place} is {thing}"
+    if isinstance(command, c.MoveTo):
+        return f"no pose that reaches {place} is free. In the nearest, {meeting.told('is in')}"
+    return f"in that pose {meeting.told('is in')}"
+
+
+def _other_postures(arm: Arm, command: c.MoveTo, pose: Pose) -> Iterator[list[Pose]]:
+    """With φ left open, or a joint to spare, there are many more than the first few."""
+    point, aim = command.point, command.aim
+    if arm.formulas_for(aim):
+        if arm.takes_phi and not is_fixed(aim):
+            phis = np.linspace(-math.pi, math.pi, _PHIS, endpoint=False)
+            poses = arm.ik_batch(np.column_stack([np.tile(point, (_PHIS, 1)), phis])).reshape(-1, len(pose))
+            fitted = (arm.limits.fit(found, pose) for found in poses[~np.isnan(poses).any(axis=1)].tolist())
+            yield [found for found in fitted if found and command.elbow in (None, arm.elbow(found))]
+        return
+    for seed in arm.search.starts[:_SEEDS]:
+        reached, found = arm.search.local(point, aim if is_fixed(aim) else None, seed)
+        yield list(filter(None, [reached and arm.limits.fit(found, pose)]))
+
+
+def _free(around: Surroundings, goals: list[Pose], pose: Pose) -> list[Pose]:
+    """Those that keep the clearance, the nearest first; or else the few with most room."""
+    arm, gaps = around.arm, gaps_in(around)
+    goals = sorted(goals, key=lambda goal: round(arm.distance(goal, pose), 9))
+    spare = Clearance(gaps, around.clearance).spare(np.array(goals)).min(axis=1)
+    roomy = [goal for goal, room in zip(goals, spare, strict=True) if room >= 0]
+    least = gaps.least(goals)
+    tight = [i for i in np.argsort(-spare.round(9), kind="stable") if spare[i] < 0 and least[i] >= -arm.tolerance]
+    return [*roomy[:: len(roomy) // _MOST_GOALS + 1], *(goals[i] for i in tight[:_MOST_TIGHT_GOALS])]
+
+
+def keeping(around: Surroundings, *ends: Pose, gap: float | None = None, slope: float = _OPENING) -> Clearance:
+    return Clearance(gaps_in(around), gap or around.clearance, ends, slope)
+
+
+def plan_route(
+    body: Body, around: Surroundings, pose: Pose, preferred: Sequence[Pose], goals: Sequence[Pose], budget: float = BUDGET
+) -> Work[Plan]:
+    """To one of the `preferred` goals if that is easy, or else to any of `goals`. All are free."""
+    arm, start = body.arm, np.array(pose)
+    # The default clearance is a courtesy, and gives way in a narrow place. One that was asked for does not.
+    narrow = around.clearance / (4 if around.world.clearance is None else 1)
+    for aims, gap, slope, share in (
+        (preferred, None, _OPENING, 0.1),
+        (goals, None, _OPENING, 0.4),
+        (goals, narrow, _SLOW_OPENING, 0.5),
+    ):
+        clearance, ends = keeping(around, pose, *aims, gap=gap, slope=slope), np.array(aims)
+        if (direct := clearance.clear(np.tile(start, (len(ends), 1)), ends)).any():
+            goal = aims[int(direct.argmax())]
+            return Plan(goal, arm.tip_point(goal))
+        corners: Array | None = yield from find_route(clearance, start, ends, share * budget)
+        if corners is not None:
+            route = blended(body, clearance, (yield from shortened(clearance, corners)))
+            return Plan(route.goal, arm.tip_point(route.goal), route=route)
+    return Plan(pose, arm.tip_point(goals[0]), NO_WAY)
+
+
+def stop_short(around: Surroundings, plan: Plan, pose: Pose) -> Plan:
+    """A jog or a drag goes straight from `pose`, as far as it can without touching."""
+    start, end = np.array(pose), np.array(plan.goal)
+    share = keeping(around, pose, gap=_JOG_GAP * around.touch, slope=0.0).furthest(start, end)
+    if share == 1:
+        return plan
+    goal = tuple((start + share * (end - start)).tolist())
+    meeting = gaps_in(around).closing(goal, plan.goal)
+    return plan._replace(goal=goal, problem=f"the arm stops here: {meeting.told('would hit')}.")
+
+
+def stays_clear(around: Surroundings, move: Trajectory, gap: float) -> bool:
+    """Whether a curve that was made with no thought of the world will do."""
+    poses = move.at(np.arange(0, move.duration + 10 * DT, DT))[::10]
+    ends = [tuple(poses[0].tolist()), move.goal]
+    if gaps_in(around).collision(move.goal):
+        return False
+    return len(poses) < 2 or bool(keeping(around, *ends, gap=gap, slope=0.0).clear_along(poses).all())
