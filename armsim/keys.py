@@ -123,7 +123,9 @@ class Context(NamedTuple):
     def counts(self, key: Key) -> tuple[int, ...]:
         if isinstance(key.counts, tuple):
             return key.counts
-        return ({"joints": len(self.sliding), "corners": 2 * self.dimensions}.get(key.counts, self.dimensions),)
+        return (
+            {"joints": len(self.sliding), "corners": 2 * self.dimensions}.get(key.counts, self.dimensions),
+        )
 
     def factor(self, key: Key, index: int = 0) -> float:
         """SI units for each of the file's, at that place in a list."""

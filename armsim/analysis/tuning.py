@@ -15,9 +15,10 @@ from armsim.dynamics.integrator import DT, ticks_in
 from armsim.scene.commands import MoveJoints
 from armsim.scene.scene import Scene
 from armsim.simulation.diagnosis import weak_motor
-from armsim.simulation.planner import forecast
+from armsim.simulation.forecast import forecast
 from armsim.simulation.simulation import Simulation
 from armsim.units import significant
+from armsim.world.world import World
 
 BUDGET = 450_000  # ticks of trial moves
 PATIENCE = 12.0  # s that a trial waits beyond its setpoint's arrival
@@ -111,7 +112,9 @@ class _Bench:
         overshoot = error = longest = settling = resting = 0.0
         tuned = tuple(Gains(*row) for row in gains.tolist())
         for start, goal, payload in self.moves:
-            trial = Simulation(replace(self.scene, tuned=tuned, given_start=start, payload=payload, steps=()))
+            trial = Simulation(
+                replace(self.scene, tuned=tuned, given_start=start, payload=payload, steps=(), world=World())
+            )
             trial.send(MoveJoints(goal))
             self.warning = self.warning or weak_motor(goal, trial.loop.body)
             end = ticks_in(min(give_up, trial.loop.arrival * DT + PATIENCE))

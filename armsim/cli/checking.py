@@ -11,7 +11,7 @@ from armsim.resources import bundled_scenes, scene_descriptions
 from armsim.scene.commands import Draw
 from armsim.scene.robot import Ratings
 from armsim.simulation.diagnosis import weak_motor
-from armsim.simulation.planner import forecast
+from armsim.simulation.forecast import forecast
 from armsim.units import plural
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from armsim.arrays import Point, Pose
 from armsim.cli.opening import open_scene
 from armsim.cli.output import plain, print_json, table, warn
+from armsim.cli.report import meeting_json
 from armsim.errors import InputError, SceneError
 from armsim.kinematics.aims import AUTO, Aim, fixed_phi
 from armsim.kinematics.arm import Arm
@@ -16,6 +17,7 @@ from armsim.kinematics.explain import explain_ik
 from armsim.kinematics.vectors import from_rpy, to_rpy
 from armsim.scene.scene import Scene
 from armsim.units import angle_text, fixed, number, plural, pose_text
+from armsim.world.gaps import Meeting, gaps_in
 
 _MOST_LISTED = 8  # of the solutions that a search finds
 _IN_LINE = math.sin(math.radians(1))
@@ -86,7 +88,13 @@ def _described(arm: Arm, pose: Pose) -> dict[str, Any]:
     return solution | ({"phi": plain(math.degrees(arm.phi(pose)))} if arm.takes_phi else {})
 
 
-def _solution_table(arm: Arm, poses: list[Pose]) -> str:
+def _collisions(scene: Scene, point: Point, poses: list[Pose]) -> list[Meeting | None]:
+    if not scene.world.is_solid:
+        return [None] * len(poses)
+    return [gaps_in(scene.surroundings.reaching(pose, point)).collision(pose) for pose in poses]
+
+
+def _solution_table(arm: Arm, poses: list[Pose], meetings: list[Meeting | None]) -> str:
     joints = range(1, arm.joint_count + 1)
     heads = [f"{'d' if slides else 'θ'}{j}" for j, slides in zip(joints, arm.sliding, strict=True)]
     rows = [["", *heads, *["φ"] * arm.takes_phi, *(f"servo {j}" for j in joints if arm.servos)]]
@@ -106,7 +114,10 @@ def _solution_table(arm: Arm, poses: list[Pose]) -> str:
                 *(f"{fixed(math.degrees(a), 4)}°" for a in angles),
             ]
         )
-    return table(rows)
+    if not any(meetings):
+        return table(rows)
+    marks = ["", *(f"collides: {meeting.told('is in')}" if meeting else "free" for meeting in meetings)]
+    return table([[*row, mark] for row, mark in zip(rows, marks, strict=True)], left=(0, len(rows[0])))
 
 
 def _target(options: Namespace, scene: Scene) -> tuple[Point, Aim]:
@@ -151,7 +162,17 @@ def ik(options: Namespace) -> int:
     result: dict[str, Any] = {"reachable": bool(poses), "units": unit.name}
     if poses:
         result["solutions"], best = [_described(arm, pose) for pose in poses], poses[0]
-        lines = [f"{unit.point(point, 2)}: {plural(len(poses), 'solution')}", _solution_table(arm, poses)]
+        meetings = _collisions(scene, point, poses)
+        for solution, meeting in (
+            zip(result["solutions"], meetings, strict=True) if scene.world.is_solid else ()
+        ):
+            solution |= {"collides": bool(meeting)} | (
+                {"collision": meeting_json(meeting)} if meeting else {}
+            )
+        lines = [
+            f"{unit.point(point, 2)}: {plural(len(poses), 'solution')}",
+            _solution_table(arm, poses, meetings),
+        ]
         lines += _remarks(scene, point, aim, poses)
     else:
         best, reason = arm.nearest(point, aim, scene.start)

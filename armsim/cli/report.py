@@ -12,6 +12,7 @@ from armsim.kinematics.arm import Arm
 from armsim.simulation.activities import StepReport
 from armsim.simulation.runner import Played
 from armsim.units import KG_CM_PER_NM, figures, plural
+from armsim.world.gaps import Meeting
 
 _IN_DEGREES = ("overshoot", "steady_state_error", "peak_speed", "max_speed")
 
@@ -42,6 +43,10 @@ def _step_json(report: StepReport, arm: Arm) -> dict[str, Any]:
     return step
 
 
+def meeting_json(meeting: Meeting) -> dict[str, Any]:
+    return {"link": meeting.link, "with": meeting.thing} | ({"part": meeting.part} if meeting.part else {})
+
+
 def report_json(played: Played) -> dict[str, Any]:
     simulation, arm, unit = played.simulation, played.simulation.arm, played.simulation.arm.unit
     motors: list[dict[str, Any]] = [
@@ -62,6 +67,13 @@ def report_json(played: Played) -> dict[str, Any]:
         "steps": [_step_json(report, arm) for report in simulation.reports],
         "motors": motors,
         "joint_names": arm.joint_names,
+        "parts": {
+            name: plain(np.array(centre) / unit.metres)
+            for name, centre in simulation.loop.around.centres(simulation.joints).items()
+        },
+        "collisions": [
+            {"time": plain(time), **meeting_json(meeting)} for time, meeting in simulation.loop.collisions
+        ],
     }
 
 
@@ -125,6 +137,7 @@ def report_text(played: Played) -> str:
         f"in {simulation.time:.2f} s. The tip is at {arm.unit.point(simulation.tip)}, "
         f"and the joints at {arm.pose_text(arm.principal(simulation.joints))}."
     )
-    return "\n\n".join(
-        filter(None, [*_steps_text(simulation.reports, arm), _motors_text(played), arm.sliding_note, ending])
-    )
+    centres = simulation.loop.around.centres(simulation.joints)
+    parts = "\n".join(f'The centre of "{name}" ends at {arm.unit.point(at)}.' for name, at in centres.items())
+    sections = [*_steps_text(simulation.reports, arm), _motors_text(played), arm.sliding_note, parts, ending]
+    return "\n\n".join(filter(None, sections))

@@ -1,15 +1,15 @@
 """One fixed step of the physics: classical Runge–Kutta, then the hard stops."""
 
-from armsim.kinematics.limits import Limits
-from armsim.arrays import Pose
 import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from armsim.arrays import Pose
 from armsim.dynamics.body import Body
 from armsim.dynamics.impulses import Impulse, Row, dot, resolve
 from armsim.dynamics.model import Model
+from armsim.kinematics.limits import Limits
 from armsim.kinematics.vectors import solve_symmetric
 from armsim.unroll import Function, Scalar, Unrolled, call
 
@@ -115,7 +115,10 @@ def stepper(body: Body) -> Stepper:
 @lru_cache(maxsize=8)
 def mobility_of(body: Body) -> Callable[[Sequence[float]], list[Row]]:
     """q -> the rows of M⁻¹."""
-    inverse, count = _mobility(body.model, tuple(body.rotors.tolist())).for_floats(body.payload), len(body.links)
+    inverse, count = (
+        _mobility(body.model, tuple(body.rotors.tolist())).for_floats(body.payload),
+        len(body.links),
+    )
 
     def rows(q: Sequence[float]) -> list[Row]:
         entries = inverse(*q)
@@ -133,7 +136,9 @@ def _hard_stops(limits: Limits, count: int) -> list[Wall]:
     ]
 
 
-def stopped(body: Body, state: State, walls: Sequence[Wall] = (), before: Pose = ()) -> tuple[State, list[Wall]]:
+def stopped(
+    body: Body, state: State, walls: Sequence[Wall] = (), before: Pose = ()
+) -> tuple[State, list[Wall]]:
     """After an inelastic hit on the limits and the `walls`, and those that were hit.
 
     Each impulse acts through M⁻¹, so the other joints feel it as they should. Friction takes back what

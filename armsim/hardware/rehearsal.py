@@ -10,7 +10,7 @@ from armsim.hardware.board import PERIOD
 from armsim.hardware.wiring import SLACK, Wiring
 from armsim.scene.scene import Scene
 from armsim.simulation.activities import StepReport
-from armsim.simulation.planner import forecast
+from armsim.simulation.forecast import forecast
 from armsim.simulation.runner import Progress, play
 from armsim.simulation.simulation import Simulation
 from armsim.units import number

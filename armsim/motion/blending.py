@@ -1,7 +1,7 @@
 """A smooth move through a route's corners: an ordinary move for each leg, begun before the last has ended."""
 
-from itertools import pairwise
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -34,7 +34,9 @@ def blended(body: Body, clearance: Clearance, corners: Array) -> Blend:
     """Each corner is cut as widely as stays clear, and the whole slowed to what the motors can do."""
     poses: list[Pose] = [tuple(corner) for corner in corners.tolist()]
     lasts = np.array([smooth_move(body, Hold(a).state(0), b).duration for a, b in pairwise(poses)])
-    overlaps = [_overlap(clearance, corners[leg : leg + 3], *lasts[leg : leg + 2]) for leg in range(len(lasts) - 1)]
+    overlaps = [
+        _overlap(clearance, corners[leg : leg + 3], *lasts[leg : leg + 2]) for leg in range(len(lasts) - 1)
+    ]
     begins = np.concatenate([[0.0], np.cumsum(lasts[:-1] - overlaps)])
     blend = Blend(corners, begins, lasts)
     times = np.linspace(0, blend.duration, 60 * len(lasts))
@@ -48,7 +50,9 @@ def _overlap(clearance: Clearance, corners: Array, first: float, second: float) 
     overlaps = _OVERLAPS * min(first, second)
     times = overlaps[:, None, None] * np.linspace(0, 1, _CHORDS + 1)[:, None]
     left = 1 - _eased(1 - (overlaps[:, None, None] - times) / first)
-    curves = corners[1] - left * (corners[1] - corners[0]) + _eased(times / second) * (corners[2] - corners[1])
+    curves = (
+        corners[1] - left * (corners[1] - corners[0]) + _eased(times / second) * (corners[2] - corners[1])
+    )
     starts, ends = (part.reshape(-1, corners.shape[1]) for part in (curves[:, :-1], curves[:, 1:]))
     clear = (clearance.shares(starts, ends, whole=True, pieces=1) == 1).reshape(len(overlaps), -1).all(axis=1)
     return float(overlaps[clear].max(initial=0.0))

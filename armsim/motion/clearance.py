@@ -13,7 +13,9 @@ from armsim.kinematics.arm import Arm
 from armsim.kinematics.limits import wrap_all
 from armsim.world.gaps import Gaps
 
-_FINEST = 4e-4  # of the reach: a stretch that moves the arm less is not cut up, so gaps are kept that much wider
+_FINEST = (
+    4e-4  # of the reach: a stretch that moves the arm less is not cut up, so gaps are kept that much wider
+)
 _PIECES = 4
 _MOST_POSES = 4000  # in one look, to bound the memory
 # Work is counted, never timed, so that a search repeats exactly. A unit is about a second on a laptop.

@@ -137,7 +137,9 @@ def _from_rest(body: Body, start: Array, goal: Pose, duration: float) -> float:
     return stretch_needed(body, start + share, rate, acceleration, duration)
 
 
-def stretch_needed(body: Body, angles: Array, speeds: Array, accelerations: Array, least: float = 1.0) -> float:
+def stretch_needed(
+    body: Body, angles: Array, speeds: Array, accelerations: Array, least: float = 1.0
+) -> float:
     """How many times as long a motion must take. That k divides all but its holding torque by k or k²."""
     holding, stretch = body.torques(angles), least
     usable = usable_torques(body, holding)

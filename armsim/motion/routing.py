@@ -3,10 +3,10 @@
 numpy is quick only on many poses at once, so each round tries a whole batch of branches.
 """
 
-from numpy.typing import NDArray
 from collections.abc import Generator
 
 import numpy as np
+from numpy.typing import NDArray
 
 from armsim.arrays import Array
 from armsim.motion.clearance import Clearance
@@ -59,7 +59,9 @@ class _Tree:
 def _weights(clearance: Clearance) -> Array:
     """A joint counts for more, the further it moves the arm."""
     arm = clearance.arm
-    return np.asarray(np.sqrt(np.maximum(clearance.gaps.levers.max(axis=1) * arm.levers / arm.reach, 0.02)) / arm.levers)
+    return np.asarray(
+        np.sqrt(np.maximum(clearance.gaps.levers.max(axis=1) * arm.levers / arm.reach, 0.02)) / arm.levers
+    )
 
 
 def _targets(tree: _Tree, chance: np.random.Generator, count: int) -> Array:
@@ -69,12 +71,16 @@ def _targets(tree: _Tree, chance: np.random.Generator, count: int) -> Array:
     lows, highs = np.where(np.isfinite(highs - lows), [lows, highs], np.array(arm.spans).T)
     anywhere = chance.uniform(lows, highs, (count, arm.joint_count))
     outermost = tree.poses[tree.nearest(anywhere)]
-    nearby = outermost + chance.normal(size=anywhere.shape) * arm.levers * 0.6 ** chance.uniform(0, 6, (count, 1))
+    nearby = outermost + chance.normal(size=anywhere.shape) * arm.levers * 0.6 ** chance.uniform(
+        0, 6, (count, 1)
+    )
     nearby = np.where(tree.clearance.endless, nearby, np.clip(nearby, lows, highs))
     return np.where(np.arange(count)[:, None] % 3 == 2, nearby, anywhere)
 
 
-def find_route(clearance: Clearance, start: Array, goals: Array, budget: float) -> Generator[None, None, Array | None]:
+def find_route(
+    clearance: Clearance, start: Array, goals: Array, budget: float
+) -> Generator[None, None, Array | None]:
     """The corners of a clear way to a goal, or None once `budget` is spent. It yields between rounds."""
     chance = np.random.default_rng(0)
     outward, inward = trees = _Tree(start[None], clearance), _Tree(goals, clearance)
@@ -84,7 +90,9 @@ def find_route(clearance: Clearance, start: Array, goals: Array, budget: float) 
         by_size = sorted(trees, key=lambda tree: len(tree.poses))
         grown, other = by_size if rounds % 4 else by_size[::-1]
         count, known = min(_FIRST_BATCH + 4 * rounds, _LARGEST_BATCH), len(grown.poses)
-        grown.grow(_targets(grown, chance, count), np.exp(chance.uniform(np.log(_SHORTEST), np.log(_LONGEST), count)))
+        grown.grow(
+            _targets(grown, chance, count), np.exp(chance.uniform(np.log(_SHORTEST), np.log(_LONGEST), count))
+        )
         rounds += 1
         yield
         if len(grown.poses) == known:

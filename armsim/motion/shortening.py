@@ -41,7 +41,9 @@ def _cut_short(clearance: Clearance, corners: Array, count: int) -> Array:
     clear[~clear] = clearance.clear(stations[first[~clear]], stations[last[~clear]])
     costs = np.linalg.norm((stations[last] - stations[first]) / clearance.arm.levers, axis=1) + _CORNER
     best = {0: (0.0, [0])}
-    for start, end, cost in zip(first[clear].tolist(), last[clear].tolist(), costs[clear].tolist(), strict=True):
+    for start, end, cost in zip(
+        first[clear].tolist(), last[clear].tolist(), costs[clear].tolist(), strict=True
+    ):
         way = best[start][0] + cost, [*best[start][1], end]
         best[end] = min(best.get(end, way), way)
     return stations[best[len(stations) - 1][1]]

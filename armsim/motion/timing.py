@@ -5,7 +5,6 @@ the corner there allow, and two sweeps make room to speed up and to brake. A sho
 rounds the corners off, and that is what keeps the acceleration at a corner finite.
 """
 
-from armsim.motion.shapes import Route
 import math
 
 import numpy as np
@@ -92,7 +91,9 @@ class PathTrajectory(Trajectory):
     def starting_at(self, body: Body, knot: int, pose: Pose) -> "PathTrajectory":
         """The rest of it, from `pose`, which may be whole turns away from that knot's."""
         route = Route(self.points[knot:], self.kinds[knot:])
-        return PathTrajectory(body, Traced(route, self.poses[knot:] + (pose - self.poses[knot])), pose, self._tip_speed)
+        return PathTrajectory(
+            body, Traced(route, self.poses[knot:] + (pose - self.poses[knot])), pose, self._tip_speed
+        )
 
     def span_at(self, times: Array) -> NDArray[np.intp]:
         """The knot that the setpoint is heading for."""

@@ -1,8 +1,5 @@
 """An arm, its settings and its steps: all that a simulation starts from."""
 
-from armsim.world.gaps import nearest_free
-from armsim.world.surroundings import Surroundings
-from armsim.world.world import World
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -18,6 +15,9 @@ from armsim.scene.commands import Command, Control, Draw, Feedforward, Follow, P
 from armsim.scene.defaults import RADIUS, Duty, complete_body, given
 from armsim.scene.links import Design, LinkSpec
 from armsim.units import STANDARD_GRAVITY
+from armsim.world.gaps import nearest_free
+from armsim.world.surroundings import Surroundings
+from armsim.world.world import World
 
 MOST_SECONDS = 3600  # of simulated time in one scene
 

@@ -19,6 +19,7 @@ CHECK_TICKS = 10
 CALM_CHECKS = 6
 WINDOW_TICKS = 2000  # a move is given up when its error has hardly shrunk over one of these
 MOST_SETTLING_TICKS = 30_000
+_MOST_HITS = 3  # that one report names
 
 _RUNAWAY = (
     f"a joint spun faster than {RUNAWAY_SPEED:.0f} rad/s, which 1 ms steps cannot follow, so the arm was "
@@ -47,8 +48,14 @@ class StepReport(NamedTuple):
         return self.message is None
 
 
+def _sentences(texts: list[str]) -> str | None:
+    return " ".join(text[0].upper() + text[1:] for text in texts) or None
+
+
 class Activity:
     """Lasts until a given tick. `until` is when the simulation next asks whether it is over."""
+
+    is_planned = False  # so that hitting something is a failure, and not only a remark
 
     def __init__(
         self,
@@ -60,7 +67,16 @@ class Activity:
     ) -> None:
         self.command, self.began, self.until = command, loop.tick, loop.tick + ticks
         self.problems, self.warning = [problem] if problem else [], warning
-        self._runaways = loop.runaways
+        self._runaways, self._collisions = loop.runaways, len(loop.collisions)
+
+    def go_on_from(self, earlier: "Activity") -> None:
+        """Both are stages of one command."""
+        self.began, self._collisions = earlier.began, earlier._collisions
+
+    def _hits(self, loop: ControlLoop) -> list[str]:
+        firsts = {hit.meeting: hit.time for hit in loop.collisions[self._collisions :][::-1]}
+        hits = sorted(firsts.items(), key=lambda hit: hit[1])
+        return [f"{meeting.told('hit')} at {time:.3f} s." for meeting, time in hits[:_MOST_HITS]]
 
     def is_over(self, loop: ControlLoop) -> bool:
         return True
@@ -70,14 +86,19 @@ class Activity:
 
     def report(self, loop: ControlLoop) -> StepReport:
         problems = self.problems + [_RUNAWAY] * (loop.runaways > self._runaways)
-        message = " ".join(text[0].upper() + text[1:] for text in problems) or None
-        return StepReport(
-            self.command.kind, self.began * DT, (loop.tick - self.began) * DT, message, self.warning
-        )
+        warning, hits = self.warning, self._hits(loop)
+        if self.is_planned:
+            problems = hits + problems
+        elif hits:
+            warning = _sentences([*filter(None, [warning]), *hits])
+        duration = (loop.tick - self.began) * DT
+        return StepReport(self.command.kind, self.began * DT, duration, _sentences(problems), warning)
 
 
 class Settling(Activity):
     """A move or a path. It is over when the arm rests at its goal, or when it plainly never will."""
+
+    is_planned = True
 
     def __init__(
         self,

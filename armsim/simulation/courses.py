@@ -33,7 +33,9 @@ def course(body: Body, around: Surroundings, command: Planned, pose: Pose) -> Jo
 
 def _stages(body: Body, around: Surroundings, command: Planned, pose: Pose) -> Work[Stages]:
     arm, solid = body.arm, around.world.is_solid
-    around = around.reaching(pose, getattr(command, "point", None) if isinstance(command, c.MoveTo | c.LineTo) else None)
+    around = around.reaching(
+        pose, getattr(command, "point", None) if isinstance(command, c.MoveTo | c.LineTo) else None
+    )
     match command:
         case c.Grip(closed):
             return (Stage(Plan(pose, arm.tip_point(pose)), around.straddled, grip=closed),)
@@ -42,7 +44,11 @@ def _stages(body: Body, around: Surroundings, command: Planned, pose: Pose) -> W
         case c.Place():
             return (yield from plan_place(body, around, command, pose))
         case c.PathCommand():
-            return (yield from _path(body, around, command, pose)) if solid else (Stage(plan_path(body, command, pose)),)
+            return (
+                (yield from _path(body, around, command, pose))
+                if solid
+                else (Stage(plan_path(body, command, pose)),)
+            )
     if solid and command.avoid:
         plan = yield from plan_detour(body, around, command, pose)
         return (moving(around, plan, [pose, plan.goal]),)
@@ -71,7 +77,9 @@ def _path(body: Body, around: Surroundings, command: c.PathCommand, pose: Pose) 
     if route.route is None:
         return (moving(around, plan, plan.path.poses),)
     path = plan.path.starting_at(body, _lead_in(plan.path), route.goal)
-    return moving(around, route, [pose, first]), moving(around, plan._replace(goal=path.goal, path=path), path.poses)
+    return moving(around, route, [pose, first]), moving(
+        around, plan._replace(goal=path.goal, path=path), path.poses
+    )
 
 
 def _lead_in(path: PathTrajectory) -> int:

@@ -22,9 +22,11 @@ from armsim.world.gaps import gaps_in
 from armsim.world.surroundings import Surroundings
 
 BUDGET = 1.0  # of Clearance's work, for one search
-NO_WAY = "no way round the obstacles was found, so the arm stays put. Move one, or go by way of another point."
+NO_WAY = (
+    "no way round the obstacles was found, so the arm stays put. Move one, or go by way of another point."
+)
 _OPENING, _SLOW_OPENING = 0.1, 0.01  # how fast a gap must open, on leaving a tight spot
-_JOG_GAP = 2  # touches
+JOG_GAP = 2  # touches
 _MOST_GOALS, _MOST_TIGHT_GOALS = 24, 3
 _PHIS = 120
 _SEEDS = 40
@@ -34,7 +36,9 @@ def plan_detour(body: Body, around: Surroundings, command: c.MoveTo | c.MoveJoin
     """From rest. With no way there, the goal is `pose`."""
     arm, gaps = body.arm, gaps_in(around)
     plan = plan_move(arm, command, pose, pose)
-    if keeping(around, pose, plan.goal).clear(np.array([pose]), np.array([plan.goal]))[0] and _is_roomy(around, command, plan):
+    if keeping(around, pose, plan.goal).clear(np.array([pose]), np.array([plan.goal]))[0] and _is_roomy(
+        around, command, plan
+    ):
         return plan
     best, others = [plan.goal], []
     if isinstance(command, c.MoveTo) and not plan.problem:
@@ -49,7 +53,9 @@ def plan_detour(body: Body, around: Surroundings, command: c.MoveTo | c.MoveJoin
             return plan._replace(goal=pose, problem=f"{plan.problem} There {meeting.told('would be in')}.")
         return plan._replace(goal=pose, problem=f"{_inside(around, command, plan)}, so the arm stays put.")
     roomy = gaps.least(free[1]) >= around.clearance
-    preferred = free[0] if free[0] and (gaps.least(free[0]).max() >= around.clearance or not roomy.any()) else free[1]
+    preferred = (
+        free[0] if free[0] and (gaps.least(free[0]).max() >= around.clearance or not roomy.any()) else free[1]
+    )
     routed = yield from plan_route(body, around, pose, preferred, free[1])
     return plan._replace(goal=routed.goal, route=routed.route, problem=plan.problem or routed.problem)
 
@@ -92,16 +98,25 @@ def _free(around: Surroundings, goals: list[Pose], pose: Pose) -> list[Pose]:
     spare = Clearance(gaps, around.clearance).spare(np.array(goals)).min(axis=1)
     roomy = [goal for goal, room in zip(goals, spare, strict=True) if room >= 0]
     least = gaps.least(goals)
-    tight = [i for i in np.argsort(-spare.round(9), kind="stable") if spare[i] < 0 and least[i] >= -arm.tolerance]
+    tight = [
+        i for i in np.argsort(-spare.round(9), kind="stable") if spare[i] < 0 and least[i] >= -arm.tolerance
+    ]
     return [*roomy[:: len(roomy) // _MOST_GOALS + 1], *(goals[i] for i in tight[:_MOST_TIGHT_GOALS])]
 
 
-def keeping(around: Surroundings, *ends: Pose, gap: float | None = None, slope: float = _OPENING) -> Clearance:
+def keeping(
+    around: Surroundings, *ends: Pose, gap: float | None = None, slope: float = _OPENING
+) -> Clearance:
     return Clearance(gaps_in(around), gap or around.clearance, ends, slope)
 
 
 def plan_route(
-    body: Body, around: Surroundings, pose: Pose, preferred: Sequence[Pose], goals: Sequence[Pose], budget: float = BUDGET
+    body: Body,
+    around: Surroundings,
+    pose: Pose,
+    preferred: Sequence[Pose],
+    goals: Sequence[Pose],
+    budget: float = BUDGET,
 ) -> Work[Plan]:
     """To one of the `preferred` goals if that is easy, or else to any of `goals`. All are free."""
     arm, start = body.arm, np.array(pose)
@@ -126,7 +141,7 @@ def plan_route(
 def stop_short(around: Surroundings, plan: Plan, pose: Pose) -> Plan:
     """A jog or a drag goes straight from `pose`, as far as it can without touching."""
     start, end = np.array(pose), np.array(plan.goal)
-    share = keeping(around, pose, gap=_JOG_GAP * around.touch, slope=0.0).furthest(start, end)
+    share = keeping(around, pose, gap=JOG_GAP * around.touch, slope=0.0).furthest(start, end)
     if share == 1:
         return plan
     goal = tuple((start + share * (end - start)).tolist())

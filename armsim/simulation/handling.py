@@ -25,7 +25,26 @@ from armsim.world.surroundings import Surroundings
 
 _LIFT = 0.06  # of the reach, past what it takes to clear the part
 _LINE_POINTS = 10
-_TURNS = (0, 15, -15, 30, -30, 45, -45, 60, -60, 90, -90, 75, -75, 120, -120, 150, -150, 180)  # ° from the best φ
+_TURNS = (
+    0,
+    15,
+    -15,
+    30,
+    -30,
+    45,
+    -45,
+    60,
+    -60,
+    90,
+    -90,
+    75,
+    -75,
+    120,
+    -120,
+    150,
+    -150,
+    180,
+)  # ° from the best φ
 _MOST_SEARCHES = 3
 
 
@@ -57,10 +76,17 @@ def plan_pick(body: Body, around: Surroundings, command: c.Pick, pose: Pose) -> 
         found = arm.solutions(point, aim, pose, most=4)
         if command.rpy:
             return found
-        return [*filter(None, (_squared(arm, q, np.array(box.rotation).T @ _axes(arm, q)) for q in found)), *found]
+        return [
+            *filter(None, (_squared(arm, q, np.array(box.rotation).T @ _axes(arm, q)) for q in found)),
+            *found,
+        ]
 
     best = -math.pi / 2 if around.falls else arm.held_phi(pose)
-    return (yield from _plan(body, around, pose, _Visit(postures, _aims(arm, command.aim, best), point, part, True)))
+    return (
+        yield from _plan(
+            body, around, pose, _Visit(postures, _aims(arm, command.aim, best), point, part, True)
+        )
+    )
 
 
 def plan_place(body: Body, around: Surroundings, command: c.Place, pose: Pose) -> Work[Stages]:
@@ -85,8 +111,15 @@ def plan_place(body: Body, around: Surroundings, command: c.Place, pose: Pose) -
 
     def postures(aim: Aim) -> list[Pose]:
         found = arm.solutions(tip_for(pose), aim, pose, most=4)
-        squared = [_squared(arm, q, np.array(around.box_of(part, q).rotation)) for q in found if not command.rpy]
-        return [*filter(None, [*(q and refined(q, arm.rotation(q)) for q in squared), *(refined(q, aim) for q in found)])]
+        squared = [
+            _squared(arm, q, np.array(around.box_of(part, q).rotation)) for q in found if not command.rpy
+        ]
+        return [
+            *filter(
+                None,
+                [*(q and refined(q, arm.rotation(q)) for q in squared), *(refined(q, aim) for q in found)],
+            )
+        ]
 
     aims = _aims(arm, command.aim, arm.held_phi(pose))
     return (yield from _plan(body, around, pose, _Visit(postures, aims, tip_for(pose), part, False)))
@@ -123,7 +156,9 @@ def _lines(around: Surroundings, visit: _Visit, pose: Pose) -> Iterator[Array]:
     over, behind = box.top - tip[-1] + room, math.hypot(*box.half) + room
     shifts = [up * (over + _LIFT * arm.reach), up * over, back * behind + up * 2 * around.clearance]
     for shift in shifts if around.falls else [back * behind, *shifts]:
-        for aim in dict.fromkeys([*[arm.rotation(pose)] * (not arm.closed_form and arm.dimensions == 3), arm.held_phi(pose), None]):
+        for aim in dict.fromkeys(
+            [*[arm.rotation(pose)] * (not arm.closed_form and arm.dimensions == 3), arm.held_phi(pose), None]
+        ):
             poses = [pose]
             for share in np.linspace(0, 1, _LINE_POINTS + 1)[1:]:
                 goal = arm.steer(tuple((tip + share * shift).tolist()), poses[-1], aim, arm.elbow(pose))
@@ -154,7 +189,9 @@ def _plan(body: Body, around: Surroundings, pose: Pose, visit: _Visit) -> Work[S
             checks = [Clearance(gaps_in(state), -arm.tolerance) for state in states]
             for line in _lines(states[0], visit, posture):
                 hover = tuple(line[-1].tolist())
-                if not gaps_in(around).collision(hover) and all(check.clear_along(line).all() for check in checks):
+                if not gaps_in(around).collision(hover) and all(
+                    check.clear_along(line).all() for check in checks
+                ):
                     lines[hover] = line
                     break
             else:
@@ -164,7 +201,9 @@ def _plan(body: Body, around: Surroundings, pose: Pose, visit: _Visit) -> Work[S
             hovers = list(lines)
             route = yield from plan_route(body, around, pose, hovers[:1], hovers, BUDGET / _MOST_SEARCHES)
             if not route.problem:
-                line = lines[min(hovers, key=lambda q: arm.distance(arm.principal(q), arm.principal(route.goal)))]
+                line = lines[
+                    min(hovers, key=lambda q: arm.distance(arm.principal(q), arm.principal(route.goal)))
+                ]
                 return _stages(body, around, visit, pose, route, line + (route.goal - line[-1]))
             problem, searches = NO_WAY, searches + 1
             if searches == _MOST_SEARCHES:

@@ -1,10 +1,11 @@
-"""How far the gripper has closed."""
+"""How far the gripper has closed, and what it has let fall."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from armsim.arrays import Array
+from armsim.world.shapes import Box
 
 GRIP_TICKS = 300  # to open or to close
 
@@ -22,3 +23,15 @@ class Jaws(NamedTuple):
 
     def towards(self, goal: float, tick: int) -> "Jaws":
         return Jaws(tick, float(self.at(tick)), goal)
+
+
+class Fall(NamedTuple):
+    """A released part on its way down. Only pictures show it: to the physics it has landed already."""
+
+    part: int
+    since: float  # s
+    height: float  # of its centre, when it was let go
+
+    def box(self, landed: Box, time: float, gravity: float) -> Box:
+        height = self.height - gravity * (time - self.since) ** 2 / 2
+        return landed._replace(centre=(*landed.centre[:-1], max(height, landed.centre[-1])))

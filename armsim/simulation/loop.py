@@ -10,11 +10,13 @@ import numpy as np
 
 from armsim.arrays import Array, Point, Pose, Shared
 from armsim.control.pid import JointPID
+from armsim.dynamics.contacts import Collision, Contacts
 from armsim.dynamics.integrator import DT, Runaway, State, Stepper, stepper
 from armsim.motion.profiles import Hold, Trajectory
 from armsim.scene.commands import Feedforward
 from armsim.scene.scene import Scene
 from armsim.unroll import Scalar, Unrolled, call
+from armsim.world.surroundings import Surroundings
 
 BLOCK = 500  # ticks of setpoints and feedforward that numpy works out at a time
 _stepper = lru_cache(maxsize=8)(stepper)
@@ -64,6 +66,8 @@ class ControlLoop:
         self.open_loop: Pose | None = None  # torques that stand in for the controllers
         self.force: Point | None = None
         self.runaways = 0
+        self.payload, self.around = scene.payload, scene.surroundings  # the body carries a held part too
+        self.contacts = Contacts(self.around) if scene.world.is_solid else None
         self.torques: Pose = scene.arm.zero_pose
         self.rows: list[bytes] = []
         self._layout = f"{len(Signals._fields) * self.count}d"
@@ -112,10 +116,21 @@ class ControlLoop:
         feedforward: Feedforward | None = None,
     ) -> None:
         if payload is not None:
-            self.body = replace(self.body, payload=payload)
+            self.payload, self.body = payload, replace(self.body, payload=payload + self.around.load)
         if gravity is not None:
             self.body = replace(self.body, gravity=gravity)
         self.feedforward, self._block = feedforward or self.feedforward, None
+
+    def surround(self, around: Surroundings) -> None:
+        before, self.around = self.around, around
+        if self.contacts and around != before:
+            self.contacts.surround(around)
+        if around.load != before.load:
+            self.change(payload=self.payload)
+
+    @property
+    def collisions(self) -> list[Collision]:
+        return self.contacts.collisions if self.contacts else []
 
     def _upcoming(self, ticks: int) -> list[list[float]]:
         """Up to `ticks` rows. Blocks count from the trajectory's start, so no frame rate shows in them."""
@@ -161,6 +176,8 @@ class ControlLoop:
 
     def _stepper(self) -> Stepper:
         step, arm, force = _stepper(self.body), self.body.arm, np.array(self.force or ())
+        if self.contacts:
+            self.contacts.tick, step = self.tick, self.contacts.guarding(self.body, step)
 
         def pushed(state: State, torques: Sequence[float]) -> State:
             felt = force @ arm.jacobian(state[: self.count])[: arm.dimensions]  # τ = Jᵀ·F

@@ -1,8 +1,6 @@
 """Where a command takes the arm. Nothing here moves it, so `check` and the simulation agree."""
 
 import math
-from collections.abc import Iterator
-from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -10,20 +8,18 @@ import numpy as np
 
 from armsim.arrays import Array, Point, Pose
 from armsim.dynamics.body import Body
-from armsim.errors import InputError, SceneError
+from armsim.errors import InputError
 from armsim.kinematics.aims import Aim, Elbow, Goal, fixed_phi
 from armsim.kinematics.arm import Arm
 from armsim.kinematics.limits import wrap
 from armsim.motion import shapes
+from armsim.motion.blending import Blend
 from armsim.motion.placement import extent, free_box, place
-from armsim.motion.profiles import least_duration
 from armsim.motion.shapes import Route
-from armsim.motion.timing import PEN_LIFT_SECONDS, PathTrajectory, least_path_duration, least_route_duration
+from armsim.motion.timing import PathTrajectory
 from armsim.motion.tracing import PathDoesNotFit, through_poses, trace
 from armsim.scene import commands as c
 from armsim.scene.defaults import given
-from armsim.scene.scene import MOST_SECONDS, Scene
-from armsim.units import figures
 
 PEN_LIFT = 0.04  # of the reach, for a 3D arm
 _LARGEST_JOG = 0.35  # rad that the joints may turn for one nudge of the tip
@@ -38,6 +34,7 @@ class Plan(NamedTuple):
     phi: float | None = None  # that was asked for
     path: PathTrajectory | None = None
     misfit: PathDoesNotFit | None = None
+    route: Blend | None = None  # round obstacles
 
     def target_phi(self, arm: Arm) -> float:
         """The φ that was asked for, or else the one that was chosen."""
@@ -105,9 +102,9 @@ def plan_path(body: Body, command: c.PathCommand, pose: Pose) -> Plan:
     arm = body.arm
     try:
         if isinstance(command, c.Follow) and command.are_joints:
-            traced = through_poses(arm, _on_nearest_turns(arm, command.points, pose), _kinds(command))
+            traced = through_poses(arm, on_nearest_turns(arm, command.points, pose), _kinds(command))
         else:
-            traced = trace(arm, _route(arm, command, pose), pose, command.aim, command.elbow)
+            traced = trace(arm, tip_route(arm, command, pose), pose, command.aim, command.elbow)
     except PathDoesNotFit as misfit:
         first_bad = tuple(misfit.route.points[misfit.bad.argmax()].tolist())
         return Plan(pose, first_bad, f"{misfit}.", misfit=misfit.with_traceback(None))
@@ -130,7 +127,7 @@ def _kinds(command: c.Follow) -> shapes.Kinds:
     return kinds
 
 
-def _on_nearest_turns(arm: Arm, poses: Array, near: Pose) -> Array:
+def on_nearest_turns(arm: Arm, poses: Array, near: Pose) -> Array:
     """As for `joints`, a joint that turns freely takes the short way, to the first pose and between them."""
     free = [
         math.isinf(high - low) and not slides
@@ -140,7 +137,7 @@ def _on_nearest_turns(arm: Arm, poses: Array, near: Pose) -> Array:
 
 
 @lru_cache(maxsize=1)  # `forecast` measures it before it is planned
-def _route(arm: Arm, command: c.PathCommand, pose: Pose) -> Route:
+def tip_route(arm: Arm, command: c.PathCommand, pose: Pose) -> Route:
     tip = arm.tip_point(pose)
     match command:
         case c.LineTo():
@@ -163,85 +160,3 @@ def _route(arm: Arm, command: c.PathCommand, pose: Pose) -> Route:
                 strokes = sorted_strokes(strokes, np.array(tip[:2]))
             return shapes.strokes_route(strokes, height, PEN_LIFT * arm.reach)
     raise InputError(f"{command!r} is not a kind of path")
-
-
-class Forecast(NamedTuple):
-    command: c.Command
-    plan: Plan | None
-    duration: float  # at least
-    payload: float
-
-
-def forecast(scene: Scene) -> Iterator[Forecast]:
-    """Each step's plan, if every move arrives. Raises SceneError once the steps pass the time limit."""
-    _refuse_if_plainly_too_long(scene)
-    body, pose, profile, total = scene.body, scene.start, scene.profile, 0.0
-    for number, command in enumerate(scene.steps, 1):
-        plan, duration = None, 0.0
-        match command:
-            case c.MoveTo() | c.MoveJoints():
-                plan = plan_move(scene.arm, command, pose, pose)
-                duration = command.watch or (
-                    least_duration(body, pose, plan.goal) if profile == "smooth" else 0
-                )
-            case c.PathCommand():
-                if (least := total + _least_of_file(body, command, pose)) > MOST_SECONDS:
-                    raise too_long(scene, number, least)
-                plan = plan_path(body, command, pose)
-                duration = plan.path.duration if plan.path else 0.0
-            case c.Wait() | c.Torques() | c.Push():
-                duration = command.duration
-            case c.Payload(mass):
-                body = replace(body, payload=mass)
-            case c.Control():
-                profile = command.profile or profile
-        pose, total = plan.goal if plan else pose, total + duration
-        if total > MOST_SECONDS:
-            raise too_long(scene, number, total)
-        yield Forecast(command, plan, duration, body.payload)
-
-
-def _refuse_if_plainly_too_long(scene: Scene) -> None:
-    """From the paths' lengths alone, which is far quicker than planning thousands of them."""
-    arm, total = scene.arm, 0.0
-    tip: Point | None = arm.tip_point(scene.start)
-    for number, command in enumerate(scene.steps, 1):
-        length, end = 0.0, tip if isinstance(command, c.Setting | c.Wait | c.Push) else None
-        if isinstance(command, c.LineTo | c.ArcTo) and math.hypot(*command.point) <= arm.reach:
-            length, end = math.dist(tip or command.point, command.point), command.point
-        elif isinstance(command, c.Circle) and math.hypot(*command.centre) + command.radius <= arm.reach:
-            length = math.tau * command.radius
-        if length and isinstance(command, c.PathCommand):
-            total += least_path_duration(length, command.speed, arm.reach)
-        tip, total = end, total + getattr(command, "duration", 0.0)
-        if total > MOST_SECONDS:
-            raise too_long(scene, number, total)
-
-
-def _least_of_file(body: Body, command: c.PathCommand, pose: Pose) -> float:
-    """The least time that a drawing or a table can take. 0 if it is plainly out of reach."""
-    arm = body.arm
-    if isinstance(command, c.Follow) and command.are_joints:
-        poses = _on_nearest_turns(arm, command.points, pose)
-        turns = np.abs(np.diff(poses, axis=0)) / body.max_speeds
-        return float(turns.max(axis=1).sum()) if arm.limits.allows(poses).all() else 0.0
-    if not isinstance(command, c.Follow | c.Draw):
-        return 0.0
-    if isinstance(command, c.Draw) and command.sort:  # sorting so many would take seconds
-        from armsim.motion.sorting import least_lifts
-
-        if (pauses := PEN_LIFT_SECONDS * (least_lifts(command.strokes) - 1)) > MOST_SECONDS:
-            return pauses
-    route = _route(arm, command, pose)
-    if np.linalg.norm(route.points[:, :2] - arm.points(pose)[0, :2], axis=1).max() > arm.reach:
-        return 0.0
-    return least_route_duration(route, command.speed, arm.reach, arm.joint_count)
-
-
-def too_long(scene: Scene, step_number: int, seconds: float) -> SceneError:
-    return SceneError(
-        scene.source,
-        f"by here the scene lasts {figures(seconds, 4)} s or more, past the limit of {MOST_SECONDS} s. "
-        "Shorten it, raise its speeds, or split it.",
-        f"step {step_number}",
-    )

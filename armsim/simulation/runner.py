@@ -8,8 +8,8 @@ from armsim.control.metrics import Effort
 from armsim.dynamics.integrator import TICKS_PER_SECOND
 from armsim.scene.scene import MOST_SECONDS, Scene
 from armsim.simulation.activities import StepReport
+from armsim.simulation.forecast import forecast, too_long
 from armsim.simulation.log import DEFAULT_RATE, Log, Rows
-from armsim.simulation.planner import forecast, too_long
 from armsim.simulation.simulation import Listener, Simulation
 
 Progress = Callable[[float], None]  # called with the share that is done

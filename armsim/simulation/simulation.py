@@ -1,5 +1,6 @@
 """The simulation that the window, the command line and users' programs all drive."""
 
+import math
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -9,22 +10,28 @@ from armsim.arrays import Array, Point, Pose
 from armsim.dynamics.integrator import DT, TICKS_PER_SECOND, ticks_in
 from armsim.errors import InputError
 from armsim.kinematics.aims import Elbow
-from armsim.motion.profiles import Hold, smooth_move
+from armsim.motion.blending import Slowing
+from armsim.motion.profiles import Hold, Trajectory, smooth_move
 from armsim.motion.timing import PathTrajectory
 from armsim.motion.tracing import PathDoesNotFit
 from armsim.scene import commands as c
 from armsim.scene.defaults import given
 from armsim.scene.scene import Scene
 from armsim.scene.validation import validated
-from armsim.simulation.activities import Activity, Settling, StepReport
+from armsim.simulation.activities import SETTLED_ERROR, Activity, Settling, StepReport
+from armsim.simulation.courses import Planned, course
+from armsim.simulation.detours import JOG_GAP, stays_clear, stop_short
 from armsim.simulation.diagnosis import weak_motor
-from armsim.simulation.jaws import GRIP_TICKS, Jaws
+from armsim.simulation.jaws import GRIP_TICKS, Fall, Jaws
+from armsim.simulation.jobs import Job
 from armsim.simulation.loop import ControlLoop, Signals
-from armsim.simulation.planner import Move, Plan, plan_move, plan_path
+from armsim.simulation.planner import Move, Plan, plan_move
+from armsim.simulation.stages import Stage, Stages, after, moving
 from armsim.units import figures
 
 _MOST_ROWS = 2000  # held before they are handed on
-_FAR_BEHIND = 0.5  # rad between the arm and its setpoint
+# Between the arm and its setpoint, in radians:
+_FAR_BEHIND, _ASTRAY, _HELD_BACK = 0.5, 0.3, 0.005
 
 
 class Samples(NamedTuple):
@@ -65,7 +72,11 @@ class Simulation:
         self.playing = bool(scene.steps)
         self.listeners: list[Listener] = []
         self._elbow: Elbow = self.arm.elbow(scene.start)
-        self._deferred: c.Command | None = None
+        self.fall: Fall | None = None
+        self.paced = False  # if so, `think` must be called for planning to go on, and time waits for it
+        self._deferred: c.Command | None = None  # until the arm is at rest
+        self._job: Job[Stages] | None = None
+        self._stages: Stages = ()  # the one that runs, and those to come
 
     @property
     def time(self) -> float:
@@ -104,6 +115,21 @@ class Simulation:
             self.activity is not None and self.activity.command.kind == "torques"
         )
 
+    @property
+    def thinking(self) -> bool:
+        """Whether a route is being searched for."""
+        return self._job is not None
+
+    def think(self) -> None:
+        """Plan for a few milliseconds."""
+        if not (job := self._job) or not (waiting := self.activity):
+            return
+        job.advance()
+        if job.done:
+            self._job, self._stages = None, job.result()
+            self._begin_stage(waiting.command)
+            self.activity.go_on_from(waiting)
+
     def send(self, command: c.Command) -> None:
         """Start on `command` now. Raises InputError if it does not suit this arm."""
         command = validated(command, self.arm)
@@ -112,11 +138,12 @@ class Simulation:
             self._apply(command)
             return
         self._release()
-        if isinstance(command, c.Jog | c.JogTip) and (self.playing or self.plan.path):
+        if isinstance(command, c.Jog | c.JogTip) and (self.playing or self.plan.path or self.plan.route):
             self._aim(Plan(self.setpoints, self.tip))  # it takes over here, not where the step was heading
         self.playing, self.activity, self._deferred, self.caption = False, None, None, ""
-        self.misfit = None
+        self.misfit, self._job, self._stages = None, None, ()
         self._begin(command)
+        self._think_ahead()
 
     def step(self, ticks: int = 1) -> None:
         """Advance by that many milliseconds."""
@@ -129,7 +156,7 @@ class Simulation:
         end = loop.tick + ticks
         while True:
             self._catch_up()
-            if loop.tick >= end or (until_idle and not self.busy):
+            if loop.tick >= end or self.thinking or (until_idle and not self.busy):
                 break
             due = self.activity.until if self.activity else end
             loop.run(min(end, due, loop.tick + _MOST_ROWS) - loop.tick)
@@ -147,22 +174,31 @@ class Simulation:
         self._hand_on()
         return self.activity.report(self.loop) if self.activity else self.last_report or StepReport("")
 
+    def _think_ahead(self) -> None:
+        self.think()
+        while self.thinking and not self.paced:
+            self.think()
+
     def _catch_up(self) -> None:
         """End what is over, and begin what comes next, until something needs time."""
         while True:
+            self._think_ahead()
             if activity := self.activity:
-                if self.loop.tick < activity.until or not activity.is_over(self.loop):
+                if self.thinking or self.loop.tick < activity.until or not activity.is_over(self.loop):
                     return
                 self._hand_on()
                 self._release()
-                self.activity = None
+                self._end_stage(activity)
+                report, self.activity = activity.report(self.loop), None
                 if deferred := self._deferred:
                     self._deferred = None
                     self._begin(deferred)
-                    if self.activity:
-                        self.activity.began = activity.began  # the wait is part of the step
+                elif self._stages and report.ok:
+                    self._begin_stage(activity.command)
+                if self.activity:
+                    self.activity.go_on_from(activity)
                     continue
-                report = activity.report(self.loop)
+                self._stages = ()
                 self.last_report = self.last_report if isinstance(activity.command, c.Setting) else report
                 if self.playing:
                     self.reports.append(report)
@@ -181,27 +217,16 @@ class Simulation:
 
     def _begin(self, command: c.Command) -> None:
         loop, ticks, warning = self.loop, 0, None
-        if isinstance(command, Move):
-            if not self.motors_on:
-                self._aim(Plan(self.joints, self.tip))
-            # A setpoint that has jumped ahead says little about which way round is the short one.
-            ahead = not self.playing and self.arm.distance(self.joints, self.setpoints) > _FAR_BEHIND
-            pose = self.joints if ahead else self.setpoints
-            self._go(plan_move(self.arm, command, pose, self.plan.goal, self._elbow))
-            watch = getattr(command, "watch", None)
-            warning = weak_motor(self.plan.goal, loop.body) if watch else None
-            self.activity = Settling(command, loop, self.plan, watch, warning)
+        if loop.contacts:
+            loop.contacts.meant = frozenset()
+        if isinstance(command, Move | Planned):
+            self._begin_planned(command)
             return
         match command:
-            case c.PathCommand():
-                self._begin_path(command)
-                return
             case c.Setting():
                 self._apply(command)
             case c.Wait(duration):
                 ticks = ticks_in(duration)
-            case c.Grip(closed):
-                self.jaws, ticks = self.jaws.towards(float(closed), loop.tick), GRIP_TICKS
             case c.Push(force, duration):
                 loop.force, ticks = force, _at_least_a_tick(duration)
             case c.Torques(torques, duration):
@@ -219,38 +244,135 @@ class Simulation:
                 return
             case c.Motors(True):
                 goal = self.arm.limits.fit(self.plan.goal, self.joints) or self.plan.goal
+                if loop.contacts:
+                    self._begin_planned(c.MoveJoints(goal))
+                    return
                 self._go(self.plan._replace(goal=goal, problem=None))
                 self.activity = Settling(command, loop, self.plan)
                 return
         self.activity = Activity(command, loop, ticks, warning=warning)
 
     def _aim(self, plan: Plan) -> None:
-        self.plan = plan._replace(path=None, misfit=None)
+        self.plan = plan._replace(path=None, misfit=None, route=None)
         if self.arm.is_bent(plan.goal):
             self._elbow = self.arm.elbow(plan.goal)
 
-    def _go(self, plan: Plan) -> None:
+    def _curve_to(self, goal: Pose) -> Trajectory:
         loop = self.loop
-        self._aim(plan)
-        smooth = self.profile == "smooth"
-        loop.follow(smooth_move(loop.body, loop.setpoint_state(), plan.goal) if smooth else Hold(plan.goal))
+        return smooth_move(loop.body, loop.setpoint_state(), goal) if self.profile == "smooth" else Hold(goal)
 
-    def _begin_path(self, command: c.PathCommand) -> None:
+    def _go(self, plan: Plan) -> None:
+        self._aim(plan)
+        self.loop.follow(self._curve_to(plan.goal))
+
+    def _begin_planned(self, command: Move | Planned) -> None:
         loop = self.loop
-        if not self.motors_on:
+        if loop.contacts:
+            self._regain()
+        if isinstance(command, Move) and self._begin_move(command):
+            return
+        if not self.motors_on and not isinstance(command, c.Grip):
             self._go(Plan(self.arm.limits.clamp(self.joints), self.tip))
-        if loop.tick < loop.arrival:  # a path is planned from rest
+        if loop.tick < loop.arrival and self.motors_on and (loop.contacts or not isinstance(command, c.Grip)):
+            # These are planned from rest. Among obstacles, the way that it was going is known to be clear.
+            if (
+                loop.contacts
+                and isinstance(command, Planned)
+                and not isinstance(command, c.PathCommand | c.Grip)
+            ):
+                slowing = Slowing(loop.body, loop.trajectory, loop.elapsed)
+                if loop.tick + ticks_in(slowing.duration) < loop.arrival:
+                    self._aim(Plan(slowing.goal, getattr(command, "point", self.plan.target)))
+                    loop.follow(slowing)
             self.activity, self._deferred = Activity(command, loop, loop.arrival - loop.tick), command
             return
-        self.plan = plan = plan_path(loop.body, command, self.plan.goal)
-        self.misfit = plan.misfit or self.misfit
+        assert isinstance(command, Planned)
+        self.activity, self._job = (
+            Activity(command, loop, 0),
+            course(loop.body, loop.around, command, self.plan.goal),
+        )
+
+    def _regain(self) -> None:
+        """Among obstacles, plan from where the arm is, if it is limp or held back from its setpoint."""
+        loop, off = self.loop, self.arm.distance(self.joints, self.setpoints)
+        if not self.motors_on or off > (_HELD_BACK if loop.contacts and loop.contacts.pressing else _ASTRAY):
+            self._aim(Plan(self.arm.limits.clamp(self.joints), self.tip))
+            loop.open_loop = self.arm.zero_pose  # so that the controllers start afresh
+            loop.follow(Hold(self.plan.goal))
+
+    def _begin_move(self, command: Move) -> bool:
+        """At once, from any speed. False if the move must wait for rest, and be planned round things."""
+        loop, careful = self.loop, self.loop.contacts is not None and getattr(command, "avoid", True)
+        at_rest = loop.tick >= loop.arrival
+        if careful and at_rest and isinstance(command, Planned):
+            return False
+        if not self.motors_on:
+            self._aim(Plan(self.joints, self.tip))
+        # A setpoint that has jumped ahead says little about which way round is the short one.
+        ahead = not self.playing and self.arm.distance(self.joints, self.setpoints) > _FAR_BEHIND
+        pose = self.joints if ahead else self.setpoints
+        plan = plan_move(self.arm, command, pose, self.plan.goal, self._elbow)
+        stage, nudge = Stage(plan), not isinstance(command, Planned)
+        if loop.contacts:
+            around = loop.around.reaching(pose, plan.target if isinstance(command, c.MoveTo) else None)
+            plan = stop_short(around, plan, self.plan.goal) if nudge else plan
+            gap = JOG_GAP * around.touch / 2 if nudge else around.clearance
+            if careful and not at_rest and not stays_clear(around, self._curve_to(plan.goal), gap):
+                return False
+            stage = moving(around, plan, [pose, plan.goal] if careful else [pose])
+        self._stages = (stage,)
+        self._begin_stage(command)
+        return True
+
+    def _begin_stage(self, command: c.Command) -> None:
+        loop, stage = self.loop, self._stages[0]
+        plan, watch = stage.plan, getattr(command, "watch", None)
+        loop.surround(loop.around.straddling(stage.straddled))
+        if loop.contacts:
+            loop.contacts.meant = stage.meant
+        if stage.grip is not None or stage.opens:
+            self.jaws = self.jaws.towards(float(bool(stage.grip)), loop.tick)
+        if stage.grip is not None:
+            if not stage.grip:
+                self._grip(stage)
+            self.activity = Activity(command, loop, GRIP_TICKS)
+            return
         warning = command.warning if isinstance(command, c.Draw) else None
-        if plan.path is None:
+        if curve := plan.path or plan.route:
+            self.plan, self._elbow = plan, self.arm.elbow(plan.goal)
+            loop.follow(curve)
+        elif not isinstance(command, Move) and plan.problem:
+            self.plan, self.misfit = plan, plan.misfit or self.misfit
             self.activity = Activity(command, loop, 0, plan.problem, warning)
             return
-        loop.follow(plan.path)
-        self._elbow = self.arm.elbow(plan.goal)
-        self.activity = Settling(command, loop, plan, warning=warning)
+        else:
+            self._go(plan)
+        self.activity = Settling(
+            command, loop, plan, watch, weak_motor(plan.goal, loop.body) if watch else warning
+        )
+
+    def _end_stage(self, activity: Activity) -> None:
+        if not self._stages:
+            return
+        stage, self._stages = self._stages[0], self._stages[1:]
+        if stage.grip:
+            self._grip(stage)
+            if stage.part is not None and self.loop.around.held is None:
+                off = self.arm.unit.length(math.dist(self.tip, stage.plan.target))
+                activity.problems.append(
+                    f"the jaws closed on nothing: the tip is {off} from where it was sent."
+                )
+
+    def _grip(self, stage: Stage) -> None:
+        """An arm that has settled counts as right at its goal, so that its next plan is the one foreseen."""
+        around, settled = (
+            self.loop.around,
+            self.arm.distance(self.joints, stage.plan.goal) < 4 * SETTLED_ERROR,
+        )
+        pose = stage.plan.goal if settled else self.joints
+        if not stage.grip and around.held is not None:
+            self.fall = Fall(around.held, self.time, around.box_of(around.held, pose).centre[-1])
+        self.loop.surround(after(stage, around, pose))
 
     def _apply(self, setting: c.Setting) -> None:
         loop = self.loop

@@ -12,7 +12,7 @@ _MOST_CHECKPOINTS = 200
 
 def _copied(simulation: Simulation) -> Simulation:
     # Reports and plans never change once made, so a copy shares them.
-    shared = (simulation.last_report, simulation.plan)
+    shared = (simulation.last_report, simulation.plan, simulation._stages)
     memo: dict[int, object] = {id(part): part for part in shared}
     memo[id(simulation.reports)] = list(simulation.reports)
     memo[id(simulation.listeners)] = []
@@ -25,6 +25,7 @@ class Timeline:
     def __init__(self, scene: Scene, *listeners: Listener) -> None:
         self.scout = Simulation(scene)
         self._checkpoints = [_copied(self.scout)]
+        self.scout.paced = True
         self._spacing = 250  # ticks
         self.scout.listeners += listeners
 
@@ -57,4 +58,6 @@ class Timeline:
         tick = ticks_in(max(time, 0))
         ticks = [checkpoint.loop.tick for checkpoint in self._checkpoints]
         index = max(bisect.bisect_right(ticks, tick - ticks_in(lead_in)) - 1, 0)
-        return _copied(self._checkpoints[index]), tick - ticks[index]
+        simulation = _copied(self._checkpoints[index])
+        simulation.paced = False
+        return simulation, tick - ticks[index]

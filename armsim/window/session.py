@@ -1,6 +1,7 @@
 """The scene that is open, and its simulation as the wall clock drives it."""
 
 from dataclasses import replace
+from time import perf_counter
 from typing import NamedTuple
 
 from armsim.analysis.tuning import TrialMove, trial_moves
@@ -17,6 +18,7 @@ from armsim.simulation.timeline import Timeline
 SPEEDS = (0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
 LONGEST_FRAME = 0.1  # s. After a stall the simulation falls behind the clock, and does not race after it.
 PLOT_SECONDS, TEST_SECONDS = 6.0, 3.0
+_THINKING = 0.02  # s of a frame that may go to a route
 _LEAD_IN = 2.0  # s replayed before a jump's landing, to fill the traces
 
 
@@ -50,7 +52,11 @@ class Session:
     def revise(self, scene: Scene) -> None:
         """Carry an edit into the running simulation. A changed arm starts afresh, in about the same pose."""
         before, simulation = self.scene, self.simulation
-        if scene.arm is not before.arm or scene.body.links != before.body.links:
+        if (
+            scene.arm is not before.arm
+            or scene.body.links != before.body.links
+            or scene.surroundings != before.surroundings
+        ):
             goal = simulation.plan.goal
             pose = scene.arm.limits.fit(goal, goal) or goal if len(goal) == len(scene.start) else scene.start
             self._adopt(Simulation(replace(scene, given_start=pose, steps=())))
@@ -81,6 +87,7 @@ class Session:
         self.notice: Notice | None = None
         self.measured: StepReport | None = None  # the last move that ended
         self.on_script, self.testing = bool(simulation.scene.steps), False
+        simulation.paced = True
         self._owed, self._seen = 0.0, simulation.last_report
         simulation.listeners += [self.traces, self.ink, self.history, *([self._log] if self._log else [])]
 
@@ -138,7 +145,9 @@ class Session:
         self.ink.keep(self._scouted_ink, simulation.loop.tick)
         self.history.begin_with(self._scouted_history, simulation.time)
         simulation.listeners = [self.traces, self.ink, self.history]  # the lead-in is not logged
+        simulation.paced = False
         simulation.step(ticks)
+        simulation.paced = True
         simulation.listeners += [self._log] if self._log else []
         self._note_report()
 
@@ -158,7 +167,9 @@ class Session:
         self.step(int(ticks))
 
     def step(self, ticks: int) -> None:
-        simulation = self.simulation
+        simulation, end = self.simulation, perf_counter() + _THINKING
+        while simulation.thinking and perf_counter() < end:
+            simulation.think()
         simulation.step(ticks)
         self._note_report()
         self._send_queued()

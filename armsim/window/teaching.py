@@ -9,7 +9,8 @@ from armsim.arrays import Array, Point, Pose
 from armsim.formats.toml.writer import tidy
 from armsim.kinematics.vectors import to_rpy
 from armsim.scene import commands as c
-from armsim.simulation.planner import forecast, plan_move, plan_path
+from armsim.simulation.forecast import forecast
+from armsim.simulation.planner import plan_move, plan_path
 from armsim.units import plural
 from armsim.window.document import Document
 from armsim.window.session import Session

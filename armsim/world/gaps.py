@@ -1,16 +1,15 @@
 """How far each piece of the arm is from each thing that it could hit."""
 
-import re
-from armsim.arrays import Point
 import math
 import random
+import re
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
-from armsim.arrays import Array, Mask, Pose, Shared
+from armsim.arrays import Array, Mask, Point, Pose, Shared
 from armsim.world import segments
 from armsim.world.hull import Hull
 from armsim.world.surroundings import Surroundings
@@ -49,7 +48,10 @@ class Gaps(Shared):
         self.levers = np.array([capsule.levers for capsule in capsules]).T  # (n, capsules)
         self._floor_radii = np.array([capsule.floor_radius for capsule in capsules])
         self._bounds = [
-            (corners.min(axis=0)[:, None, None] - solid.rounding, corners.max(axis=0)[:, None, None] + solid.rounding)
+            (
+                corners.min(axis=0)[:, None, None] - solid.rounding,
+                corners.max(axis=0)[:, None, None] + solid.rounding,
+            )
             for solid in around.solids
             for corners in [solid.corners]
         ]
@@ -59,7 +61,8 @@ class Gaps(Shared):
         self._own = np.argwhere(
             [
                 [
-                    outer.link > inner.link + 1 and outer.span[0] - inner.span[1] > 1.5 * (outer.radius + inner.radius)
+                    outer.link > inner.link + 1
+                    and outer.span[0] - inner.span[1] > 1.5 * (outer.radius + inner.radius)
                     for inner in own
                 ]
                 for outer in capsules
@@ -98,13 +101,17 @@ class Gaps(Shared):
             gaps[:, ~self._counts[index]] = math.inf
             rows, columns = np.nonzero(gaps < horizon)
             if len(rows):
-                gaps[rows, columns] = solid.distances(start[:, rows, columns], end[:, rows, columns]) - self.radii[columns]
+                gaps[rows, columns] = (
+                    solid.distances(start[:, rows, columns], end[:, rows, columns]) - self.radii[columns]
+                )
             table[1 + index] = gaps
         if self.hull.core:
             self._add_faces(table, poses)
         if self._own.size:
             outer, inner = self._own
-            apart = segments.to_segment(start[..., outer], end[..., outer], start[..., inner], end[..., inner])
+            apart = segments.to_segment(
+                start[..., outer], end[..., outer], start[..., inner], end[..., inner]
+            )
             table[1 + len(self._bounds) + inner, :, outer] = (apart - self.radii[outer] - self.radii[inner]).T
         return table.transpose(1, 2, 0)
 
@@ -155,7 +162,9 @@ class Gaps(Shared):
         if world.floor is not None and point[-1] < world.floor - self.arm.tolerance:
             return "below the floor"
         pairs = zip(world.obstacle_names, self.around.solids, strict=False)
-        return next((f"inside {_called(name)}" for name, solid in pairs if solid.distances(at, at)[0] <= 0), None)
+        return next(
+            (f"inside {_called(name)}" for name, solid in pairs if solid.distances(at, at)[0] <= 0), None
+        )
 
     def touching(self, poses: Array) -> frozenset[Meeting]:
         """In any of the poses."""

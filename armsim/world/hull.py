@@ -125,6 +125,6 @@ def _cut(whole: Capsule, pieces: int) -> list[Capsule]:
             end=whole.start + along * (piece + 1),
             floor_radius=whole.floor_radius if piece == pieces - 1 else -math.inf,
             span=(low + (high - low) * piece / pieces, low + (high - low) * (piece + 1) / pieces),
-                    )
+        )
         for piece in range(pieces)
     ]

@@ -48,7 +48,12 @@ def to_box(start: Array, end: Array, half: Array) -> Array:
     falling, each = slopes <= 0, np.arange(start.shape[1])
     before = np.where(falling, times, -1.0).argmax(axis=0)
     after = np.where(falling, 2.0, times).argmin(axis=0)
-    low, high, first, last = times[before, each], times[after, each], slopes[before, each], slopes[after, each]
+    low, high, first, last = (
+        times[before, each],
+        times[after, each],
+        slopes[before, each],
+        slopes[after, each],
+    )
     nearest = low + (high - low) * _share(-first / np.maximum(last - first, 1e-100)) * (last > 0)
     outside = np.maximum(np.abs(start + along * nearest) - half, 0.0)
     return np.sqrt(_dot(outside, outside))

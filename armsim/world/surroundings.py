@@ -73,7 +73,9 @@ class Surroundings(Shared):
     def part_on(self, part: int) -> int | None:
         """One that rests on it."""
         box = self.boxes[part]
-        above = (p for p in self._resting() if box.top_under(self.boxes[p]) > self.boxes[p].bottom - self.touch)
+        above = (
+            p for p in self._resting() if box.top_under(self.boxes[p]) > self.boxes[p].bottom - self.touch
+        )
         return next(above, None) if self.falls else None
 
     def landing(self, part: int, box: Box) -> Box | None:

@@ -1,6 +1,5 @@
 """From a scene as it is written to one that can be played."""
 
-from armsim.formats.toml.world import fitted_to_world, read_world
 from dataclasses import replace
 
 from armsim.errors import InputError
@@ -10,6 +9,7 @@ from armsim.formats.toml.schema import FORMAT, ArmTable, Top
 from armsim.formats.toml.source import Named, Source, read_source
 from armsim.formats.toml.steps import StepReader
 from armsim.formats.toml.tables import as_number, read_table, read_value
+from armsim.formats.toml.world import fitted_to_world, read_world
 from armsim.keys import Context, keys_of
 from armsim.scene.commands import Control
 from armsim.scene.scene import Scene

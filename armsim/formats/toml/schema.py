@@ -1,6 +1,5 @@
 """The outer tables of format 1. Links and steps declare their own keys, in `scene`."""
 
-from armsim.world.world import Obstacle, Part, World
 from typing import Annotated, Any, NamedTuple
 
 from armsim import keys as k
@@ -11,6 +10,7 @@ from armsim.scene.commands import Control
 from armsim.scene.links import LinkSpec
 from armsim.scene.tools import JawsServo, PenServo
 from armsim.units import STANDARD_GRAVITY, UNITS
+from armsim.world.world import Obstacle, Part, World
 
 FORMAT = 1
 

@@ -18,7 +18,9 @@ MOST_THINGS = 200
 def read_world(table: dict[str, Any], place: Place, context: Context) -> World:
     world = read_table(table, World, place, context)
     if (count := len(world.obstacles) + len(world.parts)) > MOST_THINGS:
-        raise place.error(f"there are {count} obstacles and parts, past the limit of {MOST_THINGS}. Remove some.")
+        raise place.error(
+            f"there are {count} obstacles and parts, past the limit of {MOST_THINGS}. Remove some."
+        )
     for index, obstacle in enumerate(world.obstacles):
         try:
             obstacle.shape  # noqa: B018 (making it checks its keys)
@@ -46,7 +48,9 @@ def fitted_to_world(scene: Scene, place: Place) -> Scene:
         if (scene.given_start and not lies_on_floor) or gaps.collision(scene.start):
             raise at.error(f"{fault}. Change start, or move what is in the way.")
         pose = scene.arm.pose_text(scene.start)
-        notes.append(str(at.error(f"{fault}, so the arm starts from {pose} instead. Give a start that is clear.")))
+        notes.append(
+            str(at.error(f"{fault}, so the arm starts from {pose} instead. Give a start that is clear."))
+        )
     if scene.design.robot and all(spec.radius is None for spec in scene.specs):
         problem = (
             f"for collisions, each link is a rod of radius {scene.arm.unit.length(scene.radii[0])} "
