@@ -88,7 +88,8 @@ def _other_postures(arm: Arm, command: c.MoveTo, pose: Pose) -> Iterator[list[Po
         return
     for seed in arm.search.starts[:_SEEDS]:
         reached, found = arm.search.local(point, aim if is_fixed(aim) else None, seed)
-        yield list(filter(None, [reached and arm.limits.fit(found, pose)]))
+        allowed = arm.limits.fit(found, pose) if reached else None
+        yield [allowed] if allowed else []
 
 
 def _free(around: Surroundings, goals: list[Pose], pose: Pose) -> list[Pose]:

@@ -24,6 +24,8 @@ def written(value: Any, key: Key, context: Context) -> Any:
             return word
     if key.kind is Path:
         return name_of(value, context.folder)
+    if key.counts == "tables":
+        return [table_for(record, context) for record in value]
     if hasattr(key.kind, "_fields"):
         return table_for(value, context)
     if key.kind is not float:
