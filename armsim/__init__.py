@@ -5,17 +5,20 @@ from armsim.errors import ArmsimError, SceneError, Unreachable
 from armsim.formats.toml.reader import load_scene
 from armsim.kinematics.dh import DHArm
 from armsim.kinematics.planar import PlanarArm
-from armsim.scene.commands import LineTo, MoveJoints, MoveTo, Payload, Push, Torques
+from armsim.scene.commands import Grip, LineTo, MoveJoints, MoveTo, Payload, Pick, Place, Push, Torques
 from armsim.simulation.simulation import Simulation
 
 __version__ = "0.1.0"
 __all__ = [
     "ArmsimError",
     "DHArm",
+    "Grip",
     "LineTo",
     "MoveJoints",
     "MoveTo",
     "Payload",
+    "Pick",
+    "Place",
     "PlanarArm",
     "Push",
     "SceneError",

@@ -77,7 +77,7 @@ class ResponseMeter:
     ) -> None:
         """Along a path (`is_step` False), rise, overshoot and settling have no meaning."""
         self._start, self._goal, self._is_step = start, goal, is_step
-        self._effort = Effort(max_torques)
+        self.effort = Effort(max_torques)
         self._moves = (np.abs(np.subtract(goal, start)) >= SMALLEST_MOVE * levers).tolist()
         self._beyond = [0.0] * len(goal)
         self._crossed: list[dict[float, int]] = [{} for _ in goal]
@@ -85,8 +85,8 @@ class ResponseMeter:
 
     def add(self, angles: Array, speeds: Array, torques: Array) -> None:
         """(n, ticks) arrays."""
-        before = self._effort.ticks
-        self._effort.add(speeds, torques)
+        before = self.effort.ticks
+        self.effort.add(speeds, torques)
         if not self._is_step:
             return
         for joint, (start, goal) in enumerate(zip(self._start, self._goal, strict=True)):
@@ -102,7 +102,7 @@ class ResponseMeter:
                 self._settled[joint] = before + int(outside[-1]) + 1
 
     def result(self, angles: Pose) -> tuple[JointMetrics, ...]:
-        effort, results = self._effort, []
+        effort, results = self.effort, []
         for joint, (start, goal) in enumerate(zip(self._start, self._goal, strict=True)):
             moved, crossed = self._is_step and self._moves[joint], self._crossed[joint]
             results.append(

@@ -69,7 +69,8 @@ class Scene(Shared):
 
     @cached_property
     def surroundings(self) -> Surroundings:
-        return Surroundings.at_first(self.arm, self.radii, self.world, self.gravity > 0)
+        falls = self.gravity > 0 and bool(self.world.parts)
+        return Surroundings.at_first(self.arm, self.radii, self.world, falls)
 
     @cached_property
     def radii(self) -> tuple[float, ...]:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from armsim.arrays import Pose
-from armsim.control.metrics import JointMetrics, ResponseMeter
+from armsim.control.metrics import Effort, JointMetrics, ResponseMeter
 from armsim.dynamics.integrator import DT, RUNAWAY_SPEED, ticks_in
 from armsim.scene.commands import Command
 from armsim.simulation.diagnosis import Symptoms, diagnose
@@ -68,10 +68,12 @@ class Activity:
         self.command, self.began, self.until = command, loop.tick, loop.tick + ticks
         self.problems, self.warning = [problem] if problem else [], warning
         self._runaways, self._collisions = loop.runaways, len(loop.collisions)
+        self._effort: Effort | None = None  # of the stages so far
 
     def go_on_from(self, earlier: "Activity") -> None:
         """Both are stages of one command."""
         self.began, self._collisions = earlier.began, earlier._collisions
+        self._effort = earlier._effort or self._effort
 
     def _hits(self, loop: ControlLoop) -> list[str]:
         firsts = {hit.meeting: hit.time for hit in loop.collisions[self._collisions :][::-1]}
@@ -114,11 +116,17 @@ class Settling(Activity):
         if not self._watched:
             self.until = (loop.arrival // CHECK_TICKS + 1) * CHECK_TICKS
         self._arrival, self._calm, self._levers = self.until, 0, loop.body.arm.levers.tolist()
+        is_step = plan.path is None and plan.route is None
         self._meter = ResponseMeter(
-            loop.angles, plan.goal, loop.body.max_torques, plan.path is None, loop.body.arm.levers
+            loop.angles, plan.goal, loop.body.max_torques, is_step, loop.body.arm.levers
         )
+        self._effort = self._meter.effort
         self._symptoms, self._last_worst = Symptoms(loop.count), math.inf
         self._worst = self._squares = self._counted = 0.0
+
+    def go_on_from(self, earlier: Activity) -> None:
+        super().go_on_from(earlier)
+        self._meter.effort = self._effort or self._meter.effort
 
     def is_over(self, loop: ControlLoop) -> bool:
         if self._watched or loop.runaways > self._runaways:
