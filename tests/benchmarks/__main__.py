@@ -6,7 +6,7 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-GROUPS = ("kinematics", "search", "simulation", "window", "meshes", "launch", "control", "scaling")
+GROUPS = ("kinematics", "search", "simulation", "window", "meshes", "launch", "control", "routes", "scaling")
 
 
 def main():

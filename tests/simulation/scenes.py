@@ -20,10 +20,11 @@ MEARM = [
 ]
 
 
-def scene_of(links, *steps, start=None, payload=0.0, gravity=G, files=None, convention=None, **control):
+def scene_of(links, *steps, start=None, payload=0.0, gravity=G, files=None, convention=None, world=None, **control):
     arm = {"links": links, "payload": payload} | ({} if start is None else {"start": list(start)})
     arm |= {"convention": convention} if convention else {}
     table = {"gravity": gravity, "arm": arm, "control": control, "steps": list(steps)}
+    table |= {"world": world} if world else {}
     with tempfile.TemporaryDirectory() as folder:
         for name, text in {"scene.toml": tomli_w.dumps(table), **(files or {})}.items():
             Path(folder, name).write_text(text, encoding="utf-8")
