@@ -244,10 +244,12 @@ class Simulation:
                 return
             case c.Motors(True):
                 goal = self.arm.limits.fit(self.plan.goal, self.joints) or self.plan.goal
-                if loop.contacts:
-                    self._begin_planned(c.MoveJoints(goal))
+                if loop.contacts and not self.motors_on:
+                    self._regain()
+                    self._await_course(command, c.MoveJoints(goal))
                     return
-                self._go(self.plan._replace(goal=goal, problem=None))
+                if not loop.contacts:
+                    self._go(self.plan._replace(goal=goal, problem=None))
                 self.activity = Settling(command, loop, self.plan)
                 return
         self.activity = Activity(command, loop, ticks, warning=warning)
@@ -287,10 +289,12 @@ class Simulation:
             self.activity, self._deferred = Activity(command, loop, loop.arrival - loop.tick), command
             return
         assert isinstance(command, Planned)
-        self.activity, self._job = (
-            Activity(command, loop, 0),
-            course(loop.body, loop.around, command, self.plan.goal),
-        )
+        self._await_course(command, command)
+
+    def _await_course(self, command: c.Command, planned: Planned) -> None:
+        loop = self.loop
+        self.activity = Activity(command, loop, 0)
+        self._job = course(loop.body, loop.around, planned, self.plan.goal)
 
     def _regain(self) -> None:
         """Among obstacles, plan from where the arm is, if it is limp or held back from its setpoint."""
