@@ -17,6 +17,7 @@ BAUD = 57_600
 PATIENCE = 8.0  # s for each answer
 _BOOT = 2.5  # s that a board takes after the reset that opening its port causes. Talk may hold it up.
 _ASK_AGAIN = 0.5  # s
+_MOST_SERVOS = 12  # on an Uno. It offers more pins, but leaves the servos after these limp.
 
 _ANALOG, _PIN_MODE, _VERSION, _SYSEX, _END = 0xE0, 0xF4, 0xF9, 0xF0, 0xF7
 _CAPABILITY_QUERY, _EXTENDED_ANALOG, _SERVO_CONFIG = 0x6B, 0x6F, 0x70
@@ -58,6 +59,11 @@ class Firmata:
         self._attached, self._heard = False, b""
 
     def open(self, servos: dict[int, str], cancelled: Cancelled) -> None:
+        if len(servos) > _MOST_SERVOS:
+            raise HardwareError(
+                f"{self.port}: this arm has {len(servos)} servos, and one board drives {_MOST_SERVOS}. "
+                "Leave out the pen's or the jaws'."
+            )
         self._serial, self._pins = open_port(self.port, BAUD), list(servos)
         self._ask(bytes([_VERSION]), _GREETING, cancelled, again=_BOOT)
         answer = self._ask(bytes([_SYSEX, _CAPABILITY_QUERY, _END]), _CAPABILITIES, cancelled, again=PATIENCE)

@@ -31,7 +31,10 @@ def build():
 
 
 class SimulatedUno:
-    """On a pty of its own. It is slower than a real one, so wait on its clock."""
+    """On a pty of its own. It is slower than a real one, so wait on its clock.
+
+    `pulses` has each pin's (width, late) pairs, as uno.c explains.
+    """
 
     def __init__(self):
         import tty
@@ -50,7 +53,7 @@ class SimulatedUno:
             if line[:1].isdigit():
                 seconds, *pulse = line.split()
                 if pulse:
-                    self.pulses[int(pulse[0])].append(float(pulse[1]))
+                    self.pulses[int(pulse[0])].append((float(pulse[1]), float(pulse[2])))
                 self.time = float(seconds)
 
     def wait(self, seconds):

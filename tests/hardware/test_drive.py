@@ -95,6 +95,12 @@ def test_bad_wiring_is_refused(drive, board, old, new, words):
     assert not board.attached
 
 
+def test_more_servos_than_the_firmware_drives_are_refused(drive, board):
+    links = ", ".join(f"{{ length = 0.1, servo = {{ pin = {pin} }} }}" for pin in range(2, 14))
+    drive(f"arm.jaws.pin = 14\narm.links = [{links}]", "--limp").assert_refused("13 servos", "drives 12")
+    assert board.received == b""
+
+
 def test_a_port_that_will_not_do_gets_its_mend(drive, board, tmp_path):
     drive(ARM, port=str(tmp_path / "ttyACM0")).assert_refused("no such port", "armsim ports")
     drive(ARM, port="s.toml").assert_refused("not a serial port")

@@ -49,7 +49,10 @@ def test_the_pins_pulse_as_the_scene_says_then_hold_then_go_limp(armsim, uno, mo
     assert armsim(f"drive s.toml --port {uno.port} --yes", scene=SCENE).status == 0
     uno.wait(0.4)
     for pin, (start, waiting, end) in EXPECTED.items():
-        widths = np.array(uno.pulses[pin])
+        # Now and then the firmware's own clock tick or serial line holds up the end of a pulse.
+        measured, late = np.transpose(uno.pulses[pin])
+        widths = measured - late
+        assert (late < 1).mean() > 0.9 and np.median(measured[-15:]) == approx(end, abs=3)
         assert widths[0] == approx(start, abs=3)
         assert (np.abs(widths - waiting) <= 3).sum() >= 3
         assert widths[-5:] == approx([end] * 5, abs=3)

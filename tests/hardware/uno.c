@@ -1,6 +1,7 @@
 // An Arduino Uno in simavr. Usage: uno FIRMWARE.hex DESCRIPTOR
-// Its serial line is that open descriptor. It prints "SECONDS PIN MICROSECONDS" for each pulse on a pin,
+// Its serial line is that open descriptor. It prints "SECONDS PIN WIDTH LATE" for each pulse on a pin,
 // and "SECONDS" alone every 20 ms, all by the board's own clock. It ends when its standard input does.
+// LATE is how long the interrupt that ends the pulse had to wait for another. It and WIDTH are in µs.
 #include <fcntl.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -14,9 +15,10 @@
 #include <simavr/sim_hex.h>
 
 #define HERTZ 16000000
+#define SERVO_VECTOR 11  // TIMER1_COMPA
 static avr_t *avr;
 static int line, full;
-static avr_cycle_count_t rose[20];
+static avr_cycle_count_t rose[20], raised, late;
 
 static double board_time(void) { return (double)avr->cycle / HERTZ; }
 
@@ -30,9 +32,18 @@ static void on_pin(avr_irq_t *irq, uint32_t level, void *number) {
     intptr_t pin = (intptr_t)number;
     if (level && !rose[pin]) rose[pin] = avr->cycle;
     if (!level && rose[pin]) {
-        printf("%.6f %d %.2f\n", board_time(), (int)pin, (avr->cycle - rose[pin]) * 1e6 / HERTZ);
+        double width = (avr->cycle - rose[pin]) * 1e6 / HERTZ;
+        printf("%.6f %d %.2f %.2f\n", board_time(), (int)pin, width, late * 1e6 / HERTZ);
         rose[pin] = 0;
     }
+}
+
+static void on_raised(avr_irq_t *irq, uint32_t level, void *unused) {
+    if (level) raised = avr->cycle;
+}
+
+static void on_served(avr_irq_t *irq, uint32_t level, void *unused) {
+    if (level) late = avr->cycle - raised;
 }
 
 static void on_byte(avr_irq_t *irq, uint32_t value, void *unused) {
@@ -60,6 +71,9 @@ int main(int count, char **arguments) {
     avr_irq_register_notify(uart(UART_IRQ_OUTPUT), on_byte, NULL);
     avr_irq_register_notify(uart(UART_IRQ_OUT_XON), on_flow, NULL);
     avr_irq_register_notify(uart(UART_IRQ_OUT_XOFF), on_flow, &full);
+    avr_irq_t *servo_interrupt = avr_get_interrupt_irq(avr, SERVO_VECTOR);
+    avr_irq_register_notify(servo_interrupt + AVR_INT_IRQ_PENDING, on_raised, NULL);
+    avr_irq_register_notify(servo_interrupt + AVR_INT_IRQ_RUNNING, on_served, NULL);
     for (intptr_t pin = 2; pin < 20; pin++) {
         char port = pin < 8 ? 'D' : pin < 14 ? 'B' : 'C';
         int bit = pin < 8 ? pin : pin < 14 ? pin - 8 : pin - 14;
