@@ -22,7 +22,7 @@ _SETTLING = 0.5  # s for the servos to reach the start, if the arm was not quite
 
 
 def ports(options: Namespace) -> int:
-    found = [(one_line(name), one_line(about)) for name, about in list_ports().items()]
+    found = [(one_line(port.name), one_line(port.about)) for port in list_ports()]
     if found:
         print(table(found, left=(0, 1)))
     else:

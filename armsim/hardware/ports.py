@@ -3,7 +3,7 @@
 import errno
 import os
 import sys
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from armsim.errors import HardwareError
 
@@ -17,12 +17,20 @@ _FORBIDDEN = "you have no permission to use it. Join the group that owns it, and
 _WRITE_PATIENCE = 0.5  # s
 
 
-def list_ports() -> dict[str, str]:
-    """Each port's name and what is on it. USB ports, which a board is likely to be on, come first."""
+class Port(NamedTuple):
+    name: str
+    about: str
+    usb: bool
+
+
+def list_ports() -> list[Port]:
+    """USB ports, which a board is likely to be on, come first."""
     from serial.tools.list_ports import comports
 
-    found = sorted(comports(), key=lambda port: (port.vid is None, port))
-    return {port.device: "" if port.description == "n/a" else port.description for port in found}
+    return [
+        Port(port.device, "" if port.description == "n/a" else port.description, port.vid is not None)
+        for port in sorted(comports(), key=lambda port: (port.vid is None, port))
+    ]
 
 
 def open_port(name: str, baud: int) -> "Serial":

@@ -3,7 +3,7 @@
 from typing import Literal
 
 from armsim.errors import ArmsimError, InputError, SceneError
-from armsim.hardware.ports import list_ports
+from armsim.hardware.ports import Port, list_ports
 from armsim.hardware.real_arm import RealArm, board_on
 from armsim.hardware.rehearsal import drawn_angles, vet
 from armsim.hardware.wiring import Wiring
@@ -20,16 +20,18 @@ class Rig:
         self.state: State = "off"
         self.follower: Follower | None = None  # unless it is off
         self.problem = ""  # why it last stopped or disconnected by itself
-        self._ports: dict[str, str] | None = None
+        self._ports: list[Port] | None = None
+        self._guess = ""
         self._vetted: Scene | None = None
         self._asks = True
 
     @property
-    def ports(self) -> dict[str, str]:
+    def ports(self) -> list[Port]:
         """Looked for when they are first wanted."""
         if self._ports is None:
             self._ports = list_ports()
-            self.port = self.port or next(iter(self._ports), "")
+            if self.port in ("", self._guess):  # the user's own choice stays
+                self.port = self._guess = next((port.name for port in self._ports if port.usb), "")
         return self._ports
 
     def look_again(self) -> None:
@@ -37,7 +39,7 @@ class Rig:
 
     def connect(self, asks: bool = True) -> None:
         if not self.port:
-            raise InputError("There is no port to connect to. Plug the board in, and press Look again.")
+            raise InputError("No port is chosen. Plug the board in and press Look again, or type its port.")
         self.disconnect()
         wiring, board = Wiring(self._session.scene), board_on(self.port)
         try:

@@ -10,6 +10,7 @@ import pygame
 import pytest
 from pytest import approx
 
+from armsim.hardware.ports import Port
 from armsim.scene.commands import MoveJoints
 from armsim.window import panel
 from tests.hardware.arms import ARM, PINS, assert_safe, widths
@@ -68,7 +69,7 @@ class Bench(Driver):
 
 @pytest.fixture
 def window(board, hurried, tmp_path, monkeypatch):
-    monkeypatch.setattr("armsim.window.rig.list_ports", dict)
+    monkeypatch.setattr("armsim.window.rig.list_ports", list)
     opened = []
 
     def call(scene=ARM):
@@ -230,6 +231,22 @@ def test_two_matches_calibrate_a_servo_that_was_fitted_the_other_way_round(windo
     assert (servo["direction"], servo["pin"]) == (-1, 9)
     assert np.interp(servo["zero"] - 80, *np.transpose(servo["pulses"])) == approx(truth(80), abs=0.5)
     assert_safe(board)
+
+
+def test_only_a_usb_port_is_guessed_and_a_chosen_one_stays(monkeypatch):
+    plugged = [Port("COM1", "Built in", usb=False)]
+    monkeypatch.setattr("armsim.window.rig.list_ports", plugged.copy)
+    w = Driver(size=(900, 600))
+    w.press("Drive")
+    w.press("Connect")
+    assert "No port is chosen" in w.status
+    for name in ("COM3", "COM4"):
+        plugged[:-1] = [Port(name, "Arduino Uno", usb=True)]
+        w.press("Look again")
+        assert w.bench.rig.ports and w.bench.rig.port == name
+    w.press("COM1")
+    w.press("Look again")
+    assert w.bench.rig.ports and w.bench.rig.port == "COM1"
 
 
 def test_typed_pins_wire_a_bare_arm(window, board):

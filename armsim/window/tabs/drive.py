@@ -42,7 +42,7 @@ def _ports(column: Column, bench: Workbench) -> None:
     rig, widgets, canvas = bench.rig, column.widgets, column.canvas
     column.heading("A real arm")
     column.note("It follows the drawn one, through an Arduino that runs StandardFirmata.")
-    for name, about in list(rig.ports.items())[:_MOST_PORTS]:
+    for name, about, _ in rig.ports[:_MOST_PORTS]:
         row = column.row(20, 2)
         if widgets.clickable(name, row, partial(setattr, rig, "port", name), "Use this port."):
             canvas.box(row, canvas.theme.widget)
