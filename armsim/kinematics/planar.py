@@ -13,7 +13,7 @@ from armsim.kinematics.arm import Arm
 from armsim.kinematics.chain import MOST_JOINTS, Chain, Joint
 from armsim.kinematics.flat import FlatForm
 from armsim.kinematics.joints import Ranges
-from armsim.kinematics.quick import quick_planar
+from armsim.kinematics.quick import PLAIN, quick_planar
 from armsim.kinematics.servos import Heading, Servo
 from armsim.kinematics.solver import PlanarSolver
 from armsim.kinematics.vectors import Transform, Z
@@ -71,12 +71,10 @@ class PlanarArm(Arm):
         joint's turn, φ when none is given, and a shoulder that may point anywhere. With more than three
         links, the one posture is found by search.
         """
-        if (
-            near is None
-            and isinstance(x, float)
-            and isinstance(y, float)
-            and isinstance(phi, float)
-            and -9 < phi < 9
-        ):
-            return self._quick(float(x), float(y), float(phi)) or self._ik((x, y), phi, near)
+        if near is None and isinstance(x, PLAIN) and isinstance(y, PLAIN):
+            if not self.takes_phi:
+                if phi is None and (found := self._quick(float(x), float(y))):
+                    return found
+            elif isinstance(phi, PLAIN) and -9 < phi < 9:
+                return self._quick(float(x), float(y), float(phi)) or self._ik((x, y), phi, near)
         return self._ik((x, y), phi, near)

@@ -5,12 +5,14 @@ straight elbow or a joint on its limit, it gives no poses, and so leaves the tar
 """
 
 from collections.abc import Callable, Sequence
-from math import atan2, cos, pi, sin, sqrt, tau
+from math import atan2, cos, hypot, pi, sin, sqrt, tau
 
 from armsim.arrays import Pose
+from armsim.kinematics.joints import REACHED
 from armsim.kinematics.limits import SLACK, Limits
 from armsim.kinematics.turntable import TurntableShape
 
+PLAIN = (float, int)  # what they take. Anything else needs checking first.
 Quick = Callable[..., list[Pose]]
 _NOISE = 1e-12  # of a length², within which the elbow counts as in line
 
@@ -25,9 +27,47 @@ def _turns(limits: Limits) -> list[tuple[float, float, float]]:
 
 
 def quick_planar(lengths: Sequence[float], limits: Limits) -> Quick:
-    """A function of x, y and φ."""
-    if len(lengths) != 3 or not limits.apart:
+    """A function of x and y, and for three links φ."""
+    if len(lengths) > 3 or not limits.apart:
         return _nothing
+    return (_one_link, _two_links, _three_links)[len(lengths) - 1](lengths, limits)
+
+
+def _one_link(lengths: Sequence[float], limits: Limits) -> Quick:
+    (length,), ((low, high, top),) = lengths, _turns(limits)
+
+    def solve(x: float, y: float) -> list[Pose]:
+        angle = top - (top - atan2(y, x)) % tau
+        return [(angle,)] if low <= angle <= high and abs(hypot(x, y) / length - 1) < REACHED else []
+
+    return solve
+
+
+def _two_links(lengths: Sequence[float], limits: Limits) -> Quick:
+    (l1, l2), noise = lengths, _NOISE * sum(lengths) ** 2
+    outer2, inner2, sum2, difference2 = (l1 + l2) ** 2, (l1 - l2) ** 2, l1 * l1 + l2 * l2, l1 * l1 - l2 * l2
+    (low1, high1, top1), (low2, high2, top2) = _turns(limits)
+
+    def solve(x: float, y: float) -> list[Pose]:
+        r2 = x * x + y * y
+        outside, inside = outer2 - r2, r2 - inner2
+        if not (outside > noise and inside > noise):
+            return []
+        area = sqrt(outside * inside)
+        aim, beta, bend = atan2(y, x), atan2(area, r2 + difference2), atan2(area, r2 - sum2)
+        found: list[Pose] = []
+        for shoulder, elbow in ((aim - beta, bend), (aim + beta, -bend)):
+            q1, q2 = top1 - (top1 - shoulder) % tau, top2 - (top2 - elbow) % tau
+            if low1 <= q1 <= high1 and low2 <= q2 <= high2:
+                found.append((q1, q2))
+            elif q1 > low1 - SLACK and q2 > low2 - SLACK:
+                return []
+        return found
+
+    return solve
+
+
+def _three_links(lengths: Sequence[float], limits: Limits) -> Quick:
     (l1, l2, l3), noise, free = lengths, _NOISE * sum(lengths) ** 2, limits.free
     outer2, inner2, sum2, difference2 = (l1 + l2) ** 2, (l1 - l2) ** 2, l1 * l1 + l2 * l2, l1 * l1 - l2 * l2
     (low1, high1, top1), (low2, high2, top2), (low3, high3, top3) = _turns(limits)

@@ -14,7 +14,7 @@ from armsim.kinematics.aims import Aim
 from armsim.kinematics.arm import Arm
 from armsim.kinematics.chain import Chain
 from armsim.kinematics.joints import Ranges
-from armsim.kinematics.quick import quick_turntable
+from armsim.kinematics.quick import PLAIN, quick_turntable
 from armsim.kinematics.servos import Heading, Servo
 from armsim.kinematics.turntable import TurntableShape, turntable_shape
 from armsim.kinematics.turntable_form import TurntableSolver
@@ -98,11 +98,11 @@ class SpatialArm(Arm):
         if (
             near is None
             and rotation is None
-            and isinstance(x, float)
-            and isinstance(y, float)
-            and isinstance(z, float)
-            and (phi is None or (isinstance(phi, float) and -9 < phi < 9))
-            and (found := self._quick(float(x), float(y), float(z), phi and float(phi)))
+            and isinstance(x, PLAIN)
+            and isinstance(y, PLAIN)
+            and isinstance(z, PLAIN)
+            and (phi is None or (isinstance(phi, PLAIN) and -9 < phi < 9))
+            and (found := self._quick(float(x), float(y), float(z), None if phi is None else float(phi)))
         ):
             return found
         if rotation is not None and phi is not None:

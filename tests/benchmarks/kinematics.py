@@ -41,18 +41,25 @@ def _with_limits(eaik):
     yield beside("one IK, within limits", ours / 5000, "EAIK", theirs / 5000, 1.5)
 
 
-def _turntable():
+def _others():
     from eaik.IK_DH import DhRobot
 
-    arm = armsim.load_arm("mearm")
-    a, alpha, d, _ = np.transpose(arm.rows).copy()
-    poses = list(arm.fk(np.random.default_rng(0).uniform(*np.transpose(arm.spans), (2000, 3))))
-    eaik, points = DhRobot(alpha, a, d), [pose[:3, 3].tolist() for pose in poses]
-    ours, theirs = best_times(
-        lambda: deque((arm.ik(x, y, z) for x, y, z in points), 0),
-        lambda: deque((eaik.IK(pose) for pose in poses), 0),
-    )
-    yield beside("one IK, the meArm within its limits", ours / 2000, "EAIK", theirs / 2000, 1.5)
+    def compare(name, arm, rows):
+        a, alpha, d = np.transpose(rows)[:3].copy()
+        eaik = DhRobot(alpha, a, d)
+        joints = np.random.default_rng(0).uniform(*np.transpose(arm.spans), (2000, arm.joint_count))
+        poses = [eaik.fwdKin(q) for q in joints]
+        cases = [(arm.tip_point(q), arm.held_phi(q)) for q in joints.tolist()]
+        ours, theirs = best_times(
+            lambda: deque((arm.ik(*point, phi=phi) for point, phi in cases), 0),
+            lambda: deque((eaik.IK(pose) for pose in poses), 0),
+        )
+        return beside(f"one IK, {name}, within limits", ours / 2000, "EAIK", theirs / 2000, 1.5)
+
+    yield compare("two links", armsim.PlanarArm([2, 1], [(-3, 3), (-2.5, 2.5)]), [(2.0, 0, 0), (1.0, 0, 0)])
+    for name in ("mearm", "hobby-arm"):
+        arm = armsim.load_arm(name)
+        yield compare(f"`{name}`", arm, arm.rows)
 
 
 def rows(options):
@@ -86,4 +93,4 @@ def rows(options):
         lambda: arm.ik_batch(targets), lambda: eaik.IK_batched(transforms), waiting=True
     )
     yield beside("IK of 100,000 targets", ours, "EAIK", theirs, 0.1)
-    yield from _turntable()
+    yield from _others()
