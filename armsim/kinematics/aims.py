@@ -11,6 +11,7 @@ OTHER_ELBOW: dict[Elbow, Elbow] = {"down": "up", "up": "down"}
 AUTO: Literal["auto"] = "auto"
 # φ, the tip's whole rotation, AUTO for a comfortable φ, or None for the nearest that works.
 Aim = float | Matrix | Literal["auto"] | None
+Wrist = Literal["phi", "yaw", "rotation"]  # a SCARA's tool only turns about the upright
 
 
 class Goal(NamedTuple):

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from armsim.arrays import Array, Point, Pose
 from armsim.errors import InputError, Unreachable
-from armsim.kinematics.aims import AUTO, Aim, Elbow, Goal, fixed_phi
+from armsim.kinematics.aims import AUTO, Aim, Elbow, Goal, Wrist, fixed_phi
 from armsim.kinematics.closed_form import ClosedForm
 from armsim.kinematics.geometry import Geometry
 from armsim.kinematics.limits import wrap
@@ -30,6 +30,25 @@ class Arm(Geometry):
             return self.shape.yaw(pose)
         x, y, *_ = self.tip_point(pose)
         return math.atan2(y, x) if math.hypot(x, y) > self.tolerance else 0.0
+
+    @cached_property
+    def wrist(self) -> Wrist | None:
+        """What can be chosen of the tool's orientation, with the tip held in its place."""
+        if not self.takes_phi:
+            return None
+        if self.dimensions == 2 or self.closed_form:
+            return "phi"
+        if self.joint_count >= 6:
+            return "rotation"
+        spins = self.jacobian(self.search.starts[:4])[:, 3:5]
+        return "phi" if np.abs(spins).max() > 1e-4 else "yaw"
+
+    def lead(self, pose: Sequence[float]) -> Array:
+        """The direction that the wrist steers: the tool's, or where that only yaws, a level axis of the tip."""
+        if self.wrist != "yaw":
+            return self.direction(pose)
+        axes = self.transform(pose)[:3, :3].T
+        return np.asarray(axes[(np.abs(axes[:, 2]) < 0.9).argmax()])
 
     def held_phi(self, pose: Sequence[float]) -> float | None:
         """The φ to ask for, to get this pose again. None for an arm that cannot choose it."""

@@ -16,7 +16,7 @@ from armsim.units import angle_text, number
 
 _BY_SEARCH = (
     "This target has no closed form here, so it is found by search.",
-    "With e the tip's error and J its Jacobian, each step moves the joints by Jᵀ·(J·Jᵀ + λ·I)⁻¹·e.",
+    "With e the tip's error and J its Jacobian, each step Δq makes |J·Δq − e|² + λ·|Δq|² least.",
     "If that stalls, it starts again from another pose.",
 )
 
@@ -198,14 +198,13 @@ def explain_fk(arm: Arm, pose: Pose, places: int = 4) -> list[Line]:
         name: str, first: int, function: str, lengths: Sequence[float], angles: Pose, plus: str = "+"
     ) -> list[str]:
         """Σ length·function(heading), in symbols and in numbers."""
+        shown = len(lengths) if len(lengths) <= 3 else 2
         sums = [f" θ{first}", *(f"({'+'.join(f'θ{first + j}' for j in range(i + 1))})" for i in (1, 2))]
-        symbols = f" {plus} ".join(
-            f"{name}{first + i}·{function}{sums[i]}" for i in range(min(len(lengths), 3))
-        )
+        symbols = f" {plus} ".join(f"{name}{first + i}·{function}{sums[i]}" for i in range(shown))
         terms = [
             f"{out.size(size)}·{function} {out.term(sum(angles[: i + 1]))}" for i, size in enumerate(lengths)
         ]
-        return [symbols + " + …" * (len(lengths) > 3), f" {plus} ".join(terms)]
+        return [symbols + " + …" * (len(lengths) > shown), f" {plus} ".join(terms)]
 
     if arm.dimensions == 2:
         for axis, function, value in (("x", "cos", tip[0]), ("y", "sin", tip[1])):

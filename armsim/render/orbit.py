@@ -25,9 +25,12 @@ class OrbitView(View):
         places = places_reached(arm)
         self.radius = max(float(np.hypot(places[:, 0], places[:, 1]).max()), 0.5 * arm.reach)
         self.ground, low = 0.0, min(float(arm.points(start)[:, 2].min()), -0.42 * self.radius)
-        top = max(0.88 * float(places[:, 2].max()), 0.45 * self.radius)
-        super().__init__(arm, [], np.array([[-0.9 * self.radius, low], [0.9 * self.radius, top]]))
         self.orbit = Orbit(arm.yaw(start) - math.radians(58))
+        # The highest that any joint comes on the screen, from whichever side the arm is seen.
+        tilt = self.orbit.elevation
+        heights = places[:, 2] * math.cos(tilt) + np.hypot(places[:, 0], places[:, 1]) * math.sin(tilt)
+        top = max(float(heights.max()), 0.45 * self.radius)
+        super().__init__(arm, [], np.array([[-0.9 * self.radius, low], [0.9 * self.radius, top]]))
 
     def flatten(self, points: Array, pose: Pose) -> Array:
         return points @ self.orbit.axes[:2].T
@@ -65,8 +68,8 @@ class OrbitView(View):
         """The pixel of each."""
         centre, lean = self.project(np.array(plan.target), plan.goal), 0.0
         found = {"place": centre}
-        if self.arm.takes_phi:
-            seen = self.orbit.axes[:2] @ self.arm.direction(plan.goal) * (1, -1)
+        if self.arm.wrist:
+            seen = self.orbit.axes[:2] @ self.arm.lead(plan.goal) * (1, -1)
             found["direction"], lean = (
                 centre + seen / max(math.hypot(*seen), 0.05) * _POINTER * scale,
                 seen[0],
@@ -90,7 +93,7 @@ class OrbitView(View):
         x, y = places["height"].tolist()
         for way in (-1, 1):
             canvas.arrow((x, y), (x, y + way * px(17)), colour, 1.6)
-        knobs = {"height": "z", "direction": "φ" if self.arm.joint_count < 6 else "•"}
+        knobs = {"height": "z", "direction": "φ" if self.arm.wrist == "phi" else "•"}
         if "direction" in places:
             canvas.line(
                 places["place"] + (places["direction"] - places["place"]) * 0.2,

@@ -50,11 +50,14 @@ class Aiming:
         return lambda at: session.send(Steer(view.point_at(at, goal), AUTO)), self._keep
 
     def direction(self, view: View) -> tuple[Drag, Action]:
-        """The tool points towards the pointer, as nearly as φ can make it."""
+        """The tool points towards the pointer, as nearly as φ can make it. A SCARA's yaws towards it."""
         session = self.bench.session
         arm, goal = session.scene.arm, session.simulation.plan.goal
         tip, ways = arm.tip_point(goal), np.column_stack([np.cos(_PHIS), np.sin(_PHIS)])
-        if arm.dimensions == 3:
+        if arm.wrist == "yaw":
+            x, y, _ = arm.lead(goal).tolist()
+            ways = ways @ [[x, y, 0], [-y, x, 0]]
+        elif arm.dimensions == 3:
             bearing = math.atan2(tip[1], tip[0])
             ways = ways @ [[math.cos(bearing), math.sin(bearing), 0], [0, 0, 1]]
         centre, *ends = view.project(np.vstack([tip, tip + 1e-3 * arm.reach * ways]), goal)
@@ -62,9 +65,15 @@ class Aiming:
 
         def aim(at: Pixel) -> None:
             dx, dy = np.subtract(at, centre).tolist()
-            if math.hypot(dx, dy) > _NEAR:
-                phi = math.atan2(-dy, dx) if arm.dimensions == 2 else float(_PHIS[(seen @ (dx, dy)).argmax()])
-                self._steer(Steer(tip, phi))
+            if math.hypot(dx, dy) <= _NEAR:
+                return
+            angle = math.atan2(-dy, dx) if arm.dimensions == 2 else float(_PHIS[(seen @ (dx, dy)).argmax()])
+            if arm.wrist == "yaw":
+                self._steer(
+                    Steer(tip, rpy=v.to_rpy(v.product(v.rotation_about(v.Z, angle), arm.rotation(goal))))
+                )
+            else:
+                self._steer(Steer(tip, angle))
 
         return aim, self._keep
 
@@ -72,7 +81,9 @@ class Aiming:
         session = self.bench.session
         arm, goal = session.scene.arm, session.simulation.plan.goal
         if name == "direction":
-            return self.direction(view) if arm.joint_count < 6 else (self._swivel(view, pressed), self._keep)
+            return (
+                (self._swivel(view, pressed), self._keep) if arm.wrist == "rotation" else self.direction(view)
+            )
         target = np.array(session.simulation.plan.target)
 
         def move(at: Pixel) -> None:

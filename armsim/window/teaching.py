@@ -117,7 +117,7 @@ class Teacher:
             phi and _rounded_angle(phi),
             arm.elbow(goal) if arm.is_bent(goal) else None,
         )
-        if arm.dimensions == 3 and arm.joint_count >= 6:
+        if arm.wrist in ("yaw", "rotation"):
             roll, pitch, yaw = map(_rounded_angle, to_rpy(arm.rotation(goal)))
             move = c.MoveTo(move.point, rpy=(roll, pitch, yaw))
         step: c.MoveTo | c.MoveJoints = move

@@ -1,9 +1,12 @@
+import ast
 import math
+from pathlib import Path
 
 import numpy as np
 import pygame
 import pytest
 
+import armsim
 from armsim.render.canvas import Canvas
 from armsim.render.theme import load_theme
 
@@ -61,3 +64,17 @@ def test_colours_stand_out_from_their_background(name):
     assert (
         min(contrast(colour, theme.background) for colour in (*theme.joints, *theme.terms, theme.target)) >= 3
     )
+
+
+def test_the_font_has_every_sign_that_the_program_writes():
+    def drawn(sign):
+        return cover(lambda canvas: canvas.text(sign, (20, 20), WHITE)).tobytes()
+
+    signs, package = set(), Path(armsim.__file__).parent
+    for file in (file for file in package.rglob("*.py") if "formats" not in file.parts):
+        nodes = list(ast.walk(ast.parse(file.read_text(encoding="utf-8"))))
+        docstrings = {node.value for node in nodes if isinstance(node, ast.Expr)}
+        texts = (node.value for node in nodes if isinstance(node, ast.Constant) and node not in docstrings)
+        signs.update(*(text for text in texts if isinstance(text, str) and not text.isascii()))
+    missing = drawn("\u0e01")
+    assert "φ" in signs and not [sign for sign in signs if sign.isprintable() and drawn(sign) == missing]

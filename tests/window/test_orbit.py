@@ -53,7 +53,7 @@ def test_the_handles_move_the_tip_up_and_along_its_level(name):
     assert window.spot(window.frame[:3, 3]) - window.spot(lowered) == approx([-20, 8], abs=1)
 
 
-@pytest.mark.parametrize(("name", "axis"), [("hobby-arm", 0), ("six-joint", 2)])
+@pytest.mark.parametrize(("name", "axis"), [("hobby-arm", 0), ("scara", 0), ("six-joint", 2)])
 def test_the_tool_turns_to_its_handle_and_the_tip_stays(name, axis):
     window = still(name)
     tip = window.frame[:3, 3]
@@ -83,3 +83,31 @@ def test_a_dropped_urdf_opens_and_jogs(tmp_path):
     assert window.sim.arm.joint_names == ["PAN", "LIFT", "BOOM"]
     window.pull("height", (0, -30))
     assert window.frame[2, 3] > 0.22
+
+
+@pytest.mark.parametrize("name", ["scara", "six-joint"])
+def test_a_typed_place_keeps_a_typed_yaw(name):
+    window = still(name)
+    for field, text in (("yaw", "25"), ("y", "-60")):
+        window.press(f"target {field}")
+        window.type(text)
+        window.settle()
+    frame = window.frame
+    assert (np.degrees(np.arctan2(frame[1, 0], frame[0, 0])), 1000 * frame[1, 3]) == approx(
+        (25, -60), abs=0.2
+    )
+
+
+@pytest.mark.parametrize("name", ["hobby-arm", "scara", "six-joint"])
+def test_the_arm_stays_below_the_top_of_a_short_view(name):
+    window = Orbiting(name, (900, 600))
+    window.key("g")
+    arm = window.sim.arm
+    poses = np.random.default_rng(0).uniform(*np.transpose(arm.spans), (300, arm.joint_count))
+    assert window.spot(arm.points(poses))[..., 1].min() > window.view.camera.rect.top
+
+
+def test_every_joint_of_seven_can_be_typed_in_the_smallest_window():
+    window = Driver("1,1,1,1,1,1,1", (900, 600))
+    shown = {hit.name for hit in window.app.widgets.hits if hit.rect.height > 15 and hit.rect.bottom < 566}
+    assert shown >= {*(f"angle {joint}" for joint in range(1, 8)), "target x", "target φ"}

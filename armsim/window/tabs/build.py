@@ -22,10 +22,12 @@ def draw(column: Column, bench: Workbench) -> None:
         _lengths(column, bench, joint)
         _limits(column, bench, joint)
     column.y += column.canvas.px(4)
-    column.note(
-        "Leave a limit empty for a joint that turns freely. Masses, motors and gains follow the new size, "
-        "unless they have been set. Ctrl+S saves the arm."
+    sizes = (
+        "The lengths are the URDF's."
+        if bench.session.scene.design.robot
+        else "Masses, motors and gains follow the new size, unless they have been set."
     )
+    column.note(f"Leave a limit empty for a joint that turns freely. {sizes} Ctrl+S saves the arm.")
 
 
 def _lengths(column: Column, bench: Workbench, joint: int) -> None:

@@ -146,11 +146,11 @@ def _tip(column: Column, bench: Workbench) -> None:
     simulation = bench.session.simulation
     arm, plan, unit = simulation.arm, simulation.plan, simulation.arm.unit
     places = max(unit.places - 1, 1) if arm.reach > 0.1 else unit.places
-    whole = arm.dimensions == 3 and arm.joint_count >= 6
+    whole = arm.wrist in ("yaw", "rotation")
     names = [f"{axis} ({unit.name})" for axis in "xyz"[: arm.dimensions]]
     now = [fixed(value / unit.metres, places) for value in simulation.tip]
     wanted = [round(value / unit.metres, 12) for value in plan.target]
-    if arm.dimensions == 2 or (arm.takes_phi and not whole):
+    if arm.dimensions == 2 or arm.wrist == "phi":
         names.append("φ (°)")
         now.append(fixed(math.degrees(arm.phi(simulation.joints)), 2))
         wanted += [math.degrees(plan.target_phi(arm))] * arm.takes_phi
@@ -159,7 +159,11 @@ def _tip(column: Column, bench: Workbench) -> None:
     def go_to_point(index: int, text: str) -> None:
         values = [*wanted[:index], parse_number(text), *wanted[index + 1 :]]
         phi = math.radians(values[index]) if index == arm.dimensions else AUTO
-        bench.command(MoveTo(tuple(value * unit.metres for value in values[: arm.dimensions]), phi))
+        point = tuple(value * unit.metres for value in values[: arm.dimensions])
+        if whole and arm.search.local(point, turned := arm.rotation(plan.goal), plan.goal)[0]:
+            bench.command(MoveTo(point, rpy=to_rpy(turned)))
+        else:
+            bench.command(MoveTo(point, phi))
 
     def turn(index: int, text: str) -> None:
         roll, pitch, yaw = map(math.radians, [*rpy[:index], parse_number(text), *rpy[index + 1 :]])
