@@ -28,7 +28,9 @@ def _ours(scene):
     (stage,) = course(body, around, scene.steps[0], start).result()
     seconds, route = time.process_time() - began, stage.plan.route
     poses = route.at(np.linspace(0, route.duration, 500)) if route else [start, stage.plan.goal]
-    return seconds, None if stage.plan.problem else float(np.linalg.norm(np.diff(poses, axis=0), axis=1).sum())
+    return seconds, None if stage.plan.problem else float(
+        np.linalg.norm(np.diff(poses, axis=0), axis=1).sum()
+    )
 
 
 def _ompl(scene):

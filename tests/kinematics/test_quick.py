@@ -27,7 +27,8 @@ def test_the_short_cut_gives_the_same_postures_on_the_same_turns(kind, links):
         ranges = [RANGES[index] for index in rng.integers(len(RANGES), size=len(links))]
         arm = kind(links, [pair and np.radians(pair).tolist() for pair in ranges])
         poses = rng.uniform(*np.transpose(arm.spans), (12, len(links)))
-        poses[:3] = np.where(rng.random((3, len(links))) < 0.4, np.transpose(arm.spans)[1], poses[:3])
+        stops = np.transpose(arm.limits.ranges)[1]
+        poses[:3] = np.where((rng.random((3, len(links))) < 0.4) & np.isfinite(stops), stops, poses[:3])
         for q in poses.tolist():
             point, phi = arm.tip_point(q), arm.held_phi(q)
             quick, general = answer(arm, *point, phi=phi), answer(arm, *point, phi=phi, near=arm.zero_pose)
