@@ -44,7 +44,7 @@ class Arm(Geometry):
         return "phi" if np.abs(spins).max() > 1e-4 else "yaw"
 
     def lead(self, pose: Sequence[float]) -> Array:
-        """The direction that the wrist steers: the tool's, or where that only yaws, a level axis of the tip."""
+        """What the wrist steers: the tool's direction, or if it only yaws, a level axis of the tip."""
         if self.wrist != "yaw":
             return self.direction(pose)
         axes = self.transform(pose)[:3, :3].T

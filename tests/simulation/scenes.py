@@ -20,7 +20,9 @@ MEARM = [
 ]
 
 
-def scene_of(links, *steps, start=None, payload=0.0, gravity=G, files=None, convention=None, world=None, **control):
+def scene_of(
+    links, *steps, start=None, payload=0.0, gravity=G, files=None, convention=None, world=None, **control
+):
     arm = {"links": links, "payload": payload} | ({} if start is None else {"start": list(start)})
     arm |= {"convention": convention} if convention else {}
     table = {"gravity": gravity, "arm": arm, "control": control, "steps": list(steps)}

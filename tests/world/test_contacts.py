@@ -55,7 +55,12 @@ def test_the_thinnest_wall_stops_the_fastest_arm(radius, profile):
 
 
 def test_the_tip_may_draw_on_the_floor():
-    steps = {"move_to": [0.15, 0, 0]}, {"pen": "down"}, {"line_to": [0.12, 0.05, 0]}, {"move_to": [0.1, 0, 0.1]}
+    steps = (
+        {"move_to": [0.15, 0, 0]},
+        {"pen": "down"},
+        {"line_to": [0.12, 0.05, 0]},
+        {"move_to": [0.1, 0, 0.1]},
+    )
     result = armsim.run(scene_of(MEARM, *steps, start=[0, 80, -90], world={"floor": 0}))
     assert result.ok, result.steps
     assert result.tip[:, 2].min() == pytest.approx(0, abs=1e-4)

@@ -175,8 +175,14 @@ def _tip(column: Column, bench: Workbench) -> None:
     ]
     _fields(column, names, now, texts, go_to_point)
     if whole:
-        now = [fixed(math.degrees(angle), 1) for angle in to_rpy(arm.rotation(simulation.joints))]
-        _fields(column, ["roll (°)", "pitch (°)", "yaw (°)"], now, [number(angle, 1) for angle in rpy], turn)
+        now = [fixed(_steady(math.degrees(angle)), 1) for angle in to_rpy(arm.rotation(simulation.joints))]
+        texts = [number(_steady(angle), 1) for angle in rpy]
+        _fields(column, ["roll (°)", "pitch (°)", "yaw (°)"], now, texts, turn)
+
+
+def _steady(degrees: float) -> float:
+    """A tool that points down would flicker between −180 and 180."""
+    return 180.0 if degrees < -179.95 else degrees
 
 
 def _fields(
