@@ -18,8 +18,6 @@ from armsim.hardware.rehearsal import Unsafe, rehearse
 from armsim.hardware.wiring import Wiring
 from armsim.units import angle_text, number
 
-_SETTLING = 0.5  # s for the servos to reach the start, if the arm was not quite there
-
 
 def ports(options: Namespace) -> int:
     found = [(one_line(port.name), one_line(port.about)) for port in list_ports()]
@@ -97,7 +95,6 @@ def _play(arm: RealArm, angles: Array) -> None:
     try:
         with escape_key() as pause, progress_bar("Driving") as progress:
             arm.start(angles[0])
-            arm.follow(angles[:1], _SETTLING)
             arm.follow(angles[1:])
             total = arm.backlog
 

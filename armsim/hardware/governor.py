@@ -11,6 +11,8 @@ from armsim.errors import HardwareError
 from armsim.hardware.board import PERIOD
 from armsim.hardware.wiring import Channel
 
+_SETTLING = 25  # periods for the servos to reach the start, if the arm was not quite there
+
 
 def _bounds(channel: Channel, widths: Range) -> list[float]:
     """Its usable angles, drawn in to whole microseconds so that rounding cannot pass them."""
@@ -30,7 +32,7 @@ class Governor:
     def __init__(self, channels: Sequence[Channel], widths: Range, start: Array) -> None:
         self._widths = widths
         self._legs: deque[tuple[Array, float]] = deque()  # where each ends, and the seconds that it takes
-        self.backlog = 0.0  # s until the queue is empty
+        self._queued, self._settling = 0.0, _SETTLING
         self._use(channels)
         self.angles = self._inside(start)
 
@@ -56,13 +58,21 @@ class Governor:
         steps = np.diff(np.vstack([self._legs[-1][0] if self._legs else self.angles, rows]), axis=0)
         times = np.maximum((np.abs(steps) / self._speeds).max(axis=1), seconds).tolist()
         self._legs.extend(zip(rows, times, strict=True))
-        self.backlog += sum(times)
+        self._queued += sum(times)
 
     def hold(self) -> None:
         self._legs.clear()
-        self.backlog = 0.0
+        self._queued = 0.0
+
+    @property
+    def backlog(self) -> float:
+        """Seconds until the queue is empty."""
+        return self._queued + self._settling * PERIOD
 
     def step(self) -> None:
+        if self._settling:
+            self._settling -= 1
+            return
         left = PERIOD
         while self._legs and self._legs[0][1] <= left + 1e-12:
             self.angles, seconds = self._legs.popleft()
@@ -71,7 +81,7 @@ class Governor:
             goal, seconds = self._legs[0]
             self.angles = self.angles + (goal - self.angles) * left / seconds
             self._legs[0] = goal, seconds - left
-        self.backlog = max(self.backlog - PERIOD, 1e-9) if self._legs else 0.0
+        self._queued = max(self._queued - PERIOD, 1e-9) if self._legs else 0.0
 
     def _exact_pulses(self) -> list[float]:
         return [

@@ -5,13 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from armsim.arrays import Array, Range
+from armsim.dynamics.integrator import DT
 from armsim.errors import ArmsimError
 from armsim.hardware.board import PERIOD
 from armsim.hardware.wiring import SLACK, Wiring
 from armsim.scene.scene import Scene
 from armsim.simulation.activities import StepReport
 from armsim.simulation.forecast import forecast
-from armsim.simulation.runner import Progress, play
+from armsim.simulation.runner import Played, Progress, play
 from armsim.simulation.simulation import Simulation
 from armsim.units import number
 
@@ -37,8 +38,19 @@ def first_problem(scene: Scene) -> tuple[int, str] | None:
     return None
 
 
-def _check_plans(scene: Scene) -> None:
-    if problem := first_problem(scene):
+def _first_mishap(played: Played) -> tuple[int, str] | None:
+    """The first step in which the simulated arm hit something, or fell short and left the checked way."""
+    hits = played.simulation.loop.collisions
+    for step_number, report in enumerate(played.simulation.reports, 1):
+        if report.message:
+            return step_number, f"in the simulation, {report.message[0].lower()}{report.message[1:]}"
+        if hits and hits[0].time < report.start + report.duration + DT / 2:
+            return step_number, f"in the simulation, {hits[0].meeting.told('hit')}. Keep further from it."
+    return None
+
+
+def _refuse(scene: Scene, problem: tuple[int, str] | None) -> None:
+    if problem:
         raise Unsafe(f"{scene.source} was not sent to the arm, because of step {problem[0]}: {problem[1]}")
 
 
@@ -61,8 +73,10 @@ def drawn_angles(wiring: Wiring, simulation: Simulation) -> Array:
 def rehearse(wiring: Wiring, widths: Range, progress: Progress | None = None) -> Rehearsal:
     """Every servo angle that the scene asks for. Raises Unsafe if any of it cannot be played."""
     scene = wiring.scene
-    _check_plans(scene)
+    _refuse(scene, first_problem(scene))
     played = play(scene, 1 / PERIOD, progress=progress)
+    if scene.world.is_solid:
+        _refuse(scene, _first_mishap(played))
     rows = played.rows
     start = wiring.angles([scene.start], [0], [0])  # the first row may already have jumped from it
     end = present_angles(wiring, played.simulation)
@@ -74,8 +88,9 @@ def rehearse(wiring: Wiring, widths: Range, progress: Progress | None = None) ->
 
 
 def vet(wiring: Wiring, widths: Range) -> None:
-    """Raises as `rehearse` does. Plans keep to the servos' ranges: if those can be sent, it need not play."""
-    if all(np.allclose(channel.usable(widths), channel.range, 0, SLACK) for channel in wiring.channels):
-        _check_plans(wiring.scene)
+    """Raises as `rehearse` does. Where nothing can be hit and every plan can be sent, it need not play."""
+    sendable = all(np.allclose(each.usable(widths), each.range, 0, SLACK) for each in wiring.channels)
+    if sendable and not wiring.scene.world.is_solid:
+        _refuse(wiring.scene, first_problem(wiring.scene))
     else:
         rehearse(wiring, widths)

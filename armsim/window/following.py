@@ -1,17 +1,14 @@
 """Keeps a real arm in step with the window's simulation, whatever is done to that."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from armsim.arrays import Array, Pose
-from armsim.dynamics.integrator import TICKS_PER_SECOND, ticks_in
+from armsim.dynamics.integrator import TICKS_PER_SECOND
 from armsim.errors import HardwareError
 from armsim.hardware.board import PERIOD
+from armsim.hardware.crossing import Crossing
 from armsim.hardware.real_arm import RealArm
-from armsim.hardware.rehearsal import Unsafe, first_problem, present_angles
-from armsim.scene.commands import MoveJoints
-from armsim.simulation.jaws import Jaws
+from armsim.hardware.rehearsal import present_angles
 from armsim.simulation.log import Sampler
 from armsim.simulation.simulation import Samples, Simulation
 from armsim.window.session import Session
@@ -20,20 +17,16 @@ _MOST_BACKLOG = 0.15  # s by which the real arm may lag before the drawn one wai
 _HURRY = 0.9  # of a row's time, so that a backlog drains
 _NEAR = 1e-3  # rad
 _GENTLE = 1.0  # rad/s of a servo, for a nudge
-_SLOWER = 2  # than a planned move, for the way across after a jump
 
 
 class Follower:
-    """In step, the real arm takes the drawn one's setpoints. After a jump it first makes its own way there.
-
-    That way is a move in a second simulation, so it is planned and checked like any other.
-    """
+    """In step, the real arm takes the drawn one's setpoints. After a jump it first makes its own way there."""
 
     def __init__(self, arm: RealArm, session: Session) -> None:
         self.arm, self._session = arm, session
         self.trims = np.zeros(len(arm.wiring.channels))  # added to the servos' angles, while calibrating
         self._followed: Simulation | None = None
-        self._crossing: Simulation | None = None
+        self._crossing: Crossing | None = None  # while it is being planned
         self._crossing_to: Simulation | None = None
         self._last: Array | None = None  # the last row that was queued
         self._goal: Pose | None = None  # of the last crossing
@@ -67,8 +60,8 @@ class Follower:
             self.let_go()
         if scrubbing or not simulation.motors_on:
             return
-        if self._crossing:
-            self._cross(self._crossing)
+        if self._crossing and self._crossing.goal == simulation.setpoints:
+            self._cross(self._crossing, simulation)
         elif not self.arm.backlog:
             self._join(simulation)
 
@@ -77,24 +70,17 @@ class Follower:
         goal, self._crossing_to = present_angles(wiring, simulation), simulation
         here = arm.limits.clamp(arm.servos.to_joints((self.arm.angles - self.trims)[:count]).tolist())
         if self._goal == simulation.setpoints or arm.distance(here, simulation.setpoints) < _NEAR:
-            self._followed, self._crossing_to = simulation, None
+            self._followed, self._crossing, self._crossing_to = simulation, None, None
             simulation.listeners.append(self._listen)
             self._queue(goal[None], PERIOD)
             return
-        steps = (MoveJoints(simulation.setpoints),)
-        scene = replace(wiring.scene, given_start=here, steps=steps, profile="smooth")
-        if problem := first_problem(scene):
-            raise Unsafe(f"it has no way to the drawn pose: {problem[1]}")
-        self._crossing, self._goal = Simulation(scene), simulation.setpoints  # with its pen up
-        self._crossing.jaws = Jaws(0, *[float(simulation.jaws.at(simulation.loop.tick))] * 2)
+        self._crossing = Crossing(simulation, here)
 
-    def _cross(self, crossing: Simulation) -> None:
-        while self.arm.backlog < _MOST_BACKLOG and not self._fault:
-            self._queue(present_angles(self.arm.wiring, crossing)[None], PERIOD)
-            if not crossing.busy or crossing.setpoints == self._goal:
-                self._crossing = None
-                return
-            crossing.step(ticks_in(PERIOD / _SLOWER))
+    def _cross(self, crossing: Crossing, simulation: Simulation) -> None:
+        if (poses := crossing.poses()) is not None:
+            self._crossing, self._goal = None, crossing.goal
+            pen_up, grip = np.zeros(len(poses)), np.full(len(poses), simulation.jaws.at(simulation.loop.tick))
+            self._queue(self.arm.wiring.angles(poses, pen_up, grip), PERIOD)
 
     def _listen(self, samples: Samples) -> None:
         if not self.in_step:

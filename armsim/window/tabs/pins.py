@@ -79,8 +79,11 @@ def _try_tool(column: Column, cell: Rect, bench: Workbench, name: str) -> None:
 
 
 def tools(column: Column, bench: Workbench) -> None:
+    design = bench.session.scene.design
+    if bench.rig.follower and (fitted := [name for name in _TOOLS if getattr(design, name)]):
+        column.heading(" and ".join(fitted).capitalize())
     for name, ends in _TOOLS.items():
-        tool = getattr(bench.session.scene.design, name)
+        tool = getattr(design, name)
         if bench.rig.follower and not tool:
             continue
         first, *rest = _cells(column)

@@ -1,0 +1,46 @@
+"""A real arm's way to a drawn one that has jumped."""
+
+import math
+
+import numpy as np
+
+from armsim.arrays import Array, Pose
+from armsim.dynamics.integrator import DT, ticks_in
+from armsim.hardware.board import PERIOD
+from armsim.hardware.rehearsal import Unsafe
+from armsim.motion.profiles import Hold, smooth_move
+from armsim.scene.commands import MoveJoints
+from armsim.simulation.detours import plan_detour
+from armsim.simulation.jobs import Job
+from armsim.simulation.planner import Plan
+from armsim.simulation.simulation import Simulation
+
+_SLOWER = 2  # than a planned move
+
+
+class Crossing:
+    """Planned like any move, among the parts as they are drawn now, and a slice at a time."""
+
+    def __init__(self, simulation: Simulation, start: Pose) -> None:
+        self.start, self.goal, self._body = start, simulation.setpoints, simulation.loop.body
+        self._search: Job[Plan] | None = None
+        if (around := simulation.loop.around).world.is_solid:
+            # The gripper may be around a part at either end.
+            for end in (start, self.goal):
+                around = around.straddling(around.straddled.union(around.parts_at(around.arm.tip_point(end))))
+            self._search = Job(plan_detour, self._body, around, MoveJoints(self.goal), start)
+
+    def poses(self) -> Array | None:
+        """(N, n), a period apart. None while it is still searching. Raises Unsafe if there is no way."""
+        curve = None
+        if search := self._search:
+            search.advance()
+            if not search.done:
+                return None
+            if problem := search.result().problem:
+                raise Unsafe(f"it has no way to the drawn pose: {problem}")
+            curve = search.result().route
+        curve = curve or smooth_move(self._body, Hold(self.start).state(0), self.goal)
+        stride = ticks_in(PERIOD / _SLOWER)
+        ticks = np.arange(math.ceil(curve.duration / DT) + stride, dtype=np.float64)
+        return curve.at(ticks * DT)[::stride]
