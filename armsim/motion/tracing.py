@@ -1,5 +1,6 @@
 """From a route for the tip to poses for the joints, on one elbow, checked whole."""
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ _SPACING = 0.004  # of the reach, between the points that are solved
 _JOINT_SPACING = 0.01  # rad, likewise along a path for the joints
 _MOST_POINTS = 400_000
 _FAR = 1000  # reaches from the base
+_SPIN = 5.0  # rad between two neighbouring points: a joint going from one limit round to the other
 _BOW = 1e-5  # of the reach: how far the tip may leave the line between two solved points
 
 
@@ -43,7 +45,7 @@ def trace(arm: Arm, route: Route, start: Pose, aim: Aim, elbow: Elbow | None) ->
     pieces = np.maximum(np.ceil(lengths / spacing), 1).astype(np.int64)
     route = Route(subdivide(route.points, pieces), np.repeat(route.kinds, pieces))
     best = None
-    for attempt in Attempts(arm, route, start, aim, elbow):
+    for attempt in _spinning_last(Attempts(arm, route, start, aim, elbow)):
         if not attempt.bad.any():
             attempt = _refine(arm, attempt)
             if not attempt.bad.any():
@@ -52,6 +54,18 @@ def trace(arm: Arm, route: Route, start: Pose, aim: Aim, elbow: Elbow | None) ->
             best = attempt
     assert best is not None
     raise PathDoesNotFit(_complaint(arm, best, start), best.route, best.bad)
+
+
+def _spinning_last(attempts: Attempts) -> Iterator[Attempt]:
+    """A spare joint can unwind a whole turn while the tip stands still, but only if nothing else will do."""
+    spinning = []
+    for attempt in attempts:
+        jumps = np.abs(np.diff(attempt.poses, axis=0)) / attempts.arm.levers > _SPIN
+        if not attempt.bad.any() and jumps[attempt.route.kinds[1:] != TRAVEL].any():
+            spinning.append(attempt)
+        else:
+            yield attempt
+    yield from spinning
 
 
 def through_poses(arm: Arm, poses: Array, kinds: Kinds) -> Traced:
@@ -89,6 +103,8 @@ def _refine(arm: Arm, attempt: Attempt) -> Attempt:
         points, poses = np.insert(points, spans, middles, axis=0), np.insert(poses, spans, solved, axis=0)
         tips, kinds = np.insert(tips, spans, arm.tip(solved), axis=0), np.insert(kinds, spans, kinds[spans])
         spans = spans + np.arange(len(spans))
+        # Halving round a point that was missed cannot save the attempt, and doubles the work each time.
+        spans = spans[np.linalg.norm(tips[spans] - middles, axis=1) <= 1.01 * arm.tolerance]
         spans = np.sort(np.concatenate([spans, spans + 1]))
     bad = np.linalg.norm(tips - points, axis=1) > 1.01 * arm.tolerance
     bad[spans[np.abs(poses[spans] - poses[spans - 1]).max(axis=1) > 0.05]] = True

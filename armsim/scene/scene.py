@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 
-from armsim.arrays import Pose, Shared
+from armsim.arrays import Pose, Range, Shared
 from armsim.control.gains import model_gains
 from armsim.control.pid import Gains
 from armsim.dynamics.body import Body
@@ -123,6 +123,14 @@ class Scene(Shared):
         """The arm under its heaviest load, and under its lightest."""
         body = replace(self.body, gravity=self.duty.gravity)
         return replace(body, payload=self.duty.most_payload), replace(body, payload=self.duty.least_payload)
+
+    def with_link(self, joint: int, length: float, limits: Range | None) -> "Scene":
+        """For an arm of DH rows, the first link's length is its height."""
+        specs = list(self.specs)
+        row = specs[joint].dh
+        row = row and (row._replace(a=length) if joint else row._replace(d=length))
+        specs[joint] = specs[joint]._replace(length=length, dh=row, limits=limits)
+        return replace(self, design=self.design._replace(specs=tuple(specs)))
 
     def sized_for_its_steps(self) -> "Scene":
         payloads = [self.payload, *(step.mass for step in self.steps if isinstance(step, Payload))]

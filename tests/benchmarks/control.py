@@ -12,7 +12,7 @@ from armsim.analysis.tuning import tune
 from armsim.control.pid import Gains
 from armsim.simulation.forecast import forecast
 from tests.benchmarks.measuring import Row, duration
-from tests.simulation.random_arms import measure
+from tests.simulation.random_arms import measure, measure_arm
 
 
 def _tuned(scene):
@@ -66,5 +66,8 @@ def rows(options):
         f"200 random arms, {moves} moves: overshoot", f"{overshoot:.2f}°", goal="< 1°", met=overshoot < 1
     )
     yield Row("  within 0.01° after the setpoint", f"{seconds:.2f} s", goal="≤ 0.5 s", met=seconds <= 0.5)
+    jumps = np.array([past for seed in range(80) for past, _ in measure_arm(seed, profile="step")])
+    yield Row(f"80 random arms, {len(jumps)} step moves: overshoot", f"{jumps.max():.1f}°")
+    yield Row("  moves that overshoot by over 2°", str((jumps > 2).sum()))
     yield from _tuning()
     yield from _drawing()

@@ -96,6 +96,33 @@ def test_whatever_the_joints_can_do_on_one_elbow_is_never_refused():
 
 
 @pytest.mark.parametrize(
+    ("first", "last", "start"),
+    [
+        ((111, 90, -97), (161, 169, 105), (111, 90, -97)),
+        ((128, 152, -43), (179.9, 111, -21), (128, 152, -43)),
+        ((-168, -41, -64), (65, -6, 85), (-114, -178, -120)),
+        ((-173, -128, 18), (102, -101, 8), (120, -101, 0)),
+    ],
+)
+def test_three_links_keep_off_the_seam_of_a_full_turn(first, last, start):
+    arm = limited([2, 1, 0.5], *[(-180, 180)] * 3)
+    tips = tip_of(arm, np.radians(np.linspace(first, last, 100)))
+    poses = followed(arm, through(*tips), rad(*start))
+    assert np.abs(np.diff(poses, axis=0)).sum(axis=0).max() < tau  # no joint unwinds in mid-path
+
+
+def test_whatever_three_joints_can_do_is_never_refused():
+    rng, tried = np.random.default_rng(1), 0
+    for _ in range(25):
+        arm = random_planar(rng, 3)
+        ends = allowed_poses(arm, rng, 2)
+        if len(ends) == 2 and np.abs(np.sin((poses := np.linspace(*ends, 100))[:, 1])).min() > 0.1:
+            followed(arm, through(*tip_of(arm, poses)), tuple(poses[0]))
+            tried += 1
+    assert tried > 5
+
+
+@pytest.mark.parametrize(
     ("end", "words", "first_bad"), [((4, 0), "too far", (3, 0)), ((-2, 0), "too close", (1, 0))]
 )
 def test_the_first_bad_point_is_named(end, words, first_bad):

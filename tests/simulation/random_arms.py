@@ -11,7 +11,7 @@ BAND = 0.01  # degrees
 MOVES = 4
 
 
-def random_scene(seed):
+def random_scene(seed, **control):
     rng = np.random.default_rng(seed)
     count = (3, 2, 3, 1)[seed % 4]
     lengths, masses = (np.exp(rng.uniform(*np.log(span), count)) for span in ((0.02, 5), (0.01, 50)))
@@ -19,17 +19,17 @@ def random_scene(seed):
     start, *goals = rng.uniform(-180, 180, (MOVES + 1, count)).tolist()
     # The pause shows whether the arm stays in the band after the move has been called settled.
     steps = [step for goal in goals for step in ({"joints": goal}, {"wait": 0.2})]
-    return scene_of(links, *steps, start=start, payload=float(rng.uniform(0, 3) * masses.sum()))
+    return scene_of(links, *steps, start=start, payload=float(rng.uniform(0, 3) * masses.sum()), **control)
 
 
-def measure_arm(seed):
+def measure_arm(seed, **control):
     """Each move's overshoot in degrees and its seconds to come within the band, from the log alone."""
-    result = armsim.run(random_scene(seed), rate=1000)
+    result = armsim.run(random_scene(seed, **control), rate=1000)
     for step in range(0, 2 * MOVES, 2):
         rows = during(result, step) | during(result, step + 1)
         joints, setpoints = np.degrees(result.joints[rows]), np.degrees(result.setpoints[rows])
         goal = setpoints[-1]
-        overshoot = max(float(((joints - goal) * np.sign(goal - setpoints[0])).max()), 0.0)
+        overshoot = max(float(((joints - goal) * np.sign(goal - joints[0])).max()), 0.0)
         arrived, settled = (
             np.flatnonzero(np.abs(angles - goal).max(axis=1) > band).max(initial=-1) + 1
             for angles, band in ((setpoints, 1e-12), (joints, BAND))

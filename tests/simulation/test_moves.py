@@ -28,6 +28,16 @@ def test_the_step_profile_jumps_and_the_defaults_still_settle(links):
     assert np.degrees(result.joints[-1]) == pytest.approx(goal, abs=0.01)
 
 
+@pytest.mark.parametrize(
+    ("start", "goal"),
+    [([0, 0, 0], [170, 0, 0]), ([90, 60, 0], [-80, 70, -20]), ([0, 90, 90], [175, -80, 80])],
+)
+def test_a_long_jump_does_not_fling_the_outer_links(start, goal):
+    result = armsim.run(scene_of([2, 1, 0.5], {"joints": goal}, start=start, payload=3.0, profile="step"))
+    past = (np.degrees(result.joints) - goal) * np.sign(np.subtract(goal, start))
+    assert result.ok and past.max() < 2
+
+
 @pytest.mark.parametrize("ticks", [1, 150, 500, 900])
 def test_a_new_target_keeps_the_setpoints_speed_continuous(ticks):
     simulation, log = watched(scene_of([2, 1, 0.5], start=[90, -90, 0]))
