@@ -23,7 +23,7 @@ class Key(NamedTuple):
     measure: Literal["", "angle", "length", "joint"] = ""  # a joint's value is an angle, unless it slides
     counts: tuple[int, ...] | Literal["axes", "corners", "joints", "points", "tables"] = (ALONE,)
     words: tuple[tuple[str, Any], ...] = ()  # each with the value that it stands for
-    rule: Literal["", "span", "box", "not 0", "phi", "space", "pulses"] = ""
+    rule: Literal["", "span", "box", "not 0", "phi", "space", "pulses", "named"] = ""
     about: str = ""  # for the window
 
     @property

@@ -20,7 +20,9 @@ Scalar = Any  # a float, an array or a Number
 Function = Callable[..., tuple[Any, ...]]
 
 _FOR_FLOATS: dict[str, Any] = {"sin": math.sin, "cos": math.cos, "sqrt": math.sqrt, "atan2": math.atan2}
+_FOR_FLOATS |= {"abs": abs, "clip": lambda x, low, high: low if x < low else high if x > high else x}
 _FOR_ARRAYS: dict[str, Any] = {"sin": np.sin, "cos": np.cos, "sqrt": np.sqrt, "atan2": np.arctan2}
+_FOR_ARRAYS |= {"abs": np.abs, "clip": np.clip}
 _DEEPEST = 60  # brackets in one expression, well inside what Python's parser takes
 
 
@@ -122,6 +124,14 @@ def sqrt(value: Scalar) -> Scalar:
 
 def atan2(y: Scalar, x: Scalar) -> Scalar:
     return _apply("atan2", y, x)
+
+
+def magnitude(value: Scalar) -> Scalar:
+    return _apply("abs", value)
+
+
+def clip(value: Scalar, low: Scalar, high: Scalar) -> Scalar:
+    return _apply("clip", value, low, high)
 
 
 def call(function: Number, arguments: Sequence[Scalar], results: int) -> list[Number]:

@@ -28,14 +28,15 @@ class JointPID:
         self.max_torque, self.anti_windup = max_torque, anti_windup
         self._ki = gains.ki
         self._glide = 0
+        self.period = DT  # s since the last update
 
     def update(self, angle: float, setpoint: float, feedforward: float) -> tuple[float, float, float, float]:
-        """One tick. Returns the torque that the motor gives, then the P, I and D terms."""
+        """One tick. Returns the torque asked of the motor, then the P, I and D terms."""
         pid, limit = self._pid, self.max_torque
         if self._glide:
             self._ease()
         pid.setpoint = setpoint
-        demand = (self._output(angle, DT) or 0.0) + feedforward
+        demand = (self._output(angle, self.period) or 0.0) + feedforward
         p, i, d = pid.components
         # On a fast approach D can hide the saturation while the error is still large, so the demand
         # has to fit without it too. At rest the two are the same.
@@ -56,8 +57,8 @@ class JointPID:
         self.gains, self._glide = gains, GLIDE_TICKS
 
     def _ease(self) -> None:
-        pid, gains, share = self._pid, self.gains, 1 / self._glide
-        self._glide -= 1
+        pid, gains, share = self._pid, self.gains, min(self.period / DT / self._glide, 1.0)
+        self._glide = max(self._glide - round(self.period / DT), 0)
         pid.Kp += (gains.kp - pid.Kp) * share
         pid.Kd += (gains.kd - pid.Kd) * share
         self._ki += (gains.ki - self._ki) * share

@@ -4,16 +4,18 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from armsim.arrays import Array, Shared
+from armsim.arrays import Array, Mask, Shared
 from armsim.dynamics.inertia import Inertia, rod_tensor
 from armsim.dynamics.model import Model, model_of
+from armsim.dynamics.motors import Motor
 from armsim.dynamics.surveys import greatest, survey_poses
 from armsim.kinematics import vectors as v
 from armsim.kinematics.arm import Arm
+from armsim.kinematics.chain import GROUND
 
 _TRACE = 1e-12  # of mass × length². A thin rod has no inertia about its own axis, and M must stay invertible.
 
@@ -28,6 +30,12 @@ class Link(NamedTuple):
     max_speed: float = math.inf
     centre: v.Vector | None = None  # in its joint's frame. None for these two is a uniform thin rod.
     tensor: v.Matrix | None = None  # about the centre
+    friction: float = 0.0  # dry
+    motor: Motor | None = None  # None is an ideal one, which gives any torque up to max_torque at any speed
+
+    @property
+    def drive(self) -> Motor:
+        return self.motor or Motor(self.max_torque)
 
     def inertia(self, rod: v.Vector, size: float) -> Inertia:
         tensor = rod_tensor(self.mass, rod) if self.tensor is None else self.tensor
@@ -37,6 +45,11 @@ class Link(NamedTuple):
 
 @dataclass(frozen=True)
 class Body(Shared):
+    """Its torques and inertias are those at the motors' shafts.
+
+    A shaft turns with its joint. That of a linked servo turns with the joints that its linkage passes too.
+    """
+
     arm: Arm
     links: tuple[Link, ...]
     payload: float
@@ -49,6 +62,11 @@ class Body(Shared):
         bodies = [body or Inertia() for body in self.linkage or [None] * len(arm.chain.joints)]
         for index, link in zip(arm.chain.driven, self.links, strict=True):
             bodies[index] = link.inertia(arm.rods[index], math.hypot(*arm.rods[index]) or arm.reach / 10)
+        for joint, link in enumerate(self.links):
+            if link.motor and link.motor.mass:  # it is bolted to the link before the joint where it sits
+                seat = arm.chain.joints[arm.chain.driven[self.firsts[joint]]]
+                if seat.parent != GROUND:
+                    bodies[seat.parent] = bodies[seat.parent].plus(Inertia.of(link.motor.mass, seat.origin.translation))
         return model_of(arm.chain, tuple(bodies), v.UNTURNED[arm.dimensions - 1])
 
     def carrying(self, more: float) -> "Body":
@@ -71,6 +89,63 @@ class Body(Shared):
         return np.array([link.rotor_inertia for link in self.links])
 
     @cached_property
+    def is_ideal(self) -> bool:
+        return not any(link.motor or link.friction for link in self.links)
+
+    @cached_property
+    def firsts(self) -> tuple[int, ...]:
+        """Shaft j's angle is q[firsts[j]] + … + q[j]."""
+        return tuple(joint - link.drive.passes for joint, link in enumerate(self.links))
+
+    @cached_property
+    def _linkage(self) -> tuple[Array, Array] | None:
+        """S, where shafts = S·q, and its inverse. None where that is the identity."""
+        joints = np.arange(len(self.links))
+        rows = 1.0 * ((np.array(self.firsts)[:, None] <= joints) & (joints <= joints[:, None]))
+        return (rows, np.linalg.inv(rows)) if self.firsts != tuple(joints) else None
+
+    def shafts(self, joints: Array) -> Array:
+        """(..., n) angles or speeds of the joints -> those of the shafts."""
+        return joints @ self._linkage[0].T if self._linkage else joints
+
+    def joints(self, shafts: Array) -> Array:
+        return shafts @ self._linkage[1].T if self._linkage else shafts
+
+    def on_shafts(self, joint_torques: Array) -> Array:
+        """By virtual work, τ_joints = Sᵀ·τ_shafts."""
+        return joint_torques @ self._linkage[1] if self._linkage else joint_torques
+
+    @cached_property
+    def motors(self) -> Any:
+        """The fields of Motor, each as an array over the joints."""
+        return Motor(*np.array([link.drive for link in self.links]).T)
+
+    @cached_property
+    def frictions(self) -> Array:
+        return np.array([link.friction for link in self.links])
+
+    @cached_property
+    def capacities(self) -> Array:
+        """What friction leaves of each max_torque, to move a load with."""
+        left = self.max_torques * (1 - self.motors.load_friction) - self.frictions
+        return np.asarray(np.maximum(left, 0.05 * self.max_torques))
+
+    def loads(self, q: Array, speeds: Array | None = None, accelerations: Array | None = None) -> Array:
+        """How much of its capacity a motion takes from each motor: the torque, and what the speed costs."""
+        torques, motors = self.torques(q, speeds, accelerations), self.motors
+        if speeds is None or self.is_ideal:
+            return torques
+        cost = (1 - motors.load_friction) * self.max_torques * motors.back_emf / motors.stall
+        return np.asarray(torques + cost * self.shafts(speeds))
+
+    def saturated(self, speeds: Array, torques: Array) -> Mask:
+        """Where the motors give all that they can, from (..., n) joint speeds and motor torques."""
+        if self.is_ideal:
+            return np.abs(torques) >= self.max_torques
+        demands = np.where(torques == 0, 0.0, torques + self.motors.back_emf * self.shafts(speeds))
+        return np.asarray((np.abs(demands) >= 0.999 * self.motors.stall) | (np.abs(torques) >= self.motors.limit))
+
+    @cached_property
     def _weights(self) -> Callable[..., Array]:
         return self.model.weights.for_arrays(self.payload, self.gravity)
 
@@ -81,15 +156,18 @@ class Body(Shared):
     def torques(self, q: Array, speeds: Array | None = None, accelerations: Array | None = None) -> Array:
         """Inverse dynamics over (..., n) arrays. With `q` alone, the torques that hold the arm still."""
         if speeds is None and accelerations is None:
-            return self._weights(q)
+            return self.on_shafts(self._weights(q))
         rest = np.zeros(len(self.links))
         speeds, accelerations = (rest if rates is None else rates for rates in (speeds, accelerations))
-        return self._torques(q, speeds, accelerations) + self.dampings * speeds + self.rotors * accelerations
+        at_joints = self._torques(q, speeds, accelerations) + self.dampings * speeds
+        return self.on_shafts(at_joints) + self.rotors * self.shafts(accelerations)
 
     def mass_matrix(self, q: Array) -> Array:
         """(..., n) -> (..., n, n)."""
         entries = self.model.masses.for_arrays(self.payload)(q)
-        return np.asarray(entries.reshape(*q.shape, len(self.links)) + np.diag(self.rotors))
+        matrix = self.on_shafts(entries.reshape(*q.shape, len(self.links)))
+        matrix = self.on_shafts(matrix.swapaxes(-1, -2)) if self._linkage else matrix
+        return np.asarray(matrix + np.diag(self.rotors))
 
     @cached_property
     def surveyed_masses(self) -> Array:

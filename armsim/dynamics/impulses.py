@@ -1,4 +1,4 @@
-"""Bounded impulses: one solver for hard stops, contacts and dry friction.
+"""Bounded impulses: one solver for hard stops, contacts and the friction at them.
 
 Each acts along a row r of the joints, and through M⁻¹ on all of them. Gauss–Seidel sweeps set each in
 turn to what brings r·values to its goal, as far as its bounds allow.

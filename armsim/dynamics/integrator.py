@@ -1,5 +1,6 @@
 """One fixed step of the physics: classical Runge–Kutta, then the hard stops."""
 
+from armsim.dynamics.forward import accelerator, mobility_of
 import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
@@ -39,35 +40,6 @@ class Wall(NamedTuple):
     tangents: tuple[Pose, ...] = ()
 
 
-def _masses(model: Model, rotors: tuple[float, ...], q: list[Scalar], payload: Scalar) -> list[list[Scalar]]:
-    matrix = model.masses_of(q, payload)
-    for joint, rotor in enumerate(rotors):
-        matrix[joint][joint] += rotor
-    return matrix
-
-
-@lru_cache(maxsize=8)
-def _forward(model: Model, dampings: tuple[float, ...], rotors: tuple[float, ...]) -> Unrolled:
-    def accelerations(
-        q: list[Scalar], speeds: list[Scalar], torques: list[Scalar], *load: Scalar
-    ) -> list[Scalar]:
-        """q̈ = M⁻¹·(τ − b − damping·q̇)."""
-        bias = model.torques_of(q, speeds, [0.0] * model.count, *load)
-        spare = [t - b - d * speed for t, b, d, speed in zip(torques, bias, dampings, speeds, strict=True)]
-        return solve_symmetric(_masses(model, rotors, q, load[0]), spare)
-
-    return Unrolled(accelerations, [model.count] * 3, settings=2)
-
-
-@lru_cache(maxsize=8)
-def _mobility(model: Model, rotors: tuple[float, ...]) -> Unrolled:
-    def inverse(q: list[Scalar], payload: Scalar) -> list[Scalar]:
-        matrix, joints = _masses(model, rotors, q, payload), range(model.count)
-        return [entry for i in joints for entry in solve_symmetric(matrix, [float(i == j) for j in joints])]
-
-    return Unrolled(inverse, [model.count], settings=1)
-
-
 @lru_cache(maxsize=16)
 def _runge_kutta(count: int) -> Unrolled:
     def step(
@@ -85,14 +57,8 @@ def _runge_kutta(count: int) -> Unrolled:
     return Unrolled(step, [count] * 3, settings=1)
 
 
-def accelerator(body: Body) -> Function:
-    """Each joint's value, then speeds, then torques, as floats -> accelerations."""
-    code = _forward(body.model, tuple(body.dampings.tolist()), tuple(body.rotors.tolist()))
-    return code.for_floats(body.payload, body.gravity)
-
-
 def stepper(body: Body) -> Stepper:
-    """(state, torques) -> the state DT later. Raises Runaway rather than return nonsense."""
+    """(state, torques at the joints) -> the state DT later. Raises Runaway rather than return nonsense."""
     count, bounds, hypot = len(body.links), body.arm.limits.bounds, math.hypot
     advance = _runge_kutta(count).for_floats(accelerator(body))
     stops = [(bound.first, bound.joint + 1, bound.low, bound.high) for bound in bounds]
@@ -110,21 +76,6 @@ def stepper(body: Body) -> Stepper:
         return state
 
     return step
-
-
-@lru_cache(maxsize=8)
-def mobility_of(body: Body) -> Callable[[Sequence[float]], list[Row]]:
-    """q -> the rows of M⁻¹."""
-    inverse, count = (
-        _mobility(body.model, tuple(body.rotors.tolist())).for_floats(body.payload),
-        len(body.links),
-    )
-
-    def rows(q: Sequence[float]) -> list[Row]:
-        entries = inverse(*q)
-        return [entries[row : row + count] for row in range(0, count * count, count)]
-
-    return rows
 
 
 @lru_cache(maxsize=8)

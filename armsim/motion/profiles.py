@@ -102,7 +102,7 @@ def usable_torques(body: Body, holding: Array) -> Array:
     If a motor cannot even hold the arm somewhere on the way, going slower is no cure, so the plan keeps
     a modest pace.
     """
-    limit, weight = body.max_torques, np.abs(holding)
+    limit, weight = body.capacities, np.abs(holding)
     spare = np.maximum(0.85 * limit - weight, (limit - weight) / 2)
     heaviest = weight.max(axis=-2, keepdims=True) if weight.ndim > 1 else weight
     return np.where(heaviest < limit, np.maximum(spare, 0.002 * limit), 0.1 * heaviest)
@@ -141,10 +141,10 @@ def stretch_needed(
     body: Body, angles: Array, speeds: Array, accelerations: Array, least: float = 1.0
 ) -> float:
     """How many times as long a motion must take. That k divides all but its holding torque by k or k²."""
-    holding, stretch = body.torques(angles), least
+    holding, stretch = body.loads(angles), least
     usable = usable_torques(body, holding)
     for _ in range(12):
-        extra = body.torques(angles, speeds / stretch, accelerations / stretch**2) - holding
+        extra = body.loads(angles, speeds / stretch, accelerations / stretch**2) - holding
         excess = float((np.abs(extra) / _room(usable, holding, extra)).max())
         if excess <= 1:
             break
@@ -156,8 +156,8 @@ def braking_time(body: Body, state: Array) -> float:
     """The shortest even stop that the motors manage, or else the one that asks least of them."""
     times, share = _BRAKING * 1.25 ** np.arange(12)[:, None, None], _SAMPLES[:, None]
     angles = state[0] + state[1] * times * (share - share**2 / 2)
-    holding = body.torques(angles)
-    extra = body.torques(angles, state[1] * (1 - share), -state[1] / times) - holding
+    holding = body.loads(angles)
+    extra = body.loads(angles, state[1] * (1 - share), -state[1] / times) - holding
     loads = (np.abs(extra) / _room(usable_torques(body, holding), holding, extra)).max(axis=(1, 2))
     return float(times.flat[np.maximum(loads, 1).argmin()])
 
@@ -174,8 +174,8 @@ def _fits(body: Body, state: Array, goal: Pose, durations: Array) -> Mask:
     )
     share, rate, change, jerk = _BASES[:, None] @ given  # each (duration, sample, joint)
     angles, speeds = state[0] + share, rate / times
-    holding = body.torques(angles)
-    extra = body.torques(angles, speeds, change / times**2) - holding
+    holding = body.loads(angles)
+    extra = body.loads(angles, speeds, change / times**2) - holding
     fits = np.abs(speeds) <= np.maximum(0.995 * body.max_speeds, np.abs(state[1]) + 1e-9)
     fits &= np.abs(jerk) <= MAX_JERK * body.arm.levers * times**3
     fits[:, 1:] &= (np.abs(extra) <= _room(usable_torques(body, holding), holding, extra))[:, 1:]

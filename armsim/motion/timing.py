@@ -157,12 +157,12 @@ def _speeds(
     sizes = np.linalg.norm(spans, axis=1)
     heading, middles = spans / sizes[:, None], poses[:-1] + spans / 2
     tip_rate = np.diff(arm.tip(poses), axis=0) / sizes[:, None] * (kinds != TRAVEL)[:, None]
-    holding = body.torques(middles)
+    holding = body.loads(middles)
     usable = usable_torques(body, holding)
 
     def load(direction: Array, tip: Array, rows: slice) -> Array:
         """The share of what is allowed that a unit of acceleration in `direction` takes."""
-        torque = body.torques(middles[rows], None, direction) - holding[rows]
+        torque = body.loads(middles[rows], None, direction) - holding[rows]
         shares = (
             (np.abs(torque) / (0.4 * usable[rows])).max(axis=1),
             np.abs(direction / arm.levers).max(axis=1) / _JOINT_ACCELERATION,
@@ -170,7 +170,7 @@ def _speeds(
         )
         return np.asarray(np.maximum(np.max(shares, axis=0), 1e-12))
 
-    forwards, backwards = (body.torques(middles, sign * heading) - holding for sign in (1, -1))
+    forwards, backwards = (body.loads(middles, sign * heading) - holding for sign in (1, -1))
     slowness = np.max(
         [
             (np.abs(heading) / body.max_speeds).max(axis=1),

@@ -19,6 +19,7 @@ from armsim.units import STANDARD_GRAVITY, figures, significant
 MASS_PER_METRE = 0.5  # kg
 MAX_SPEED = math.pi  # rad/s
 SLIDE_SPEED = 0.5  # reaches a second
+FREE_SPEED_SHARE = 0.7  # that a plan may use of a real motor's
 RADIUS = 0.02  # of the reach
 ROTOR_SHARE = 0.25  # of the joint's greatest inertia. Without it a stretched arm is too twitchy to control.
 DAMPING_RATE = 0.2  # 1/s: damping over inertia
@@ -76,6 +77,21 @@ def _least_inertias(arm: Arm, solids: list[Link]) -> Array:
     return np.asarray(carried * np.where(arm.sliding, 1.0, (0.1 * lengths) ** 2))
 
 
+def _motorised(link: Link, spec: LinkSpec) -> Link:
+    """What was worked out for an ideal motor gives way to what is known of the real one."""
+    if spec.motor is None:
+        return link._replace(friction=spec.friction or 0.0)
+    motor = spec.motor.at_joint(link.max_torque, spec.max_torque, link.drive.passes)
+    rotor = motor.back_emf * (spec.motor.time_constant or 0.0) or link.rotor_inertia
+    return link._replace(
+        motor=motor,
+        max_torque=min(motor.stall, motor.limit),
+        max_speed=min(link.max_speed, (1.0 if spec.max_speed else FREE_SPEED_SHARE) * motor.free_speed),
+        rotor_inertia=given(spec.rotor_inertia, max(rotor, 2 * DT * (motor.back_emf + link.damping))),
+        friction=given(spec.friction, (spec.motor.friction or 0.0) * (spec.motor.gear or 1.0)),
+    )
+
+
 def complete_body(design: Design, duty: Duty) -> Body:
     """With no payload and no gravity."""
     arm, specs = design.arm, design.rated_specs
@@ -89,6 +105,14 @@ def complete_body(design: Design, duty: Duty) -> Body:
         _solid(arm, index, spec, described[index])
         for index, spec in zip(arm.chain.driven, specs, strict=True)
     ]
+    passes = [0] * len(specs)
+    for bound in arm.servos.bounds:
+        passes[bound.joint] = bound.joint - bound.first
+    # Their strength may wait on the defaults, which need their mass and their linkage.
+    solids = [
+        solid._replace(motor=spec.motor and spec.motor.at_joint(1.0, None, count))
+        for solid, spec, count in zip(solids, specs, passes, strict=True)
+    ]
     bare = Body(arm, tuple(solids), duty.most_payload, max(abs(duty.gravity), STANDARD_GRAVITY), described)
     least, levers = _least_inertias(arm, solids), arm.levers
     dampings = column("damping", DAMPING_RATE * np.maximum(bare.greatest_inertias, least))
@@ -99,9 +123,9 @@ def complete_body(design: Design, duty: Duty) -> Body:
     torques = column("max_torque", np.maximum([significant(t, 2) for t in strong], duty.torques or 0.0))
     speeds = column("max_speed", np.where(arm.sliding, SLIDE_SPEED * arm.reach, MAX_SPEED))
     links = tuple(
-        solid._replace(damping=damping, rotor_inertia=rotor, max_torque=torque, max_speed=speed)
-        for solid, (damping, rotor, torque, speed) in zip(
-            solids, np.column_stack([dampings, rotors, torques, speeds]).tolist(), strict=True
+        _motorised(solid._replace(damping=damping, rotor_inertia=rotor, max_torque=torque, max_speed=speed), spec)
+        for solid, spec, (damping, rotor, torque, speed) in zip(
+            solids, specs, np.column_stack([dampings, rotors, torques, speeds]).tolist(), strict=True
         )
     )
     body = Body(arm, links, 0.0, 0.0, described)

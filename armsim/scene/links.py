@@ -1,5 +1,7 @@
 """An arm as its scene gives it: each link's keys, and the chain that they make."""
 
+from armsim.control.sensors import Sensor
+from armsim.scene.motors import MotorSpec
 from functools import lru_cache
 from typing import Annotated, NamedTuple
 
@@ -16,6 +18,7 @@ from armsim.scene.tools import JawsServo, PenServo
 
 _CENTRE = k.Key("a distance along the link, or [x, y, z]", measure="length", counts=(k.ALONE, 2, 3))
 _INERTIA = k.AMOUNT._replace(wanted="a number, 0 or more, or [xx, yy, zz]", counts=(k.ALONE, 3))
+_MOTOR = k.Key('a name such as "sg90", or a table such as { name = "neo", gear = 100 }', MotorSpec, rule="named")
 
 
 class LinkSpec(NamedTuple):
@@ -36,6 +39,9 @@ class LinkSpec(NamedTuple):
     centre: Annotated[float | Point, _CENTRE] | None = None
     inertia: Annotated[float | Point, _INERTIA] | None = None
     radius: k.Gap | None = None  # half its thickness
+    friction: k.Amount | None = None
+    motor: Annotated[MotorSpec, _MOTOR] | None = None
+    sensor: Annotated[Sensor, k.table_of(Sensor)] | None = None
 
 
 class Design(NamedTuple):
@@ -53,10 +59,9 @@ class Design(NamedTuple):
         if self.robot is None:
             return self.specs
         return tuple(
-            spec._replace(
-                **{n: value for n, value in ratings._asdict().items() if getattr(spec, n, 0) is None}
-            )
+            spec._replace(**{n: value for n, value in rated._asdict().items() if getattr(spec, n) is None})
             for spec, ratings in zip(self.specs, self.robot.ratings, strict=True)
+            for rated in [ratings._replace(max_torque=None) if spec.motor and spec.motor.stall_torque else ratings]
         )
 
     @property

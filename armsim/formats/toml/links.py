@@ -1,5 +1,6 @@
 """Reading an arm's links: lengths, DH rows, or a URDF and what the scene changes in it."""
 
+from armsim.formats.toml.catalogue import with_motor_filled_in
 import math
 from functools import lru_cache
 from pathlib import Path
@@ -37,6 +38,11 @@ def read_arm(arm: ArmTable, place: Place, context: Context, xacro: bool) -> tupl
         robot, specs = None, tuple(_link(entry, at / index, context) for index, entry in enumerate(entries))
         _check_alike(specs, at)
         notes = _radians_warning(specs, at)
+    notes += tuple(
+        str((at / index / "pid").error("a position servo closes its own loop, so pid is not used. Remove it."))
+        for index, spec in enumerate(specs)
+        if spec.pid and spec.motor and spec.motor.full_drive_at
+    )
     for key, given in (("gripper", arm.gripper), ("convention", arm.convention != "standard")):
         if given and not specs[0].dh:
             what = "a level gripper needs the meArm's" if key == "gripper" else "a convention is for"
@@ -73,7 +79,7 @@ def _link(table: dict[str, Any], place: Place, context: Context) -> LinkSpec:
     return spec
 
 
-def _spec(table: dict[str, Any], slides: bool, place: Place, context: Context) -> LinkSpec:
+def _spec(table: dict[str, Any], slides: bool, place: Place, context: Context, has_masses: bool = False) -> LinkSpec:
     spec = read_table(table, LinkSpec, place, context._replace(sliding=(slides,)))
     if slides and spec.servo:  # its direction is in degrees for each unit of length
         spec = spec._replace(
@@ -83,6 +89,11 @@ def _spec(table: dict[str, Any], slides: bool, place: Place, context: Context) -
         raise (place / "inertia").error(
             f"inertia is {shown(list(spec.inertia))}, which no body has: none of the three can be more than "
             "the other two together. Check them, or give one number."
+        )
+    spec = with_motor_filled_in(spec._replace(slides=slides), place, has_masses)
+    if spec.motor and spec.motor.backlash and spec.rotor_inertia == 0:
+        raise (place / "rotor_inertia").error(
+            "across backlash the motor turns by itself, so its rotor_inertia cannot be 0. Raise it, or remove it."
         )
     return spec
 
@@ -132,7 +143,7 @@ def _overrides(
             )
         if name in specs:
             raise (at / "joint").error(f"{shown(name)} has two tables. Merge them.")
-        specs[name] = _spec(table, joints[name].slides, at, context)
+        specs[name] = _spec(table, joints[name].slides, at, context, any(robot.bodies))
     return tuple(
         specs.get(name, LinkSpec())._replace(joint=name, slides=joints[name].slides) for name in joints
     )

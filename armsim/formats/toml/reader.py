@@ -5,7 +5,7 @@ from dataclasses import replace
 from armsim.errors import InputError
 from armsim.formats.toml.links import read_arm
 from armsim.formats.toml.places import Place
-from armsim.formats.toml.schema import FORMAT, ArmTable, Top
+from armsim.formats.toml.schema import FORMAT, ArmTable, ControlTable, Top
 from armsim.formats.toml.source import Named, Source, read_source
 from armsim.formats.toml.steps import StepReader
 from armsim.formats.toml.tables import as_number, read_table, read_value
@@ -37,7 +37,7 @@ def build_scene(source: Source, steps: StepReader | None = None) -> Scene:
     context = Context(UNITS[top.units], folder=source.folder)
     # What `start` means depends on the links.
     arm = read_table({k: v for k, v in top.arm.items() if k != "start"}, ArmTable, place / "arm", context)
-    control = read_table(top.control or {}, Control, place / "control", context)
+    control = read_table(top.control or {}, ControlTable, place / "control", context)
     design, notes = read_arm(arm, place / "arm", context, source.xacro)
     scene = Scene(
         design,
@@ -48,9 +48,10 @@ def build_scene(source: Source, steps: StepReader | None = None) -> Scene:
         gravity=top.gravity,
         loop=top.loop,
         payload=arm.payload,
-        feedforward=control.feedforward or "gravity",
-        profile=control.profile or "smooth",
-        anti_windup=control.anti_windup is not False,
+        feedforward=control.feedforward,
+        profile=control.profile,
+        anti_windup=control.anti_windup,
+        rate=control.rate,
         notes=notes,
     )
     try:

@@ -1,12 +1,14 @@
 """The outer tables of format 1. Links and steps declare their own keys, in `scene`."""
 
+from armsim.control.sensors import Sensor
+from armsim.scene.motors import MotorSpec
 from typing import Annotated, Any, NamedTuple
 
 from armsim import keys as k
 from armsim.control.pid import Gains
 from armsim.kinematics.dh import DHRow
 from armsim.kinematics.servos import Servo
-from armsim.scene.commands import Control
+from armsim.scene.commands import Feedforward, Profile
 from armsim.scene.links import LinkSpec
 from armsim.scene.tools import JawsServo, PenServo
 from armsim.units import STANDARD_GRAVITY, UNITS
@@ -46,11 +48,18 @@ class ArmTable(NamedTuple):
     ) = None
 
 
+class ControlTable(NamedTuple):
+    feedforward: Feedforward = "gravity"
+    profile: Profile = "smooth"
+    anti_windup: k.Switch = True
+    rate: Annotated[float, k.Key("from 1 to 1000, in Hz", least=1, most=1000)] = 1000
+
+
 # Where a key belongs, for the message when it turns up somewhere else.
 HOMES: dict[type, str] = {
     Top: "at the top of the file, above every [heading]",
     ArmTable: "under [arm]",
-    Control: "under [control]",
+    ControlTable: "under [control]",
     LinkSpec: "under [[arm.links]]",
     World: "under [world]",
     Obstacle: "under [[world.obstacles]]",
@@ -58,4 +67,6 @@ HOMES: dict[type, str] = {
     Gains: "in a link's pid = { … }",
     DHRow: "in a link's dh = { … }",
     Servo: "in a link's servo = { … }",
+    MotorSpec: "in a link's motor = { … }",
+    Sensor: "in a link's sensor = { … }",
 }

@@ -34,7 +34,7 @@ def unknown_key(name: str, choices: list[str], place: Place) -> SceneError:
     homes = [home for record, home in HOMES.items() if name in keys_of(record)]
     if name in STEPS:
         homes.append("under [[steps]]")
-    elif kinds := [kind for kind, step in STEPS.items() if name in keys_of(step) and step not in HOMES]:
+    elif kinds := [kind for kind, step in STEPS.items() if name in keys_of(step) and kind != "control"]:
         homes.append(f"under [[steps]], with {either(kinds)}")
     mend = f"It belongs {', or '.join(homes)}." if homes else suggestion(name, choices)
     return (place / name).error(f"{shown(name)} is not a key here. {mend}")
@@ -91,6 +91,8 @@ def _value(name: str, value: Any, key: Key, place: Place, context: Context) -> A
         if not isinstance(value, list) or not all(isinstance(table, dict) for table in value):
             raise _Unfit
         return tuple(read_table(table, key.kind, place / at, context) for at, table in enumerate(value))
+    if key.rule == "named" and isinstance(value, str):
+        return key.kind(name=value)
     if hasattr(key.kind, "_fields") and isinstance(value, dict):
         return read_table(value, key.kind, place, context)
     raise _Unfit
