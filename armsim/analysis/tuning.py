@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from armsim.arrays import Array, Pose
+from armsim.control.allowances import allowing_for
 from armsim.control.gains import BANDWIDTH, model_gains
 from armsim.control.metrics import SMALLEST_MOVE
 from armsim.control.pid import Gains
@@ -157,11 +158,16 @@ def tune(scene: Scene) -> Generator[float, None, Tuning]:
     bench, best = _Bench(scene), np.array(scene.gains)
     before = after = yield from bench.score(best)
     bodies, jumps = scene.extreme_bodies(), scene.profile == "step"
-    ceiling = np.maximum(_FIRMEST * np.array(model_gains(*bodies, False)), best)
+    servos = np.array([[channel.motor.is_servo] for channel in scene.channels])
+
+    def modelled(jumps: bool, share: float = 1.0) -> Array:
+        return np.array(allowing_for(scene.channels, model_gains(*bodies, jumps, share * BANDWIDTH), *bodies))
+
+    ceiling = np.maximum(_FIRMEST * modelled(False), best)
 
     def attempt(gains: Array) -> Generator[float, None, bool]:
         nonlocal best, after
-        gains = _rounded(np.minimum(gains, ceiling))
+        gains = np.where(servos, best, _rounded(np.minimum(gains, ceiling)))
         if bench.spent >= BUDGET or (gains == best).all():
             return False
         score = yield from bench.score(gains, 2 * after.cost if after.resting_time else math.inf)
@@ -171,7 +177,7 @@ def tune(scene: Scene) -> Generator[float, None, Tuning]:
 
     bench.spent = 0
     for share in (1.0, 0.5):
-        yield from attempt(np.array(model_gains(*bodies, jumps, share * BANDWIDTH)))
+        yield from attempt(modelled(jumps, share))
     for change in _changes(len(best)):
         for direction in (change, 1 / change):
             improved = False
@@ -180,4 +186,7 @@ def tune(scene: Scene) -> Generator[float, None, Tuning]:
             if improved:
                 break
     gains = tuple(Gains(*row) for row in best.tolist())
-    return Tuning(gains, before, after, len(bench.moves), bench.warning)
+    kept = (
+        "a position servo closes its own loop, so its gains are not ours to tune." if servos.any() else None
+    )
+    return Tuning(gains, before, after, len(bench.moves), bench.warning or kept)

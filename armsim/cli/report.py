@@ -40,6 +40,8 @@ def _step_json(report: StepReport, arm: Arm) -> dict[str, Any]:
         step["deviation"] = {
             name: plain(size / arm.unit.metres) for name, size in report.deviation._asdict().items()
         }
+    if report.tip_error is not None:
+        step["tip_error"] = plain(report.tip_error / arm.unit.metres)
     return step
 
 
@@ -96,6 +98,8 @@ def _steps_text(reports: list[StepReport], arm: Arm) -> list[str]:
         if deviation := report.deviation:
             worst, rms = map(arm.unit.length, deviation)
             notes.append(f"Step {number} strayed from its path by {worst} at worst, {rms} RMS.")
+        if report.tip_error is not None and report.ok:
+            notes.append(f"Step {number} ends with {report.miss(arm)}.")
         notes += [f"Step {number} failed. {report.message}"] if report.message else []
         notes += [f"Step {number}, warning: {report.warning}"] if report.warning else []
     return [table(rows, left=(0, 1)), "\n".join(notes)] if reports else []

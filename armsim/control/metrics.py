@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from armsim.arrays import Array, Pose
+from armsim.arrays import Array, Mask, Pose
 from armsim.dynamics.integrator import DT
 from armsim.units import figures, fixed
 
@@ -56,37 +56,34 @@ def metric_texts(metrics: JointMetrics, scale: float = math.pi / 180) -> list[st
 class Effort:
     """What the motors did."""
 
-    def __init__(self, max_torques: Array) -> None:
-        self.max_torques = max_torques
+    def __init__(self, count: int) -> None:
         self.ticks = 0
-        self.peak_torque, self.peak_speed, self.squares, self.saturated = np.zeros((4, len(max_torques)))
+        self.peak_torque, self.peak_speed, self.squares, self.saturated = np.zeros((4, count))
 
-    def add(self, speeds: Array, torques: Array) -> None:
+    def add(self, speeds: Array, torques: Array, saturated: Mask) -> None:
         """(n, ticks) arrays."""
         size = np.abs(torques)
         self.ticks += size.shape[1]
         self.peak_torque = np.maximum(self.peak_torque, size.max(axis=1))
         self.peak_speed = np.maximum(self.peak_speed, np.abs(speeds).max(axis=1))
         self.squares = self.squares + (size * size).sum(axis=1)
-        self.saturated = self.saturated + (size >= self.max_torques[:, None]).sum(axis=1)
+        self.saturated = self.saturated + saturated.sum(axis=1)
 
 
 class ResponseMeter:
-    def __init__(
-        self, start: Pose, goal: Pose, max_torques: Array, is_step: bool = True, levers: Array | float = 1.0
-    ) -> None:
+    def __init__(self, start: Pose, goal: Pose, is_step: bool = True, levers: Array | float = 1.0) -> None:
         """Along a path (`is_step` False), rise, overshoot and settling have no meaning."""
         self._start, self._goal, self._is_step = start, goal, is_step
-        self.effort = Effort(max_torques)
+        self.effort = Effort(len(goal))
         self._moves = (np.abs(np.subtract(goal, start)) >= SMALLEST_MOVE * levers).tolist()
         self._beyond = [0.0] * len(goal)
         self._crossed: list[dict[float, int]] = [{} for _ in goal]
         self._settled = [0] * len(goal)  # the tick after the last one outside the band
 
-    def add(self, angles: Array, speeds: Array, torques: Array) -> None:
+    def add(self, angles: Array, speeds: Array, torques: Array, saturated: Mask) -> None:
         """(n, ticks) arrays."""
         before = self.effort.ticks
-        self.effort.add(speeds, torques)
+        self.effort.add(speeds, torques, saturated)
         if not self._is_step:
             return
         for joint, (start, goal) in enumerate(zip(self._start, self._goal, strict=True)):

@@ -55,6 +55,8 @@ class SampledPID(JointPID):
         self._waited, self._due = self._waited + 1, self._due - 1
         if self._due < 0.5:
             if self.is_servo:
+                if self._sent and self._sent.is_empty:
+                    self._sent(angle)  # it stays where it is until its first command arrives
                 self._command = setpoint
             else:
                 self.period = self._waited * DT
@@ -64,7 +66,9 @@ class SampledPID(JointPID):
             return self._compare(angle, self._sent(self._command) if self._sent else self._command, 0.0)
         return (self._sent(self._terms[0]), *self._terms[1:]) if self._sent else self._terms
 
-    def _compare(self, angle: float, setpoint: float, feedforward: float) -> tuple[float, float, float, float]:
+    def _compare(
+        self, angle: float, setpoint: float, feedforward: float
+    ) -> tuple[float, float, float, float]:
         reading = self._read(angle)
         if band := self._dead_band:
             setpoint -= min(max(setpoint - reading, -band), band)
@@ -79,8 +83,3 @@ class SampledPID(JointPID):
         self._command, self._terms = 0.0, (0.0, 0.0, 0.0, 0.0)
         for line in filter(None, (self._late, self._sent)):
             line.clear()
-
-    def holding(self, angle: float) -> None:
-        """A servo had been told to stay here before its first command, which takes time to arrive."""
-        if self.is_servo and self._sent:
-            self._sent(angle)

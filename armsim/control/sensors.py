@@ -37,6 +37,10 @@ class DelayLine:
         past.append(value)
         return past[1] + self._share * (past[0] - past[1])
 
+    @property
+    def is_empty(self) -> bool:
+        return not self._past
+
     def clear(self) -> None:
         self._past.clear()
 

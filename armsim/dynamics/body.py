@@ -66,7 +66,9 @@ class Body(Shared):
             if link.motor and link.motor.mass:  # it is bolted to the link before the joint where it sits
                 seat = arm.chain.joints[arm.chain.driven[self.firsts[joint]]]
                 if seat.parent != GROUND:
-                    bodies[seat.parent] = bodies[seat.parent].plus(Inertia.of(link.motor.mass, seat.origin.translation))
+                    bodies[seat.parent] = bodies[seat.parent].plus(
+                        Inertia.of(link.motor.mass, seat.origin.translation)
+                    )
         return model_of(arm.chain, tuple(bodies), v.UNTURNED[arm.dimensions - 1])
 
     def carrying(self, more: float) -> "Body":
@@ -143,7 +145,9 @@ class Body(Shared):
         if self.is_ideal:
             return np.abs(torques) >= self.max_torques
         demands = np.where(torques == 0, 0.0, torques + self.motors.back_emf * self.shafts(speeds))
-        return np.asarray((np.abs(demands) >= 0.999 * self.motors.stall) | (np.abs(torques) >= self.motors.limit))
+        return np.asarray(
+            (np.abs(demands) >= 0.999 * self.motors.stall) | (np.abs(torques) >= self.motors.limit)
+        )
 
     @cached_property
     def _weights(self) -> Callable[..., Array]:

@@ -34,10 +34,14 @@ class Plant(NamedTuple):
                     matrix[row][column] += rotor
         return matrix
 
-    def accelerations(self, q: list[Scalar], speeds: list[Scalar], torques: list[Scalar], *load: Scalar) -> list[Scalar]:
+    def accelerations(
+        self, q: list[Scalar], speeds: list[Scalar], torques: list[Scalar], *load: Scalar
+    ) -> list[Scalar]:
         """q̈ = M⁻¹·(τ − b − damping·q̇)."""
         bias = self.model.torques_of(q, speeds, [0.0] * len(q), *load)
-        spare = [t - b - d * speed for t, b, d, speed in zip(torques, bias, self.dampings, speeds, strict=True)]
+        spare = [
+            t - b - d * speed for t, b, d, speed in zip(torques, bias, self.dampings, speeds, strict=True)
+        ]
         return solve_symmetric(self.masses(q, load[0]), spare)
 
     def mobility(self, q: list[Scalar], payload: Scalar) -> list[list[Scalar]]:
@@ -53,7 +57,9 @@ def _accelerations(plant: Plant) -> Unrolled:
 
 @lru_cache(maxsize=8)
 def _mobility(plant: Plant) -> Unrolled:
-    return Unrolled(lambda *at: [entry for row in plant.mobility(*at) for entry in row], [plant.model.count], settings=1)
+    return Unrolled(
+        lambda *at: [entry for row in plant.mobility(*at) for entry in row], [plant.model.count], settings=1
+    )
 
 
 def accelerator(body: Body) -> Function:

@@ -105,7 +105,9 @@ def _transmission(plant: Plant, shafts: tuple[_Shaft, ...]) -> Unrolled:
     def of_shafts(values: Sequence[Scalar]) -> list[Scalar]:
         return [sum((values[joint] for joint in plant.shaft(j)), 0.0) for j in joints]
 
-    def transmit(state: list[Scalar], torques: list[Scalar], outside: list[Scalar], *load: Scalar) -> list[Scalar]:
+    def transmit(
+        state: list[Scalar], torques: list[Scalar], outside: list[Scalar], *load: Scalar
+    ) -> list[Scalar]:
         """Returns the torques on the joints, and the state's extra part a tick later."""
         q, speeds, impulses = (state[part * count : (part + 1) * count] for part in range(3))
         loose = [j for j in joints if shafts[j].play]
@@ -147,7 +149,9 @@ def _shafts(body: Body, powered: bool) -> tuple[_Shaft, ...]:
         # The trapezoid rule is the more exact, but it rings where the motor stops within a tick.
         share = 0.5 if braking * (1 / rotor if rotor else give) <= 1 else 1.0
         shafts.append(
-            _Shaft(link.friction, motor.load_friction, share * braking, motor.limit, motor.backlash / 2, rotor)
+            _Shaft(
+                link.friction, motor.load_friction, share * braking, motor.limit, motor.backlash / 2, rotor
+            )
         )
     return tuple(shafts)
 

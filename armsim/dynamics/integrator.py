@@ -1,6 +1,5 @@
 """One fixed step of the physics: classical Runge–Kutta, then the hard stops."""
 
-from armsim.dynamics.forward import accelerator, mobility_of
 import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
@@ -8,11 +7,10 @@ from typing import NamedTuple
 
 from armsim.arrays import Pose
 from armsim.dynamics.body import Body
-from armsim.dynamics.impulses import Impulse, Row, dot, resolve
-from armsim.dynamics.model import Model
+from armsim.dynamics.forward import accelerator, mobility_of
+from armsim.dynamics.impulses import Impulse, dot, resolve
 from armsim.kinematics.limits import Limits
-from armsim.kinematics.vectors import solve_symmetric
-from armsim.unroll import Function, Scalar, Unrolled, call
+from armsim.unroll import Scalar, Unrolled, call
 
 TICKS_PER_SECOND = 1000
 DT = 1 / TICKS_PER_SECOND

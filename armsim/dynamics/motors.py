@@ -1,8 +1,8 @@
 """A real motor, as its joint feels it: after any gears, in SI units.
 
-    drive  = demand / stall, cut to ±1
-    torque = stall × drive − back_emf × speed, cut to ±limit
-    dry friction ≤ the link's friction + load_friction × |torque|
+drive  = demand / stall, cut to ±1
+torque = stall × drive − back_emf × speed, cut to ±limit
+dry friction ≤ the link's friction + load_friction × |torque|
 """
 
 import math

@@ -123,7 +123,9 @@ def complete_body(design: Design, duty: Duty) -> Body:
     torques = column("max_torque", np.maximum([significant(t, 2) for t in strong], duty.torques or 0.0))
     speeds = column("max_speed", np.where(arm.sliding, SLIDE_SPEED * arm.reach, MAX_SPEED))
     links = tuple(
-        _motorised(solid._replace(damping=damping, rotor_inertia=rotor, max_torque=torque, max_speed=speed), spec)
+        _motorised(
+            solid._replace(damping=damping, rotor_inertia=rotor, max_torque=torque, max_speed=speed), spec
+        )
         for solid, spec, (damping, rotor, torque, speed) in zip(
             solids, specs, np.column_stack([dampings, rotors, torques, speeds]).tolist(), strict=True
         )

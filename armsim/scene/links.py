@@ -1,24 +1,26 @@
 """An arm as its scene gives it: each link's keys, and the chain that they make."""
 
-from armsim.control.sensors import Sensor
-from armsim.scene.motors import MotorSpec
 from functools import lru_cache
 from typing import Annotated, NamedTuple
 
 from armsim import keys as k
 from armsim.arrays import Point, Range
 from armsim.control.pid import Gains
+from armsim.control.sensors import Sensor
 from armsim.kinematics.arm import Arm
 from armsim.kinematics.dh import DHArm, DHRow
 from armsim.kinematics.planar import PlanarArm
 from armsim.kinematics.servos import Servo
 from armsim.kinematics.spatial import SpatialArm
+from armsim.scene.motors import MotorSpec
 from armsim.scene.robot import Robot
 from armsim.scene.tools import JawsServo, PenServo
 
 _CENTRE = k.Key("a distance along the link, or [x, y, z]", measure="length", counts=(k.ALONE, 2, 3))
 _INERTIA = k.AMOUNT._replace(wanted="a number, 0 or more, or [xx, yy, zz]", counts=(k.ALONE, 3))
-_MOTOR = k.Key('a name such as "sg90", or a table such as { name = "neo", gear = 100 }', MotorSpec, rule="named")
+_MOTOR = k.Key(
+    'a name such as "sg90", or a table such as { name = "neo", gear = 100 }', MotorSpec, rule="named"
+)
 
 
 class LinkSpec(NamedTuple):
@@ -61,7 +63,9 @@ class Design(NamedTuple):
         return tuple(
             spec._replace(**{n: value for n, value in rated._asdict().items() if getattr(spec, n) is None})
             for spec, ratings in zip(self.specs, self.robot.ratings, strict=True)
-            for rated in [ratings._replace(max_torque=None) if spec.motor and spec.motor.stall_torque else ratings]
+            for rated in [
+                ratings._replace(max_torque=None) if spec.motor and spec.motor.stall_torque else ratings
+            ]
         )
 
     @property

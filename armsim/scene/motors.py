@@ -24,7 +24,9 @@ class MotorSpec(NamedTuple):
     dead_band: _JointGap | None = None
     backlash: _JointGap | None = None
     mass: k.Amount | None = None
-    time_constant: Annotated[float, k.Key("a time in seconds, from 0.001 to 10", least=1e-3, most=10)] | None = None
+    time_constant: (
+        Annotated[float, k.Key("a time in seconds, from 0.001 to 10", least=1e-3, most=10)] | None
+    ) = None
     delay: Delay | None = None
     steps: Steps | None = None  # of its own encoder
 

@@ -5,9 +5,13 @@ from functools import cached_property, lru_cache
 from pathlib import Path
 
 from armsim.arrays import Pose, Range, Shared
+from armsim.control.allowances import allowing_for
 from armsim.control.gains import model_gains
 from armsim.control.pid import Gains
+from armsim.control.sampled import Channel
+from armsim.control.sensors import Sensor
 from armsim.dynamics.body import Body
+from armsim.dynamics.integrator import TICKS_PER_SECOND
 from armsim.errors import SceneError
 from armsim.kinematics.arm import Arm
 from armsim.kinematics.chain import MOST_JOINTS
@@ -41,6 +45,7 @@ class Scene(Shared):
     tuned: tuple[Gains, ...] | None = None  # gains on trial, in place of its own
     notes: tuple[str, ...] = ()  # what was assumed in reading it, or looks wrong
     world: World = field(default=World(), repr=False)
+    rate: float = TICKS_PER_SECOND  # Hz at which the controllers run
 
     @property
     def specs(self) -> tuple[LinkSpec, ...]:
@@ -103,9 +108,25 @@ class Scene(Shared):
                 f"it has {self.arm.joint_count} joints. Up to {MOST_JOINTS} can be simulated, and more get "
                 "only forward kinematics (fk). Remove some.",
             )
-        design = self.design._replace(specs=tuple(spec._replace(pid=None) for spec in self.specs))
+        design = self.design._replace(
+            specs=tuple(spec._replace(pid=None, sensor=None) for spec in self.specs)
+        )
         body = _body(design, self.duty._replace(jumps=False))
         return replace(body, payload=self.payload, gravity=self.gravity)
+
+    @cached_property
+    def channels(self) -> tuple[Channel, ...]:
+        """A sensor with no steps of its own has those of its motor's encoder."""
+        return tuple(
+            Channel(
+                link.drive,
+                sensor._replace(steps=sensor.steps or (spec.motor and spec.motor.steps)),
+                self.rate,
+                slides,
+            )
+            for spec, link, slides in zip(self.specs, self.body.links, self.arm.sliding, strict=True)
+            for sensor in [spec.sensor or Sensor()]
+        )
 
     @cached_property
     def gains(self) -> tuple[Gains, ...]:
@@ -113,11 +134,16 @@ class Scene(Shared):
 
     @property
     def given_gains(self) -> tuple[Gains, ...]:
-        return tuple(given(spec.pid, gains) for spec, gains in zip(self.specs, self.model_gains, strict=True))
+        """A position servo keeps its own."""
+        joints = zip(self.specs, self.channels, self.model_gains, strict=True)
+        return tuple(
+            gains if channel.motor.is_servo else given(spec.pid, gains) for spec, channel, gains in joints
+        )
 
     @property
     def model_gains(self) -> tuple[Gains, ...]:
-        return _gains(*self.extreme_bodies(), self.duty.jumps)
+        bodies = self.extreme_bodies()
+        return _allowing_for(self.channels, _gains(*bodies, self.duty.jumps), *bodies)
 
     def extreme_bodies(self) -> tuple[Body, Body]:
         """The arm under its heaviest load, and under its lightest."""
@@ -146,3 +172,4 @@ class Scene(Shared):
 # Cached, so that a scene with one setting changed need not work out its defaults again.
 _body = lru_cache(maxsize=8)(complete_body)
 _gains = lru_cache(maxsize=8)(model_gains)
+_allowing_for = lru_cache(maxsize=8)(allowing_for)

@@ -8,15 +8,14 @@ import numpy as np
 from armsim.arrays import Pose
 from armsim.control.metrics import Effort, JointMetrics, ResponseMeter
 from armsim.dynamics.integrator import DT, RUNAWAY_SPEED, ticks_in
+from armsim.kinematics.arm import Arm
 from armsim.scene.commands import Command
 from armsim.simulation.diagnosis import Symptoms, diagnose
 from armsim.simulation.loop import ControlLoop, Signals
 from armsim.simulation.planner import Plan
+from armsim.simulation.resting import CHECK_TICKS, RealRest, Rest
+from armsim.units import significant
 
-SETTLED_ERROR = math.radians(0.01)
-SETTLED_SPEED = math.radians(0.2)  # a second
-CHECK_TICKS = 10
-CALM_CHECKS = 6
 WINDOW_TICKS = 2000  # a move is given up when its error has hardly shrunk over one of these
 MOST_SETTLING_TICKS = 30_000
 _MOST_HITS = 3  # that one report names
@@ -42,10 +41,18 @@ class StepReport(NamedTuple):
     warning: str | None = None
     metrics: tuple[JointMetrics, ...] = ()
     deviation: Deviation | None = None
+    tip_error: float | None = None  # m from where it was sent, at the end, on real motors or sensors
 
     @property
     def ok(self) -> bool:
         return self.message is None
+
+    def miss(self, arm: Arm) -> str:
+        """How far off a real arm has come to rest."""
+        errors = np.abs([joint.steady_state_error for joint in self.metrics])
+        joint = int((errors / arm.levers).argmax())
+        size = arm.joint_text(joint, float(errors[joint]), 2)
+        return f"the tip {arm.unit.length(significant(self.tip_error or 0.0, 2))} off, and joint {joint + 1} {size} off"
 
 
 def _sentences(texts: list[str]) -> str | None:
@@ -115,11 +122,9 @@ class Settling(Activity):
         self._path, self._watched = plan.path, watch is not None
         if not self._watched:
             self.until = (loop.arrival // CHECK_TICKS + 1) * CHECK_TICKS
-        self._arrival, self._calm, self._levers = self.until, 0, loop.body.arm.levers.tolist()
+        self._arrival, self._rest = self.until, (Rest if loop.is_ideal else RealRest)(loop, plan.goal)
         is_step = plan.path is None and plan.route is None
-        self._meter = ResponseMeter(
-            loop.angles, plan.goal, loop.body.max_torques, is_step, loop.body.arm.levers
-        )
+        self._meter = ResponseMeter(loop.angles, plan.goal, is_step, loop.body.arm.levers)
         self._effort = self._meter.effort
         self._symptoms, self._last_worst = Symptoms(loop.count), math.inf
         self._worst = self._squares = self._counted = 0.0
@@ -132,12 +137,7 @@ class Settling(Activity):
         if self._watched or loop.runaways > self._runaways:
             return True
         errors = [goal - angle for goal, angle in zip(self.goal, loop.angles, strict=True)]
-        calm = all(
-            abs(error) < SETTLED_ERROR * lever and abs(speed) < SETTLED_SPEED * lever
-            for error, speed, lever in zip(errors, loop.speeds, self._levers, strict=True)
-        )
-        self._calm = self._calm + 1 if calm else 0
-        if self._calm >= CALM_CHECKS:
+        if self._rest.is_reached(loop):
             return True
         self._symptoms.add(errors, loop)
         waited = loop.tick - self._arrival
@@ -151,7 +151,8 @@ class Settling(Activity):
         return False
 
     def observe(self, first_tick: int, signals: Signals, loop: ControlLoop) -> None:
-        self._meter.add(signals.angles.T, signals.speeds.T, signals.torques.T)
+        saturated = loop.body.saturated(signals.speeds, signals.torques)
+        self._meter.add(signals.angles.T, signals.speeds.T, signals.torques.T, saturated.T)
         if self._path is not None:
             rows = np.arange(-first_tick % 4, len(signals.angles), 4)  # every fourth tick is plenty
             times = (first_tick - loop.began + rows).astype(np.float64) * DT
@@ -168,4 +169,9 @@ class Settling(Activity):
     def report(self, loop: ControlLoop) -> StepReport:
         rms = math.sqrt(self._squares / max(self._counted, 1))
         deviation = Deviation(self._worst, rms) if self._path else None
-        return super().report(loop)._replace(metrics=self._meter.result(loop.angles), deviation=deviation)
+        off = None if loop.is_ideal else math.dist(*map(loop.body.arm.tip_point, (loop.angles, self.goal)))
+        return (
+            super()
+            .report(loop)
+            ._replace(metrics=self._meter.result(loop.angles), deviation=deviation, tip_error=off)
+        )

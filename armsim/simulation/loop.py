@@ -1,7 +1,7 @@
 """The inner loop: setpoint, PID, physics, once every millisecond."""
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -10,16 +10,18 @@ import numpy as np
 
 from armsim.arrays import Array, Point, Pose, Shared
 from armsim.control.pid import JointPID
+from armsim.control.sampled import SampledPID
 from armsim.dynamics.contacts import Collision, Contacts
+from armsim.dynamics.gearing import beyond_backlash, geared_stepper, state_of
 from armsim.dynamics.integrator import DT, Runaway, State, Stepper, stepper
 from armsim.motion.profiles import Hold, Trajectory
 from armsim.scene.commands import Feedforward
 from armsim.scene.scene import Scene
-from armsim.unroll import Scalar, Unrolled, call
+from armsim.simulation import drives
 from armsim.world.surroundings import Surroundings
 
 BLOCK = 500  # ticks of setpoints and feedforward that numpy works out at a time
-_stepper = lru_cache(maxsize=8)(stepper)
+_stepper, _geared_stepper = lru_cache(maxsize=8)(stepper), lru_cache(maxsize=8)(geared_stepper)
 
 
 class Signals(NamedTuple):
@@ -42,28 +44,23 @@ class _Block(Shared):
         self.first, self.rows = first, rows
 
 
-@lru_cache(maxsize=16)
-def _controllers(count: int) -> Unrolled:
-    """Calls each joint's controller, and returns one row of Signals. A loop would double a tick's time."""
-
-    def control(state: list[Scalar], row: list[Scalar], *updates: Scalar) -> list[Scalar]:
-        setpoints, forwards = row[:count], row[count:]
-        terms = [call(update, [state[j], setpoints[j], forwards[j]], 4) for j, update in enumerate(updates)]
-        return [*state, *setpoints, *(term for kind in zip(*terms, strict=True) for term in kind), *forwards]
-
-    return Unrolled(control, [2 * count] * 2, settings=count)
-
-
 class ControlLoop:
     def __init__(self, scene: Scene) -> None:
         self.body, self.count = scene.body, scene.arm.joint_count
-        pairs = zip(scene.gains, self.body.links, strict=True)
-        self.pids = [JointPID(gains, link.max_torque, scene.anti_windup) for gains, link in pairs]
+        self.channels = scene.channels
+        self.is_ideal = self.body.is_ideal and all(channel.is_ideal for channel in self.channels)
+        self.pids = [
+            JointPID(gains, channel.motor.stall, scene.anti_windup)
+            if channel.is_ideal
+            else SampledPID(gains, channel, scene.anti_windup, seed=joint)
+            for joint, (gains, channel) in enumerate(zip(scene.gains, self.channels, strict=True))
+        ]
         self.feedforward: Feedforward = scene.feedforward
         self.tick = self.began = 0  # `began` is the tick at which the trajectory did
-        self.state: State = (*scene.start, *scene.arm.zero_pose)
+        self.state: State = state_of(self.body, scene.start)
         self.trajectory: Trajectory = Hold(scene.start)
-        self.open_loop: Pose | None = None  # torques that stand in for the controllers
+        self.open_loop: Pose | None = None  # demands that stand in for the controllers'
+        self.limp = False  # the motors are off, and so is their back-EMF
         self.force: Point | None = None
         self.runaways = 0
         self.payload, self.around = scene.payload, scene.surroundings  # the body carries a held part too
@@ -79,7 +76,12 @@ class ControlLoop:
 
     @property
     def speeds(self) -> Pose:
-        return self.state[self.count :]
+        return self.state[self.count : 2 * self.count]
+
+    @property
+    def shafts(self) -> Pose:
+        """The motors' own angles."""
+        return tuple(drives.shaft_of(self.body, self.state, joint)[0] for joint in range(self.count))
 
     @property
     def elapsed(self) -> float:
@@ -108,6 +110,11 @@ class ControlLoop:
             if self.open_loop is not None:
                 pid.reset()
         self.trajectory, self.began, self.open_loop, self._block = trajectory, self.tick, None, None
+        self.limp = False
+
+    def drive(self, demands: Pose | None) -> None:
+        """Open the loop, and ask the motors for these torques. None turns them off."""
+        self.open_loop, self.limp = demands or self.body.arm.zero_pose, demands is None
 
     def change(
         self,
@@ -153,8 +160,19 @@ class ControlLoop:
         elif self.feedforward == "model":
             accelerations = ((later - after) - (now - before)) / (2 * DT * DT)
             rows[:, self.count :] = self.body.torques(middle, (after - now) / DT, accelerations)
+        if self.feedforward != "none" and not self.body.is_ideal:
+            rows[:, self.count :] = self._through_motors(rows[:, self.count :], (after - now) / DT)
         listed: list[list[float]] = rows.tolist()
         return listed
+
+    def _through_motors(self, torques: Array, speeds: Array) -> Array:
+        """What to ask for, with the back-EMF; and in the full model, friction. A servo takes none."""
+        body, motors, speeds = self.body, self.body.motors, self.body.shafts(speeds)
+        if self.feedforward == "model":
+            way = np.where(np.abs(speeds) > 1e-9, np.sign(speeds), 0.0)
+            torques = torques + way * body.frictions
+            torques = torques / (1 - motors.load_friction * way * np.sign(torques))
+        return np.where(motors.is_servo, 0.0, torques + motors.back_emf * speeds)
 
     def run(self, ticks: int) -> None:
         """Advance by `ticks`, and add a packed row for each to `rows`."""
@@ -167,7 +185,7 @@ class ControlLoop:
                 else:
                     self._run_open(end - self.tick, self.open_loop)
             except Runaway:
-                self.state = (*self.angles, *self.body.arm.zero_pose)
+                self.state = state_of(self.body, self.angles)
                 self.runaways += 1
             self.tick += len(self.rows) - before
         self.torques = (
@@ -175,18 +193,24 @@ class ControlLoop:
         )
 
     def _stepper(self) -> Stepper:
-        step, arm, force = _stepper(self.body), self.body.arm, np.array(self.force or ())
-        if self.contacts:
-            self.contacts.tick, step = self.tick, self.contacts.guarding(self.body, step)
+        body, arm, force = self.body, self.body.arm, np.array(self.force or ())
+        free: Callable[..., State] = _stepper(body) if body.is_ideal else _geared_stepper(body, not self.limp)
 
         def pushed(state: State, torques: Sequence[float]) -> State:
             felt = force @ arm.jacobian(state[: self.count])[: arm.dimensions]  # τ = Jᵀ·F
-            return step(state, (felt + torques).tolist())
+            return (
+                free(state, (felt + torques).tolist())
+                if body.is_ideal
+                else free(state, torques, felt.tolist())
+            )
 
-        return step if self.force is None else pushed
+        step = free if self.force is None else pushed
+        if self.contacts:
+            self.contacts.tick, step = self.tick, self.contacts.guarding(beyond_backlash(body), step)
+        return step
 
     def _run_closed(self, upcoming: list[list[float]]) -> None:
-        control = _controllers(self.count).for_floats(*[pid.update for pid in self.pids])
+        control = drives.closed_loop(self.body).for_floats(*[pid.update for pid in self.pids])
         step, keep, pack, state = (
             self._stepper(),
             self.rows.append,
@@ -202,11 +226,16 @@ class ControlLoop:
         finally:
             self.state = state
 
-    def _run_open(self, ticks: int, torques: Pose) -> None:
-        step, unused = self._stepper(), (0.0,) * (4 * self.count)
+    def _run_open(self, ticks: int, demands: Pose) -> None:
+        step, unused, count = self._stepper(), (0.0,) * (4 * self.count), self.count
+        give = drives.open_loop(self.body).for_floats()
         for _ in range(ticks):
-            self.rows.append(struct.pack(self._layout, *self.state, *self.angles, *torques, *unused))
-            self.state = step(self.state, torques)
+            state = self.state
+            torques = demands if self.limp else give(*state, *demands)
+            self.rows.append(
+                struct.pack(self._layout, *state[: 2 * count], *state[:count], *torques, *unused)
+            )
+            self.state = step(state, torques)
 
     def take_rows(self) -> Signals:
         table = np.frombuffer(b"".join(self.rows)).reshape(-1, len(Signals._fields), self.count)

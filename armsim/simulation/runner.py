@@ -10,7 +10,7 @@ from armsim.scene.scene import MOST_SECONDS, Scene
 from armsim.simulation.activities import StepReport
 from armsim.simulation.forecast import forecast, too_long
 from armsim.simulation.log import DEFAULT_RATE, Log, Rows
-from armsim.simulation.simulation import Listener, Simulation
+from armsim.simulation.simulation import Listener, Samples, Simulation
 
 Progress = Callable[[float], None]  # called with the share that is done
 _SLICE = 2000  # ticks between reports of progress
@@ -47,11 +47,16 @@ def play(
     listeners: Sequence[Listener] = (),
     progress: Progress | None = None,
 ) -> Played:
-    log, effort = Log(scene.arm, rate), Effort(scene.body.max_torques)
+    log, effort = Log(scene.arm, rate), Effort(scene.arm.joint_count)
     weights = [step.duration + 0.2 for step in forecast(scene)]
     total, counted, behind = sum(weights), 0, 0.0
     simulation = Simulation(scene)
-    simulation.listeners += [log, lambda s: effort.add(s.signals.speeds.T, s.signals.torques.T), *listeners]
+
+    def count_effort(samples: Samples) -> None:
+        speeds, torques = samples.signals.speeds, samples.signals.torques
+        effort.add(scene.body.shafts(speeds).T, torques.T, scene.body.saturated(speeds, torques).T)
+
+    simulation.listeners += [log, count_effort, *listeners]
     while simulation.busy:
         simulation.advance(_SLICE, until_idle=True)
         ended = len(simulation.reports)

@@ -18,7 +18,7 @@ from armsim.scene import commands as c
 from armsim.scene.defaults import given
 from armsim.scene.scene import Scene
 from armsim.scene.validation import validated
-from armsim.simulation.activities import SETTLED_ERROR, Activity, Settling, StepReport
+from armsim.simulation.activities import Activity, Settling, StepReport
 from armsim.simulation.courses import Planned, course
 from armsim.simulation.detours import JOG_GAP, stays_clear, stop_short
 from armsim.simulation.diagnosis import weak_motor
@@ -26,6 +26,7 @@ from armsim.simulation.jaws import GRIP_TICKS, Fall, Jaws
 from armsim.simulation.jobs import Job
 from armsim.simulation.loop import ControlLoop, Signals
 from armsim.simulation.planner import Move, Plan, plan_move
+from armsim.simulation.resting import SETTLED_ERROR, shortfall
 from armsim.simulation.stages import Stage, Stages, after, moving
 from armsim.units import figures
 
@@ -111,9 +112,7 @@ class Simulation:
 
     @property
     def motors_on(self) -> bool:
-        return self.loop.open_loop is None or (
-            self.activity is not None and self.activity.command.kind == "torques"
-        )
+        return not self.loop.limp
 
     @property
     def thinking(self) -> bool:
@@ -230,17 +229,12 @@ class Simulation:
             case c.Push(force, duration):
                 loop.force, ticks = force, _at_least_a_tick(duration)
             case c.Torques(torques, duration):
-                limits = loop.body.max_torques
-                loop.open_loop, ticks = (
-                    tuple(np.clip(torques, -limits, limits).tolist()),
-                    _at_least_a_tick(duration),
-                )
-                if loop.open_loop != torques:
-                    warning = (
-                        f"max_torque cuts these torques to {', '.join(map(figures, loop.open_loop))} N·m."
-                    )
+                limits, ticks = loop.body.motors.stall, _at_least_a_tick(duration)
+                loop.drive(cut := tuple(np.clip(torques, -limits, limits).tolist()))
+                if cut != torques:
+                    warning = f"max_torque cuts these torques to {', '.join(map(figures, cut))} N·m."
             case c.Motors(False):
-                loop.open_loop = self.arm.zero_pose
+                loop.drive(None)
                 return
             case c.Motors(True):
                 goal = self.arm.limits.fit(self.plan.goal, self.joints) or self.plan.goal
@@ -298,10 +292,11 @@ class Simulation:
 
     def _regain(self) -> None:
         """Among obstacles, plan from where the arm is, if it is limp or held back from its setpoint."""
-        loop, off = self.loop, self.arm.distance(self.joints, self.setpoints)
-        if not self.motors_on or off > (_HELD_BACK if loop.contacts and loop.contacts.pressing else _ASTRAY):
+        loop, off = self.loop, shortfall(self.loop, self.setpoints)
+        pressing = loop.contacts and loop.contacts.pressing
+        if not self.motors_on or off > (_HELD_BACK if pressing else _ASTRAY):
             self._aim(Plan(self.arm.limits.clamp(self.joints), self.tip))
-            loop.open_loop = self.arm.zero_pose  # so that the controllers start afresh
+            loop.drive(None)  # so that the controllers start afresh
             loop.follow(Hold(self.plan.goal))
 
     def _begin_move(self, command: Move) -> bool:
@@ -392,8 +387,8 @@ class Simulation:
             case c.Pull(force):
                 loop.force = force
             case c.Retune(gains):
-                for pid, new in zip(loop.pids, gains, strict=True):
-                    pid.retune(new)
+                for pid, channel, new in zip(loop.pids, loop.channels, gains, strict=True):
+                    pid.retune(pid.gains if channel.motor.is_servo else new)
             case c.Control(feedforward, profile, anti_windup):
                 loop.change(feedforward=feedforward)
                 self.profile = profile or self.profile

@@ -55,6 +55,7 @@ class Session:
         if (
             scene.arm is not before.arm
             or scene.body.links != before.body.links
+            or scene.channels != before.channels
             or scene.surroundings != before.surroundings
         ):
             goal = simulation.plan.goal

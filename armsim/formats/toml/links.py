@@ -1,12 +1,12 @@
 """Reading an arm's links: lengths, DH rows, or a URDF and what the scene changes in it."""
 
-from armsim.formats.toml.catalogue import with_motor_filled_in
 import math
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
 from armsim.errors import shown, suggestion
+from armsim.formats.toml.catalogue import with_motor_filled_in
 from armsim.formats.toml.named_files import stamp
 from armsim.formats.toml.places import Place
 from armsim.formats.toml.schema import ArmTable
@@ -39,7 +39,9 @@ def read_arm(arm: ArmTable, place: Place, context: Context, xacro: bool) -> tupl
         _check_alike(specs, at)
         notes = _radians_warning(specs, at)
     notes += tuple(
-        str((at / index / "pid").error("a position servo closes its own loop, so pid is not used. Remove it."))
+        str(
+            (at / index / "pid").error("a position servo closes its own loop, so pid is not used. Remove it.")
+        )
         for index, spec in enumerate(specs)
         if spec.pid and spec.motor and spec.motor.full_drive_at
     )
@@ -79,7 +81,9 @@ def _link(table: dict[str, Any], place: Place, context: Context) -> LinkSpec:
     return spec
 
 
-def _spec(table: dict[str, Any], slides: bool, place: Place, context: Context, has_masses: bool = False) -> LinkSpec:
+def _spec(
+    table: dict[str, Any], slides: bool, place: Place, context: Context, has_masses: bool = False
+) -> LinkSpec:
     spec = read_table(table, LinkSpec, place, context._replace(sliding=(slides,)))
     if slides and spec.servo:  # its direction is in degrees for each unit of length
         spec = spec._replace(

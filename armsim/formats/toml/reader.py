@@ -11,7 +11,6 @@ from armsim.formats.toml.steps import StepReader
 from armsim.formats.toml.tables import as_number, read_table, read_value
 from armsim.formats.toml.world import fitted_to_world, read_world
 from armsim.keys import Context, keys_of
-from armsim.scene.commands import Control
 from armsim.scene.scene import Scene
 from armsim.scene.validation import context_of
 from armsim.units import UNITS, number

@@ -1,15 +1,15 @@
 """The outer tables of format 1. Links and steps declare their own keys, in `scene`."""
 
-from armsim.control.sensors import Sensor
-from armsim.scene.motors import MotorSpec
 from typing import Annotated, Any, NamedTuple
 
 from armsim import keys as k
 from armsim.control.pid import Gains
+from armsim.control.sensors import Sensor
 from armsim.kinematics.dh import DHRow
 from armsim.kinematics.servos import Servo
 from armsim.scene.commands import Feedforward, Profile
 from armsim.scene.links import LinkSpec
+from armsim.scene.motors import MotorSpec
 from armsim.scene.tools import JawsServo, PenServo
 from armsim.units import STANDARD_GRAVITY, UNITS
 from armsim.world.world import Obstacle, Part, World
