@@ -11,7 +11,17 @@ _ROOT = _PACKAGE / "data" if (_PACKAGE / "data" / "scenes").is_dir() else _PACKA
 ASSETS = _ROOT / "assets"
 SCENES = _ROOT / "scenes"
 
-_FIRST = ("one-link", "two-link", "three-link", "pick-and-place", "shapes", "plotter", "six-link")
+_FIRST = (
+    "one-link",
+    "two-link",
+    "three-link",
+    "pick-and-place",
+    "stacking",
+    "threading",
+    "shapes",
+    "plotter",
+    "six-link",
+)
 
 
 def bundled_scenes() -> dict[str, Path]:

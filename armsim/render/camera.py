@@ -25,10 +25,11 @@ class Camera:
     """Shows a plane, y up. At first it fits the box from `low` to `high` into its rectangle."""
 
     def __init__(self, low: Array, high: Array) -> None:
+        self.rect = self.frame = Rect(0, 0, 100, 100)  # all that it shows, and the part that the box fits
+        self.show(low, high)
+
+    def show(self, low: Array, high: Array) -> None:
         self._middle, self._size = (low + high) / 2, high - low
-        self.rect = self.frame = Rect(
-            0, 0, 100, 100
-        )  # all that it shows, and the part that it fits the box to
         self.fit()
 
     def fit(self) -> None:
@@ -43,7 +44,7 @@ class Camera:
 
     @property
     def key(self) -> tuple[float, ...]:
-        return (*self.rect, *self.frame, *self.centre, self.zoom)
+        return (*self.rect, *self.frame, *self.centre, *self._size, self.zoom)
 
     def to_screen(self, points: Array) -> Array:
         scale = self.scale

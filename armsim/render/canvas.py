@@ -15,6 +15,8 @@ from armsim.render.theme import Colour, Theme
 from armsim.resources import ASSETS
 
 Spot = Sequence[float] | Array
+CIRCLE = np.column_stack([f(np.linspace(0, math.tau, 96, endpoint=False)) for f in (np.cos, np.sin)])
+_LARGEST_SPRITE = 48  # pixels of radius
 
 
 @lru_cache(maxsize=32)
@@ -163,6 +165,9 @@ class Canvas:
     def disc(self, at: Spot, radius: float, colour: Colour, hole: float = 0.0) -> None:
         if max(abs(at[0]), abs(at[1])) > 1e5:
             return
+        if radius * self.scale > _LARGEST_SPRITE and not hole:
+            self.polygon(np.add(at, radius * self.scale * CIRCLE), colour)
+            return
         (x, quarter_x), (y, quarter_y) = divmod(round(4 * at[0]), 4), divmod(round(4 * at[1]), 4)
         sprite = _disc(
             round(radius * self.scale, 1), round(hole * self.scale, 1), colour, quarter_x, quarter_y
@@ -209,10 +214,12 @@ class Canvas:
                 if len(part := listed[first : last + 1]) > 1:
                     self._hairline(part, colour)
 
-    def polygon(self, points: Array, colour: Colour) -> None:
-        corners = np.clip(points, -8000, 16_000).tolist()
-        pygame.draw.polygon(self.surface, colour, corners)
-        pygame.draw.aalines(self.surface, colour, True, corners)
+    def polygon(self, points: Array, colour: Colour, edge: Colour | None = None) -> None:
+        if len(points) < 3:
+            return
+        corners = np.clip(points, -8000, 16_000)
+        pygame.draw.polygon(self.surface, colour, corners.round().tolist())
+        pygame.draw.aalines(self.surface, edge or colour, True, corners.tolist())
 
     def polylines(self, lines: Sequence[Sequence[Sequence[float]]], colour: Colour) -> None:
         for line in lines:

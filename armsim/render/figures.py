@@ -1,4 +1,4 @@
-"""The arm, and what is drawn round it in every view."""
+"""What is drawn round the arm in every view: its target, traces, ink and routes."""
 
 import math
 from itertools import pairwise
@@ -7,65 +7,19 @@ import numpy as np
 from pygame import Rect
 
 from armsim.arrays import Array, Mask, Point, Pose
-from armsim.kinematics.arm import Arm
+from armsim.motion.blending import Blend
 from armsim.motion.shapes import GLIDE, TRAVEL
 from armsim.motion.timing import PathTrajectory
 from armsim.motion.tracing import PathDoesNotFit
-from armsim.render.canvas import Canvas, polar
+from armsim.render.canvas import Canvas, Spot, polar
+from armsim.render.linkage import link_colours
 from armsim.render.theme import Colour, mix
 from armsim.render.trails import Traces
-from armsim.render.views import SideView, TopView, View
+from armsim.render.views import View
 from armsim.simulation.planner import Plan
 
 _FADES = 10  # shades along a trace
 _MOST_PREVIEW = 40_000  # points
-
-
-def link_width(canvas: Canvas, view: View) -> float:
-    """Many short links are drawn thinner, or their joints would hide them."""
-    count, reach = view.arm.joint_count, view.camera.scale * view.arm.reach / canvas.scale
-    return round(min(max(reach / max(24, 4.5 * count), 5.0 if count <= 4 else 3.0), 15.0))
-
-
-def draw_outline(canvas: Canvas, view: View, spots: Array, colour: Colour) -> None:
-    """An arm in one flat colour: a ghost, or a shadow."""
-    width, places = link_width(canvas, view), spots.tolist()
-    for start, end in pairwise(places):
-        canvas.line(start, end, colour, 0.8 * width)
-    for place in places:
-        canvas.disc(place, 0.55 * width, colour)
-
-
-def link_colours(canvas: Canvas, arm: Arm) -> list[Colour]:
-    """From the base to the tip. A link that only follows is grey."""
-    own = {index: canvas.theme.joints[joint] for joint, index in enumerate(arm.chain.driven)}
-    return [own.get(index, canvas.theme.muted) for index in arm.chain.path]
-
-
-def draw_arm(
-    canvas: Canvas, view: View, points: Array, pose: Pose, selected: int | None, loaded: bool
-) -> None:
-    theme, width, chain = canvas.theme, link_width(canvas, view), view.arm.chain
-    spots, colours = view.project(points, pose).tolist(), link_colours(canvas, view.arm)
-    order, taper = list(range(len(colours))), min(1.0, 3 / len(colours))
-    if isinstance(view, TopView):  # the low links first
-        order.sort(key=lambda link: points[link, 2] + points[link + 1, 2])
-    if isinstance(view, SideView) and points[0, 2] > 0:  # the column that it stands on
-        canvas.line(view.project(points[0] * (1, 1, 0), pose).tolist(), spots[0], theme.border, 1.6 * width)
-    canvas.disc(spots[0], 1.35 * width, theme.border)
-    for link in order:
-        size = width * (1 - 0.12 * taper * link)
-        canvas.line(spots[link], spots[link + 1], colours[link], size)
-        canvas.disc(spots[link + 1], size / 2, colours[link])
-    for link in (link for link in order if chain.path[link] in chain.driven):
-        size = width * (0.9 - 0.08 * taper * link)
-        canvas.disc(spots[link], size + 1.5, theme.background)
-        canvas.disc(spots[link], size, colours[link])
-        chosen = chain.driven.index(chain.path[link]) == selected
-        canvas.disc(spots[link], 0.42 * size, theme.text if chosen else theme.background)
-    if loaded:
-        canvas.disc(spots[-1], 0.95 * width, theme.muted)
-    canvas.disc(spots[-1], max(0.3 * width, 2.5), theme.text)
 
 
 def _marker_size(canvas: Canvas, view: View) -> float:
@@ -152,6 +106,26 @@ def draw_route(
             canvas.curve(run, faint)
         for run in _runs(spots, drawn & misfit.bad):
             canvas.curve(run, theme.warning, bold=True)
+
+
+def draw_dotted(canvas: Canvas, spots: Array, colour: Colour) -> None:
+    along = np.linalg.norm(np.diff(spots, axis=0, prepend=spots[:1]), axis=1).cumsum()
+    marks = np.linspace(0, along[-1], min(int(along[-1] / canvas.px(7)) + 2, 600))
+    for x, y in zip(*(np.interp(marks, along, values).tolist() for values in spots.T), strict=True):
+        canvas.disc((round(2 * x) / 2, round(2 * y) / 2), 1.4, colour)
+
+
+def draw_detour(canvas: Canvas, view: View, pose: Pose, route: Blend) -> None:
+    """The way that the tip takes round obstacles."""
+    tips = view.arm.tip(route.at(np.linspace(0, route.duration, 300)))
+    draw_dotted(canvas, view.project(tips, pose), canvas.theme.target)
+
+
+def draw_cross(canvas: Canvas, at: Spot, colour: Colour) -> None:
+    """The mark of a pose that collides."""
+    for width, ink in ((4.5, canvas.theme.background), (2.2, colour)):
+        for angle in (math.pi / 4, -math.pi / 4):
+            canvas.line(polar(at, angle, canvas.px(7)), polar(at, angle, -canvas.px(7)), ink, width)
 
 
 def draw_force(canvas: Canvas, view: View, tip: Array, pose: Pose, force: Point, full_force: float) -> None:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from armsim.formats.meshes.mesh import Mesh, capsule_between, cylinder_between, 
 from armsim.kinematics import vectors as v
 from armsim.kinematics.chain import GROUND
 from armsim.kinematics.vectors import Transform
+from armsim.render.blocks import Block
 from armsim.render.canvas import Canvas
 from armsim.render.orbit import OrbitView
 from armsim.render.solids import Model, draw_model, draw_shadow
@@ -17,9 +19,18 @@ from armsim.render.theme import Colour, Theme, mix
 from armsim.scene.robot import Finger, Visual
 from armsim.scene.scene import Scene
 from armsim.simulation.simulation import Simulation
+from armsim.world.shapes import Box
 
 Part = tuple[int, Mesh, Colour]
 _SIDES = 14
+_FINGER_STEPS = 24
+
+
+class Fit(NamedTuple):
+    """What the arm's two ends meet."""
+
+    ground: float | None = None  # the height of what it stands on
+    gripper: float = 0.0  # the length at the end of its last link that a gripper takes up
 
 
 def _opened(finger: Finger, share: float) -> Transform:
@@ -39,14 +50,15 @@ class Machine:
         self._fingers: list[
             tuple[int, tuple[Finger, ...]]
         ] = []  # frames after those of the joints and the ground
-        self._models: dict[str, Model] = {}
+        self._model: tuple[object, Model | None] = None, None
+        self._stop: tuple[object, float] = None, 0.0  # a part, and the opening that it leaves
 
     def load(self) -> Generator[float, None, list[str]]:
         """Until its meshes have come, it is drawn plain. Returns notes on those left out."""
         from armsim.formats.meshes.loading import load_visuals
 
         shapes, notes = yield from load_visuals(self.robot.visuals if self.robot else ())
-        self._shapes, self._models = shapes, {}
+        self._shapes, self._model = shapes, (None, None)
         self._fingers = list(
             dict.fromkeys((shape.joint, shape.fingers) for shape, _ in shapes if shape.fingers)
         )
@@ -65,22 +77,56 @@ class Machine:
             fingers.append(frames[joint] @ np.reshape(moved.flat(), (4, 4)))
         return np.concatenate([frames, fingers]) if fingers else frames
 
-    def draw(self, canvas: Canvas, view: OrbitView, simulation: Simulation) -> None:
-        theme, pose = canvas.theme, simulation.joints
+    @property
+    def has_fingers(self) -> bool:
+        return bool(self._fingers)
+
+    def opening(self, simulation: Simulation) -> float:
+        """Of a URDF's fingers, which close no further than the part between them lets them."""
+        around, pose = simulation.loop.around, simulation.joints
+        closed = float(simulation.jaws.at(simulation.loop.tick))
+        if not self._fingers or not closed:
+            return 1 - closed
+        within = around.parts_at(simulation.tip) if around.held is None else [around.held]
+        if not within:
+            return 1 - closed
+        key = within[0], simulation.jaws.since * (around.held is None), around.boxes[within[0]]
+        if self._stop[0] != key:
+            self._stop = key, self._meeting(pose, around.box_of(within[0], pose))
+        return 1 - closed * (1 - self._stop[1])
+
+    def _meeting(self, pose: Pose, part: Box) -> float:
+        """The opening at which the fingers would sink into the part any further."""
+        first, least = len(self.arm.chain.joints) + 1, None
+        for share in np.linspace(1, 0, _FINGER_STEPS + 1).tolist():
+            frames, inside = self.frames(pose, share), 0
+            for shape, mesh in (pair for pair in self._shapes if pair[0].fingers):
+                frame = frames[first + self._fingers.index((shape.joint, shape.fingers))]
+                spots = np.vstack([mesh.vertices, mesh.vertices[mesh.faces].mean(axis=1)])
+                local = (spots @ frame[:3, :3].T + frame[:3, 3] - part.centre) @ part.rotation
+                inside += int((np.abs(local) < part.half).all(axis=1).sum())
+            least = inside if least is None else least
+            if inside > least:
+                return float(min(share + 0.5 / _FINGER_STEPS, 1.0))
+        return 0.0
+
+    def draw(
+        self, canvas: Canvas, view: OrbitView, simulation: Simulation, blocks: list[Block], fit: Fit
+    ) -> None:
+        theme = canvas.theme
         seen = view.orbit.axes, view.camera.scale, view.camera.to_screen(np.zeros(2)).tolist()
-        model, frames = self.model(theme), self.frames(pose)
-        draw_shadow(canvas.surface, model, frames, *seen, view.ground, theme.shadow, 170)
-        draw_model(canvas.surface, model, frames, *seen)
-        if simulation.loop.body.payload > 0:
-            size = min(1.6 * self.radii[-1] * view.camera.scale / canvas.scale, 60)
-            canvas.disc(view.project(self.arm.tip(pose), pose).tolist(), max(size, 5), theme.muted)
+        model, frames = self.model(theme, fit), self.frames(simulation.joints, self.opening(simulation))
+        shade = mix(theme.shadow, theme.steel, 0.4 * (view.solid and theme.name == "light"))
+        draw_shadow(canvas.surface, model, frames, *seen, view.ground, shade, 170, blocks)
+        draw_model(canvas.surface, model, frames, *seen, blocks=blocks)
 
-    def model(self, theme: Theme) -> Model:
-        if theme.name not in self._models:
-            self._models[theme.name] = Model(self._parts(theme))
-        return self._models[theme.name]
+    def model(self, theme: Theme, fit: Fit) -> Model:
+        if (theme.name, fit) != self._model[0] or self._model[1] is None:
+            self._model = (theme.name, fit), Model(self._parts(theme, fit))
+        assert self._model[1]
+        return self._model[1]
 
-    def _parts(self, theme: Theme) -> list[Part]:
+    def _parts(self, theme: Theme, fit: Fit) -> list[Part]:
         chain = self.arm.chain
         ground, parts = len(chain.joints), list[Part]()
         colours = {index: theme.joints[joint] for joint, index in enumerate(chain.driven)}
@@ -91,9 +137,9 @@ class Machine:
             parts.append((frame, mesh, shape.colour or colours.get(shape.joint, theme.muted)))
         for index in chain.path:
             if not self._is_covered(index):
-                parts += self._plain_link(index, colours.get(index, theme.muted), theme)
+                parts += self._plain_link(index, colours.get(index, theme.muted), theme, fit.gripper)
         if not self._is_covered(GROUND) and not self._is_covered(chain.path[0]):
-            parts += [(ground, mesh, mix(theme.border, theme.muted, 0.45)) for mesh in self._pedestal()]
+            parts += [(ground, mesh, theme.steel) for mesh in self._pedestal(fit.ground)]
         return parts
 
     def _is_covered(self, index: int) -> bool:
@@ -111,14 +157,17 @@ class Machine:
     def _is_covered_beyond(self, index: int) -> bool:
         return len({shape.joint for shape, _ in self._shapes} - {index}) > len(self.arm.chain.path) / 2
 
-    def _plain_link(self, index: int, colour: Colour, theme: Theme) -> list[Part]:
+    def _plain_link(self, index: int, colour: Colour, theme: Theme, gripper: float) -> list[Part]:
         arm, joint = self.arm, self.arm.chain.joints[index]
         radius, axis = max(self.radii[index], 0.004 * arm.reach), np.array(joint.axis)
         steel, parts = mix(theme.muted, colour, 0.25), list[Part]()
         if math.hypot(*arm.rods[index]) > 0:
             rod = np.array(arm.rods[index])
             end = rod * max(1 - radius / np.linalg.norm(rod), 0.01) if index == arm.chain.last else rod
-            parts.append((index, capsule_between(v.ZERO, end, radius, _SIDES), colour))
+            mesh = capsule_between(v.ZERO, end, radius, _SIDES)
+            if gripper and index == arm.chain.last:
+                mesh = cylinder_between(v.ZERO, rod * (1 - gripper / np.linalg.norm(rod)), radius, _SIDES)
+            parts.append((index, mesh, colour))
         if joint.slides:  # a bar that runs through a sleeve on the link before
             low, high = arm.spans[arm.chain.driven.index(index)] if index in arm.chain.driven else (0.0, 0.0)
             bar = cylinder_between(
@@ -149,17 +198,15 @@ class Machine:
             return [sphere(1.2 * size, 24)]
         return [cylinder_between(v.scale(joint.axis, -size), v.scale(joint.axis, size), size)]
 
-    def _pedestal(self) -> list[Mesh]:
+    def _pedestal(self, ground: float | None) -> list[Mesh]:
         first = self.arm.chain.joints[self.arm.chain.path[0]]
         radius, top = (
             max(self.radii[self.arm.chain.path[0]], 0.004 * self.arm.reach),
             np.array(first.origin.translation),
         )
         foot = np.array([top[0], top[1], min(0.0, top[2] - 2.2 * radius)])
+        if ground is not None:
+            foot[2] = ground
         plate = cylinder_between(foot, foot + np.array([0, 0, 0.6 * radius]), 4 * radius, 28)
-        return [
-            plate,
-            cylinder_between(
-                foot + np.array([0, 0, 0.6 * radius]), top - np.array([0, 0, 1.59 * radius]), 2 * radius
-            ),
-        ]
+        low, high = foot + np.array([0, 0, 0.6 * radius]), top - np.array([0, 0, 1.59 * radius])
+        return [plate, cylinder_between(low, high, 2 * radius)] if high[2] > low[2] else [plate]

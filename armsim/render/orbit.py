@@ -1,30 +1,35 @@
 """The 3D view: the ground under an arm in space, and the handles of its target."""
 
 import math
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 
 from armsim.arrays import Array, Point, Pose
 from armsim.kinematics.arm import Arm
+from armsim.render.blocks import Block, blocks_of, depth_order
 from armsim.render.camera import Orbit, multiples, round_step
 from armsim.render.canvas import Canvas, Spot
 from armsim.render.theme import mix
+from armsim.render.things import Thing, convex_hull
 from armsim.render.views import View, places_reached
 from armsim.simulation.planner import Plan
 from armsim.units import number
+from armsim.world.surroundings import Surroundings
 
 _RING = np.column_stack([np.cos(turn := np.linspace(0, math.tau, 120)), np.sin(turn), 0 * turn])
 _POINTER, _ASIDE = 58, 32  # points from the target to its handles
 
 
 class OrbitView(View):
-    title = "3D · drag to orbit"
+    title, upright = "3D · drag to orbit", False
 
     def __init__(self, arm: Arm, start: Pose) -> None:
         places = places_reached(arm)
         self.radius = max(float(np.hypot(places[:, 0], places[:, 1]).max()), 0.5 * arm.reach)
-        self.ground, low = 0.0, min(float(arm.points(start)[:, 2].min()), -0.42 * self.radius)
+        self._reached = self.radius
+        self.stand_on(None)
+        low = min(float(arm.points(start)[:, 2].min()), -0.42 * self.radius)
         self.orbit = Orbit(arm.yaw(start) - math.radians(58))
         # The highest that any joint comes on the screen, from whichever side the arm is seen.
         tilt = self.orbit.elevation
@@ -32,37 +37,77 @@ class OrbitView(View):
         top = max(float(heights.max()), 0.45 * self.radius)
         super().__init__(arm, [], np.array([[-0.9 * self.radius, low], [0.9 * self.radius, top]]))
 
+    def take_in(self, around: Surroundings) -> None:
+        """The ground grows to lie under the things that are near."""
+        self.stand_on(around.world.floor)
+        far = [np.hypot(*solid.corners.T[:2]).max() + solid.rounding for solid in around.solids]
+        self.radius = min(max([self._reached, *(1.05 * float(each) for each in far)]), 1.4 * self._reached)
+        super().take_in(around)
+
+    def _spread(self, points: Array) -> Array:
+        ground = 0.9 * self.radius * _RING + (0, 0, self.ground)
+        return self.flatten(np.vstack([points, ground]), self.arm.zero_pose)
+
+    def stand_on(self, floor: float | None) -> None:
+        self.ground, self.solid = floor or 0.0, floor is not None
+
     def flatten(self, points: Array, pose: Pose) -> Array:
         return points @ self.orbit.axes[:2].T
 
     def point_at(self, spot: Spot, goal: Pose) -> Point:
         """On the level of the goal's tip."""
-        height, axes = self.arm.tip_point(goal)[2], self.orbit.axes[:2]
+        return self.on_level(spot, self.arm.tip_point(goal)[2])
+
+    def on_level(self, spot: Spot, height: float) -> Point:
+        axes = self.orbit.axes[:2]
         level = np.linalg.solve(axes[:, :2], self.camera.to_world(spot) - height * axes[:, 2])
         x, y = (level / max(1.0, math.hypot(*level) / (3 * self.radius))).tolist()
         return x, y, height
 
     def backdrop_key(self, goal: Pose) -> Hashable:
-        return self.camera.key, self.orbit.azimuth, self.orbit.elevation, self.ground
+        return self.camera.key, self.orbit.azimuth, self.orbit.elevation, self.ground, self.solid
 
     def draw_backdrop(self, canvas: Canvas, goal: Pose) -> None:
         theme, unit, rect, radius = canvas.theme, self.arm.unit, self.camera.rect, self.radius
         step, level = round_step(radius / unit.metres / 7), np.array([0, 0, self.ground])
         canvas.fill(rect, theme.background)
         floor = self.project(radius * _RING + level, goal)
-        canvas.polygon(floor, theme.region)
-        canvas.curve(floor, mix(theme.region, theme.accent, 0.35), bold=True)
+        if self.solid:  # a table top, with an edge
+            rim = self.project(radius * (_RING - (0, 0, 0.035)) + level, goal)
+            canvas.polygon(rim, mix(theme.floor, theme.steel, 0.5))
+        canvas.polygon(floor, theme.floor if self.solid else theme.region)
+        canvas.curve(floor, theme.steel if self.solid else mix(theme.region, theme.accent, 0.35), bold=True)
+        lines = mix(theme.floor, theme.steel, 0.3) if self.solid else mix(theme.grid, theme.border, 0.5)
         for offset in multiples(step * unit.metres, -radius, radius):
             half = math.sqrt(max(radius**2 - offset**2, 0))
             for ends in ([[offset, -half, 0], [offset, half, 0]], [[-half, offset, 0], [half, offset, 0]]):
-                canvas.curve(self.project(ends + level, goal), mix(theme.grid, theme.border, 0.5))
+                canvas.curve(self.project(ends + level, goal), lines)
         origin, *tips = self.project(np.array([[0, 0, 0], [radius, 0, 0], [0, radius, 0]]) + level, goal)
         for name, end, colour in zip("xy", tips, theme.axes, strict=False):
             canvas.arrow(origin, end, mix(theme.region, colour, 0.6), 1.4)
             outwards = (end - origin) / max(math.dist(end, origin), 1.0)
             canvas.text(name, end + canvas.px(11) * outwards, colour, 13, "center", True)
-        words = f"ground: z = {number(self.ground / unit.metres)}, squares of {number(step)} {unit.name}"
+        words = f"z = {number(self.ground / unit.metres)}, squares of {number(step)} {unit.name}"
+        words = f"{'floor' if self.solid else 'ground'}: {words}"
         canvas.text(words, (rect.left + canvas.px(8), rect.bottom - 4), theme.muted, 11, "bottomleft")
+
+    def blocks(self, things: Sequence[Thing]) -> list[tuple[int, Block]]:
+        """Each with its thing's index, the furthest first."""
+        blocks = blocks_of(self, self.orbit.axes, things)
+        return [(index, blocks[index]) for index in depth_order(blocks)]
+
+    def draw_things(self, canvas: Canvas, things: Sequence[Thing]) -> None:
+        """Their shadows show how high they are."""
+        theme, pose = canvas.theme, self.arm.zero_pose
+        for shape in (thing.shape for thing in things):
+            foot = (shape.corners + shape.rounding * _RING[::3, None]) if shape.rounding else shape.corners
+            foot = foot.reshape(-1, 3) * (1, 1, 0) + (0, 0, self.ground)
+            if np.hypot(foot[:, 0], foot[:, 1]).max() < self.radius:
+                shade = mix(theme.floor if self.solid else theme.region, theme.shadow, 0.6)
+                canvas.polygon(convex_hull(self.project(foot, pose)), shade)
+        for _, block in self.blocks(things):
+            for face, colour in block.faces:
+                canvas.polygon(face, colour)
 
     def handles(self, plan: Plan, scale: float) -> dict[str, Array]:
         """The pixel of each."""

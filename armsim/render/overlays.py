@@ -11,8 +11,8 @@ from armsim.kinematics.aims import OTHER_ELBOW
 from armsim.kinematics.arm import Arm
 from armsim.kinematics.limits import wrap
 from armsim.render.canvas import Canvas, Spot, polar
-from armsim.render.figures import link_width
 from armsim.render.labels import Labels
+from armsim.render.linkage import link_radii
 from armsim.render.views import TopView, View
 from armsim.units import angle_text
 
@@ -31,7 +31,7 @@ def other_elbow(arm: Arm, pose: Pose) -> Pose | None:
 
 def _labels(canvas: Canvas, view: View, spots: Sequence[Spot]) -> Labels:
     labels = Labels(canvas, view.camera.rect.inflate(0, -canvas.px(38)))  # clear of the axes' names
-    labels.avoid(spots, link_width(canvas, view) + 4)
+    labels.avoid(spots, 2 * max(link_radii(canvas, view)) + 4)
     labels.avoid([spots[-1]] * 2, 30)  # the target's marker
     return labels
 

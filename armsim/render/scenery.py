@@ -1,6 +1,7 @@
 """All that is behind the arm in one view. It changes seldom, so it is kept as pictures."""
 
 from collections.abc import Hashable
+from typing import NamedTuple
 
 import numpy as np
 from pygame import Surface
@@ -8,7 +9,11 @@ from pygame import Surface
 from armsim.motion.tracing import PathDoesNotFit
 from armsim.render import figures, overlays
 from armsim.render.canvas import Canvas
+from armsim.render.linkage import draw_outline, draw_stand
+from armsim.render.orbit import OrbitView
+from armsim.render.solutions import collision
 from armsim.render.theme import mix
+from armsim.render.things import Thing, draw_floor, draw_things
 from armsim.render.trails import Ink, Traces
 from armsim.render.views import View
 from armsim.simulation.planner import Plan
@@ -17,29 +22,47 @@ from armsim.simulation.simulation import Simulation
 _FADE_SECONDS = 0.25  # between two redrawings of the whole trace
 
 
+class Setting(NamedTuple):
+    """What keeps still round the arm."""
+
+    things: tuple[Thing, ...]
+    floor: float | None
+    footing: float | None  # the height that the arm's stand reaches down to
+
+
 class Scenery:
     def __init__(self, view: View) -> None:
         self.view = view
-        self._ground = self._picture = Surface((1, 1))  # grid, route and ink; those, ghosts and traces
+        # Each is drawn over the one before: the grid; things, routes and ink; ghosts and traces.
+        self._backdrop = self._ground = self._picture = Surface((1, 1))
+        self._backdrop_key: Hashable = None
         self._ground_key: Hashable = None
         self._key: object = None
         self._inked, self._traced = 0, 0.0
 
     def draw(
-        self, canvas: Canvas, simulation: Simulation, ink: Ink, traces: Traces | None, ghost: bool, twin: bool
+        self,
+        canvas: Canvas,
+        simulation: Simulation,
+        setting: Setting,
+        ink: Ink,
+        traces: Traces | None,
+        ghost: bool,
+        twin: bool,
     ) -> None:
         """`ghost` shows the goal pose, and `twin` its other elbow."""
         view, plan, rect = self.view, simulation.plan, self.view.camera.rect
-        route = (plan.path, simulation.misfit) if view.shows_ink else None
-        ground_key = (view.backdrop_key(plan.goal), canvas.theme.name, canvas.scale, ink, ink.edition, route)
+        backdrop_key = (view.backdrop_key(plan.goal), canvas.theme.name, canvas.scale)
+        if backdrop_key != self._backdrop_key:
+            view.draw_backdrop(canvas, plan.goal)
+            self._backdrop_key, self._backdrop = backdrop_key, canvas.surface.subsurface(rect).copy()
+        routes = (plan.path, plan.route, simulation.misfit) if view.shows_ink else None
+        ground_key = (backdrop_key, setting, ink, ink.edition, routes)
         if ground_key != self._ground_key:
-            self._draw_ground(canvas, plan, simulation.misfit)
-            self._ground_key, self._ground, self._inked = (
-                ground_key,
-                canvas.surface.subsurface(rect).copy(),
-                0,
-            )
-            self._picture = self._ground.copy()
+            canvas.surface.blit(self._backdrop, rect)
+            self._draw_ground(canvas, setting, plan, simulation.misfit)
+            self._ground_key, self._ground = ground_key, canvas.surface.subsurface(rect).copy()
+            self._picture, self._inked = self._ground.copy(), 0
         if view.shows_ink and self._inked < ink.count:
             self._add_ink(canvas, ink, plan)
         traces = traces if traces and len(traces.times) else None
@@ -48,8 +71,8 @@ class Scenery:
         key = (ground_key, (ghost or twin) and plan.goal, ghost, twin, fading, labels)
         canvas.surface.blit(self._picture if key == self._key else self._ground, rect)
         if key != self._key:
-            view.draw_labels(canvas, labels)
-            self._draw_ghosts(canvas, plan, ghost, twin)
+            view.draw_labels(canvas, labels, view.upright and setting.floor is not None)
+            self._draw_ghosts(canvas, simulation, ghost, twin)
             if traces:
                 figures.draw_traces(canvas, view, traces, simulation.joints, simulation.time)
                 self._traced = float(traces.times[-1])
@@ -58,11 +81,22 @@ class Scenery:
         elif traces:
             figures.draw_traces(canvas, view, traces, simulation.joints, simulation.time, self._traced)
 
-    def _draw_ground(self, canvas: Canvas, plan: Plan, misfit: PathDoesNotFit | None) -> None:
+    def _draw_ground(
+        self, canvas: Canvas, setting: Setting, plan: Plan, misfit: PathDoesNotFit | None
+    ) -> None:
         view, theme = self.view, canvas.theme
-        view.draw_backdrop(canvas, plan.goal)
+        if isinstance(view, OrbitView):
+            view.draw_things(canvas, setting.things)
+        else:
+            if view.upright and setting.floor is not None:
+                draw_floor(canvas, view, setting.floor)
+            if view.plane(plan.goal) is None:  # a cut turns with the arm, so it is drawn in each frame
+                draw_things(canvas, view, setting.things, plan.goal)
+            draw_stand(canvas, view, view.arm.points(plan.goal)[0], plan.goal, setting.footing)
         if view.shows_ink:
             figures.draw_route(canvas, view, plan.goal, plan.path, misfit)
+            if plan.route:
+                figures.draw_detour(canvas, view, plan.goal, plan.route)
         if view.title:
             corner = (view.camera.rect.right - canvas.px(8), view.camera.rect.top + 4)
             canvas.text(view.title, corner, theme.text, 12, "topright", True, backing=theme.background)
@@ -76,10 +110,15 @@ class Scenery:
                     figures.draw_stroke(Canvas(paper, canvas.theme, canvas.scale), stroke)
             self._inked = ink.count
 
-    def _draw_ghosts(self, canvas: Canvas, plan: Plan, ghost: bool, twin: bool) -> None:
-        view, theme = self.view, canvas.theme
+    def _draw_ghosts(self, canvas: Canvas, simulation: Simulation, ghost: bool, twin: bool) -> None:
+        view, theme, plan, around = self.view, canvas.theme, simulation.plan, simulation.loop.around
         other = overlays.other_elbow(view.arm, plan.goal) if twin else None
-        for pose, tint, share in ((other, theme.target, 0.22), (ghost and plan.goal, theme.text, 0.16)):
+        hits = other and around.world.is_solid and collision(around, other, plan.target)
+        tint = theme.warning if hits else theme.target
+        for pose, colour, share in ((other, tint, 0.22), (ghost and plan.goal, theme.text, 0.16)):
             if pose:
                 spots = view.project(view.arm.points(pose), pose)
-                figures.draw_outline(canvas, view, spots, mix(theme.region, tint, share))
+                draw_outline(canvas, view, spots, mix(theme.region, colour, share))
+        if other and hits:
+            elbow = view.project(view.arm.points(other)[view.arm.dimensions - 1], other).tolist()
+            figures.draw_cross(canvas, elbow, theme.warning)

@@ -6,7 +6,7 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import pairwise, repeat
+from itertools import islice, pairwise, repeat
 from math import ceil, floor
 
 import numpy as np
@@ -14,11 +14,11 @@ import pygame
 
 from armsim.arrays import Array
 from armsim.formats.meshes.mesh import Indices, Mesh
+from armsim.render.blocks import LIGHT, Block, first_hiding
 from armsim.render.theme import Colour
 
 _Polygon = Sequence[tuple[float, float]]
 
-_LIGHT = np.array([-0.35, 0.6, 0.72])  # in the view's axes
 _AMBIENT, _DIFFUSE, _SHEEN = 0.42, 0.6, 22.0
 _DARKEST = 56  # black parts are lifted to this, or they would vanish on a dark background
 _MOST_SMOOTHED = 1_000_000  # pixels. A larger picture is drawn at its own size, not at twice that.
@@ -114,7 +114,7 @@ def _cropped(polygon: _Polygon, size: tuple[int, int]) -> _Polygon:
 
 def _shades(colours: Array, normals: Array, alpha: int, most: int) -> list[int]:
     """Pixel values, with alpha multiplied in, and with channels that run up to `most`."""
-    lit = np.maximum(normals @ _LIGHT, 0.0)[:, None]
+    lit = np.maximum(normals @ LIGHT, 0.0)[:, None]
     shaded = np.minimum(colours * (_AMBIENT + _DIFFUSE * lit) + _SHEEN * lit**4, 255)
     red, green, blue = (shaded * (alpha * most / 255**2) + 0.5).astype(np.uint32).T
     values: list[int] = (
@@ -142,6 +142,13 @@ def _strips(low: Array, high: Array, bounds: pygame.Rect) -> Iterator[pygame.Rec
             yield pygame.Rect(left, top, right - left, _STRIP).clip(bounds)
 
 
+def _draw_block(layer: pygame.Surface, block: Block, corner: Sequence[int], zoom: float, most: int) -> None:
+    faces = [(face, [part * most // 255 for part in (*colour, 255)]) for face, colour in block.faces]
+    for face, colour in faces if block.moving else [(block.outline, [0, 0, 0, 0])]:
+        corners = np.floor((face - corner) * zoom).tolist()
+        pygame.draw.polygon(layer, colour, _cropped(corners, layer.get_size()))
+
+
 def draw_model(
     surface: pygame.Surface,
     model: Model,
@@ -150,8 +157,13 @@ def draw_model(
     scale: float,
     origin: Sequence[float],
     alpha: int = 255,
+    blocks: Sequence[Block] = (),
 ) -> None:
-    """Below an `alpha` of 255 it is a ghost, through which the background shows, but not its own far side."""
+    """Below an `alpha` of 255 it is a ghost, through which the background shows, but not its own far side.
+
+    `blocks` come furthest first. Those that move are drawn with it. The rest are on the surface already,
+    and rub out what they hide.
+    """
     if not len(model.corners):
         return
     normals = _placed(model.normals, model.frames, axes @ frames[:, :3], shifted=False)
@@ -161,7 +173,9 @@ def draw_model(
     corners = _placed(model.corners[front], model.frames[front], _to_pixels(axes, scale, origin) @ frames)
     if not np.isfinite(corners).all():
         return
-    area = _bounds(surface, corners[:, :, 0], corners[:, :, 1], (1, 1))
+    carried = [block.outline for block in blocks if block.moving and len(block.outline)]
+    x, y = np.concatenate([corners[:, :, :2].reshape(-1, 2), *carried]).T
+    area = _bounds(surface, x, y, (1, 1))
     if not area.w * area.h:
         return
     zoom = 2 if area.w * area.h <= _MOST_SMOOTHED else 1 if area.w * area.h <= _MOST_SHARP else 0.5
@@ -171,6 +185,11 @@ def draw_model(
     low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
     seen = np.flatnonzero(((high >= 0) & (low < size)).all(axis=1))
     seen = seen[np.argsort(corners[seen, :, 2].sum(axis=1))]
+    counts = [len(seen)]  # of the triangles to draw before each block, and after the last
+    if blocks:
+        places = first_hiding(blocks, corners[seen])
+        seen = seen[np.argsort(places, kind="stable")]
+        counts = np.bincount(places.astype(np.intp), minlength=len(blocks) + 1).tolist()
     numbers = iter(points[seen].ravel().tolist())  # flat, as thousands of lists would wake the collector
     pairs = zip(numbers, numbers, strict=True)
     polygons: Iterable[_Polygon] = zip(pairs, pairs, pairs, strict=True)
@@ -178,10 +197,18 @@ def draw_model(
     if huge.any():
         crop = huge.any(axis=1).tolist()
         polygons = [_cropped(each, size) if cut else each for each, cut in zip(polygons, crop, strict=True)]
-    shades = _shades(model.colours[front[seen]], normals[front[seen]], alpha, 63 if zoom == 2 else 255)
-    layer = pygame.Surface(size, pygame.SRCALPHA)
-    deque(map(pygame.draw.polygon, repeat(layer), shades, polygons), maxlen=0)
-    for strip in _strips(low[seen], high[seen], layer.get_rect()):
+    most, layer = 63 if zoom == 2 else 255, pygame.Surface(size, pygame.SRCALPHA)
+    shades = _shades(model.colours[front[seen]], normals[front[seen]], alpha, most)
+    drawing, blank = map(pygame.draw.polygon, repeat(layer), shades, polygons), True
+    for count, block in zip(counts, [*blocks, None], strict=True):
+        deque(islice(drawing, count), maxlen=0)
+        blank = blank and not count and not (block and block.moving)
+        if block and not blank:
+            _draw_block(layer, block, area.topleft, zoom, most)
+    spots = [(outline - area.topleft) * zoom for outline in carried]
+    low = np.vstack([low[seen], *(each.min(axis=0) - 1 for each in spots)])
+    high = np.vstack([high[seen], *(each.max(axis=0) + 1 for each in spots)])
+    for strip in _strips(low, high, layer.get_rect()):
         part = layer.subsurface(strip)
         if zoom != 1:
             part = _halved(part) if zoom == 2 else pygame.transform.scale_by(part, 2)
@@ -212,6 +239,7 @@ def draw_shadow(
     height: float,
     colour: Colour,
     alpha: int,
+    blocks: Sequence[Block] = (),
 ) -> None:
     """On the plane z = height, from straight above. Specks of the model fall on a grid, which is blurred."""
     if not len(model.specks):
@@ -238,4 +266,7 @@ def draw_shadow(
     layer = pygame.Surface(size, pygame.SRCALPHA)
     layer.fill(colour)
     pygame.surfarray.pixels_alpha(layer)[:] = shade
-    surface.blit(layer if size == area.size else pygame.transform.scale(layer, area.size), area)
+    layer = layer if size == area.size else pygame.transform.scale(layer, area.size)
+    for block in (block for block in blocks if not block.moving):
+        _draw_block(layer, block, area.topleft, 1, 255)
+    surface.blit(layer, area)

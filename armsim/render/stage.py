@@ -9,15 +9,22 @@ from typing import TYPE_CHECKING
 import numpy as np
 from pygame import Rect
 
-from armsim.arrays import Array, Point
+from armsim.arrays import Array, Point, Pose
 from armsim.render import figures, overlays
 from armsim.render.canvas import Canvas, Spot
+from armsim.render.gripper import Gripper, has_gripper
+from armsim.render.linkage import draw_arm, draw_payload, footing
 from armsim.render.orbit import OrbitView
-from armsim.render.scenery import Scenery
+from armsim.render.scenery import Scenery, Setting
+from armsim.render.things import Thing, draw_things, encloses, outline_of, stacking_order, things_in
 from armsim.render.trails import Ink, Traces
 from armsim.render.views import PlanarView, SideView, TopView, View
+from armsim.scene.commands import Grip, Pick, Place
 from armsim.scene.scene import Scene
+from armsim.simulation.jaws import Jaws
 from armsim.simulation.simulation import Simulation
+from armsim.world.shapes import Box
+from armsim.world.surroundings import Surroundings
 
 if TYPE_CHECKING:
     from armsim.render.machine import Machine
@@ -32,11 +39,18 @@ class Shown:
     handles: bool = False
     selected: int | None = None
     stroke: list[Point] = field(default_factory=list)  # that the pointer is drawing
+    draft: Surroundings | None = None  # the world as a drag has it, until that is let go
 
 
 def full_force(simulation: Simulation) -> float:
     """About the force at the tip that the strongest motor can just resist."""
     return float((simulation.loop.body.max_torques * simulation.arm.levers).max()) / simulation.arm.reach
+
+
+def _handles_parts(simulation: Simulation) -> bool:
+    """The points that a pick or a place goes by are no one's target, and would hide the gripper."""
+    activity = simulation.activity
+    return activity is not None and isinstance(activity.command, Pick | Place | Grip)
 
 
 class Stage:
@@ -65,6 +79,22 @@ class Stage:
                 self.loading = self.machine.load()
         self._sceneries = [Scenery(view) for view in self.views]
         self._rect = Rect(0, 0, 0, 0)
+        self._gripper, self.has_gripper = Gripper(scene), has_gripper(scene)
+        self._base = arm.points(scene.start)[0]
+        self.things: list[Thing] = []  # as they were last drawn
+        self.fit(scene.surroundings)
+
+    def fit(self, around: Surroundings) -> None:
+        for view in self.views:
+            view.take_in(around)
+
+    def thing_at(self, view: View, spot: Spot, pose: Pose) -> int | None:
+        """The index of the one that is seen there, counting the obstacles and then the parts."""
+        if isinstance(view, OrbitView):
+            order = [index for index, _ in view.blocks(self.things)]
+        else:
+            order = stacking_order(self.things)
+        return next((i for i in order[::-1] if encloses(outline_of(view, self.things[i], pose), spot)), None)
 
     def load(self, until: float = float("inf")) -> list[str]:
         """Load meshes until that time on the performance counter. At the end, returns notes on them."""
@@ -106,10 +136,20 @@ class Stage:
         points, goal_points = self.arm.points(simulation.joints), self.arm.points(plan.goal)
         ghost = plan.path is None and bool(np.abs(points - goal_points).max() > 0.002 * self.arm.reach)
         twin = shown.working and not (plan.path and simulation.activity)
+        around = shown.draft or simulation.loop.around
+        self.things = things = things_in(canvas.theme, simulation, around)
+        still = tuple(thing for thing in things if not thing.moving)
+        setting, hand = Setting(still, around.world.floor, footing(around, self._base)), []
+        if self.has_gripper or simulation.jaws != Jaws():
+            parts = [t.shape for t in things[len(around.world.obstacles) :] if isinstance(t.shape, Box)]
+            hand = self._gripper.pieces(canvas.theme, simulation, parts)
         for view, scenery in zip(self.views, self._sceneries, strict=True):
             place = view.camera.rect
+            if isinstance(view, OrbitView):
+                view.stand_on(setting.floor)
             with canvas.clipped(place):
-                scenery.draw(canvas, simulation, ink, traces if shown.traces else None, ghost, twin)
+                scenery.draw(canvas, simulation, setting, ink, traces if shown.traces else None, ghost, twin)
+                self._draw_machine(canvas, view, simulation, points, setting, hand, shown.selected)
                 self._draw_view(canvas, view, simulation, points, goal_points[-1], shown)
             for edge in (
                 Rect(place.right, rect.y, 1, rect.height),
@@ -117,23 +157,47 @@ class Stage:
             ):
                 canvas.fill(edge.clip(rect), canvas.theme.border)
 
+    def _draw_machine(
+        self,
+        canvas: Canvas,
+        view: View,
+        simulation: Simulation,
+        points: Array,
+        setting: Setting,
+        hand: list[Thing],
+        selected: int | None,
+    ) -> None:
+        """The arm, its gripper, and the parts that move."""
+        pose, depth = simulation.joints, self._gripper.depth * bool(hand)
+        if isinstance(view, OrbitView) and self.machine:
+            from armsim.render.machine import Fit
+
+            hand, depth = ([], 0.0) if self.machine.has_fingers else (hand, depth)
+            blocks = [block for _, block in view.blocks([*self.things, *hand])]
+            self.machine.draw(canvas, view, simulation, blocks, Fit(setting.footing, depth))
+        else:
+            turns = view.plane(pose) is not None
+            draw_things(canvas, view, [thing for thing in self.things if thing.moving or turns], pose)
+            draw_arm(canvas, view, points, pose, selected, depth)
+            draw_things(canvas, view, hand, pose)
+        if simulation.loop.payload > 0:
+            draw_payload(canvas, view, points[-1], pose)
+
     def _draw_view(
         self, canvas: Canvas, view: View, simulation: Simulation, points: Array, goal_tip: Array, shown: Shown
     ) -> None:
         pose, plan = simulation.joints, simulation.plan
-        if isinstance(view, OrbitView) and self.machine:
-            self.machine.draw(canvas, view, simulation)
-            if plan.path is None:
+        aiming = plan.path is None and not _handles_parts(simulation)
+        if isinstance(view, OrbitView):
+            if aiming:
                 view.draw_target(canvas, plan, shown.handles)
             if shown.frames:
                 overlays.draw_frames(canvas, view, pose)
-        else:
-            figures.draw_arm(canvas, view, points, pose, shown.selected, simulation.loop.body.payload > 0)
         if shown.stroke and view.shows_ink:
             canvas.curve(view.project(np.array(shown.stroke), pose), canvas.theme.target, bold=True)
         if shown.ellipse:
             overlays.draw_ellipse(canvas, view, points[-1], pose)
-        if plan.path is None:
+        if aiming:
             figures.draw_target(canvas, view, plan, goal_tip)
         if shown.working and not isinstance(view, OrbitView):
             overlays.draw_working(canvas, view, points, pose)

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 from armsim.resources import ASSETS
 
 Colour = tuple[int, int, int]
+BLACK, WHITE = (0, 0, 0), (255, 255, 255)
 
 
 class Theme(NamedTuple):
@@ -28,6 +29,10 @@ class Theme(NamedTuple):
     warning: Colour
     ink: Colour
     shadow: Colour
+    floor: Colour
+    steel: Colour
+    obstacles: tuple[Colour, ...]
+    parts: tuple[Colour, ...]
 
 
 def _parsed(value: Any) -> Any:

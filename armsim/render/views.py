@@ -17,9 +17,12 @@ from armsim.kinematics.workspace import planar_region, side_region, top_region
 from armsim.render.camera import Camera, multiples, round_step
 from armsim.render.canvas import Canvas, Spot
 from armsim.render.theme import mix
+from armsim.scene.defaults import RADIUS
 from armsim.units import number
+from armsim.world.surroundings import Surroundings
 
 _EDGE, _INSIDE = 1, 5
+_FAR = 1.3  # reaches from the base, beyond which a thing may be out of sight
 
 
 class _Label(NamedTuple):
@@ -34,13 +37,39 @@ class View:
     title = ""
     axis_names = ("x", "y")
     shows_ink = True
+    upright = True  # whether up on the screen is up in the world, so that a floor is seen edge on
 
     def __init__(self, arm: Arm, region: list[Array], extent: Array | None = None) -> None:
         """It takes in the `region` that it shades, and the points of `extent`."""
         self.arm, self.region, self._labels = arm, region, list[_Label]()
-        points = np.concatenate([*region, np.zeros((1, 2)), np.zeros((0, 2)) if extent is None else extent])
-        margin = 0.05 * arm.reach
-        self.camera = Camera(points.min(axis=0) - margin, points.max(axis=0) + margin)
+        self.radii: tuple[float, ...] = (RADIUS * arm.reach,) * len(arm.chain.joints)
+        self._own = np.concatenate(
+            [*region, np.zeros((1, 2)), np.zeros((0, 2)) if extent is None else extent]
+        )
+        self.camera = Camera(*self._box(self._own))
+
+    def _box(self, points: Array) -> tuple[Array, Array]:
+        margin = 0.05 * self.arm.reach
+        return points.min(axis=0) - margin, points.max(axis=0) + margin
+
+    def take_in(self, around: Surroundings) -> None:
+        """Fit the view to the arm's reach above the floor, and to the things that are near it."""
+        far, floor = _FAR * self.arm.reach, around.world.floor
+        corners = [s.corners + side * s.rounding for s in around.solids for side in (-1, 1)]
+        near = np.clip(np.concatenate([np.zeros((1, self.arm.dimensions)), *corners]), -far, far)
+        points = np.concatenate([self._own, self._spread(near)])
+        if self.upright and floor is not None and -far < floor < points[:, 1].max():
+            points = np.vstack([np.maximum(points, (-math.inf, floor)), (0, floor - 0.04 * self.arm.reach)])
+        self.radii = around.radii
+        self.camera.show(*self._box(points))
+
+    def _spread(self, points: Array) -> Array:
+        """The places at which the view may come to show them."""
+        return self.flatten(points, self.arm.zero_pose)
+
+    def plane(self, pose: Pose) -> Array | None:
+        """The normal and the offset of the one plane that it shows, if it cuts through the world."""
+        return None
 
     def flatten(self, points: Array, pose: Pose) -> Array:
         """(..., dimensions) -> (..., 2), still in metres."""
@@ -122,9 +151,9 @@ class View:
         """The axes' names and numbers, but for those that `marker` would cover."""
         return [label for label in self._labels if not marker.colliderect(label.space)]
 
-    def draw_labels(self, canvas: Canvas, labels: list[_Label]) -> None:
+    def draw_labels(self, canvas: Canvas, labels: list[_Label], floored: bool = False) -> None:
         for text, space, bold in labels:
-            backing = canvas.theme.background if bold else None
+            backing = canvas.theme.background if bold and not floored else None
             canvas.text(
                 text, space.bottomleft, canvas.theme.muted, 11 + bold, "bottomleft", bold, backing=backing
             )
@@ -170,6 +199,14 @@ class SideView(View):
             reach = np.copysign(np.sqrt(np.maximum(x * x + y * y - shape.side**2, reach * reach)), reach)
         return np.stack([reach, points[..., 2]], axis=-1)
 
+    def _spread(self, points: Array) -> Array:
+        return np.column_stack([np.hypot(points[:, 0], points[:, 1]), points[:, 2]])
+
+    def plane(self, pose: Pose) -> Array:
+        shape, yaw = self.arm.shape, self.arm.yaw(pose)
+        normal = np.array([-math.sin(yaw), math.cos(yaw), 0.0])
+        return np.append(normal, -(normal[:2] @ shape.axis + shape.side) if shape else 0.0)
+
     def point_at(self, spot: Spot, goal: Pose) -> Point:
         (reach, height), shape = self.camera.to_world(spot), self.arm.shape
         place = complex(reach, shape.side if shape else 0) * cmath.rect(1, self.arm.yaw(goal))
@@ -180,7 +217,7 @@ class SideView(View):
 class TopView(View):
     """For a turntable, it shades what the arm reaches at its goal's height."""
 
-    title = "Top"
+    title, upright = "Top", False
 
     def __init__(self, arm: Arm, side: list[Array]) -> None:
         self.arm, self._side = arm, side

@@ -12,6 +12,7 @@ from armsim.formats.toml.named_files import name_of
 from armsim.formats.toml.places import Keys
 from armsim.formats.toml.writer import tidy
 from armsim.kinematics.aims import OTHER_ELBOW
+from armsim.render.gripper import has_gripper
 from armsim.render.stage import Shown, Stage
 from armsim.render.theme import load_theme
 from armsim.scene import commands as c
@@ -72,6 +73,7 @@ class Workbench:
         self.session.revise(scene)
         if scene.arm is not before.arm or scene.radii != before.radii:
             self._rebuilt(self.stage)
+        self.stage.has_gripper = has_gripper(scene)
 
     def _rebuilt(self, before: Stage | None = None) -> None:
         scene = self.session.scene
@@ -191,8 +193,7 @@ class Workbench:
         self.session.ink.keep()
 
     def fit(self) -> None:
-        for view in self.stage.views:
-            view.camera.fit()
+        self.stage.fit(self.session.simulation.loop.around)
 
     def reset(self) -> None:
         self.teacher.recording = self.session.paused = False

@@ -1,6 +1,7 @@
 """The solids of a world. The last coordinate is up: y in the plane, z in space."""
 
 import math
+from collections.abc import Hashable
 from itertools import product
 from typing import NamedTuple, Protocol
 
@@ -13,7 +14,7 @@ Rotation = tuple[Point, ...]  # rows
 _SHY = 0.999  # of a part's footprint, so that it slips past a neighbour that it only touches
 
 
-class Shape(Protocol):
+class Shape(Hashable, Protocol):
     @property
     def corners(self) -> Array:
         """(k, dimensions): the points that could poke a flat face, each `rounding` short of the surface."""

@@ -1,0 +1,106 @@
+"""Boxes and balls in the 3D view. They are convex, so a few planes tell what each one hides."""
+
+from collections.abc import Sequence
+from functools import lru_cache
+from itertools import product
+from typing import NamedTuple
+
+import numpy as np
+
+from armsim.arrays import Array
+from armsim.render.canvas import CIRCLE
+from armsim.render.theme import BLACK, WHITE, Colour, mix
+from armsim.render.things import Thing, convex_hull
+from armsim.render.views import View
+from armsim.world.shapes import Box
+
+LIGHT = np.array([-0.35, 0.6, 0.72])  # in the view's axes
+_SIGNS = np.array(list(product((-1.0, 1.0), repeat=3)))
+_FACES = ((0, 1, 3, 2), (0, 1, 5, 4), (0, 2, 6, 4), (4, 5, 7, 6), (2, 3, 7, 6), (1, 3, 7, 5))  # −x −y −z +x…
+_BALL_SHADES = 18
+_GRAZE = 0.75  # pixels by which things that touch may seem to overlap
+
+
+class Block(NamedTuple):
+    """In pixels: right, down, and towards the eye."""
+
+    outline: Array  # (k, 2)
+    faces: list[tuple[Array, Colour]]
+    corners: Array  # (8, 3), of the box round it
+    planes: Array  # (6, 4), of that box, each positive outside it
+    fronts: Array  # (k, 4): a point is seen in front of it if it is outside any of these
+    moving: bool
+
+
+def blocks_of(view: View, axes: Array, things: Sequence[Thing]) -> list[Block]:
+    origin = view.camera.to_screen(np.zeros(2)).tolist()
+    seen = (view.camera.scale, *origin, *axes.ravel().tolist())
+    return [(_block.__wrapped__ if thing.moving else _block)(thing, seen) for thing in things]
+
+
+@lru_cache(maxsize=256)
+def _block(thing: Thing, seen: tuple[float, ...]) -> Block:
+    shape, colour, scale = thing.shape, thing.colour, seen[0]
+    turn = np.reshape(seen[3:], (3, 3)) * [[1], [-1], [1]]
+    centre = scale * turn @ shape.corners.mean(axis=0) + (*seen[1:3], 0)
+    sides = (turn @ shape.rotation if isinstance(shape, Box) else turn).T
+    half = scale * np.array(shape.half if isinstance(shape, Box) else [shape.rounding] * 3)
+    corners, normals = centre + (_SIGNS * half) @ sides, np.vstack([-sides, sides])
+    planes = np.column_stack([normals, -(normals @ centre) - np.tile(half, 2)])
+    if not isinstance(shape, Box):
+        faces = [
+            (
+                centre[:2] + half[0] * ((1 - share) * CIRCLE[::2] + share * LIGHT[:2] * (0.75, -0.75)),
+                _lit(colour, (1 - (1 - share) ** 2) * 1.1),
+            )
+            for share in np.linspace(0, 0.92, _BALL_SHADES).tolist()
+        ]
+        return Block(faces[0][0], faces, corners, planes, np.array([[0, 0, 1, -centre[2]]]), thing.moving)
+    front, lights = np.flatnonzero(normals[:, 2] > 1e-6), (normals @ (LIGHT * (1, -1, 1))).tolist()
+    faces = [(corners[_FACES[face], :2], _lit(colour, lights[face])) for face in front]
+    return Block(convex_hull(corners[:, :2]), faces, corners, planes, planes[front], thing.moving)
+
+
+def _lit(colour: Colour, light: float) -> Colour:
+    level = round(0.56 + 0.56 * max(light, 0.0), 2)
+    return mix(BLACK, colour, level) if level <= 1 else mix(colour, WHITE, level - 1)
+
+
+def depth_order(blocks: Sequence[Block]) -> list[int]:
+    """The furthest first. Of two that overlap, the nearer is on the eye's side of a face that parts them."""
+    if len(blocks) < 2:
+        return list(range(len(blocks)))
+    corners, planes = np.array([b.corners for b in blocks]), np.array([b.planes for b in blocks])
+    low, high = corners[:, :, :2].min(axis=1), corners[:, :, :2].max(axis=1)
+    own, other = np.nonzero(((low[:, None] < high) & (high[:, None] > low)).all(axis=2))
+    facing = planes[own, :, 2]
+    parts = (planes[own, :, :3] @ corners[other].swapaxes(1, 2)).min(axis=2) + planes[own, :, 3] > -_GRAZE
+    behind = np.zeros((len(blocks), len(blocks)), bool)
+    behind[own, other] = (parts & (facing > 0)).any(axis=1)
+    behind[other, own] |= (parts & (facing < 0)).any(axis=1)
+    behind &= ~behind.T  # parted both ways, neither hides the other
+    waiting, nearness = behind.sum(axis=0).astype(float), corners[:, :, 2].mean(axis=1)
+    order = []
+    for _ in blocks:
+        order.append(index := int(np.lexsort((nearness, waiting))[0]))
+        waiting -= behind[index]
+        waiting[index] = np.inf
+    return order
+
+
+def first_hiding(blocks: Sequence[Block], triangles: Array) -> Array:
+    """For each of (T, 3, 3) triangles, the place of the first block that hides any of it, or the end."""
+    places, middles = np.full(len(triangles), len(blocks)), triangles.mean(axis=1)
+    a, b, c = triangles[:, :, :2].transpose(1, 0, 2)
+    (left, top), (right, bottom) = np.minimum(np.minimum(a, b), c).T, np.maximum(np.maximum(a, b), c).T
+    for place, block in reversed(list(enumerate(blocks))):
+        if len(block.outline) < 3:
+            continue
+        (x0, y0), (x1, y1) = block.outline.min(axis=0), block.outline.max(axis=0)
+        rows = np.flatnonzero((right > x0) & (left < x1) & (bottom > y0) & (top < y1))
+        rows = rows[(middles[rows] @ block.fronts[:, :3].T + block.fronts[:, 3] < 0).all(axis=1)]
+        if len(rows):
+            outwards = (np.roll(block.outline, -1, axis=0) - block.outline)[:, ::-1] * (1, -1)
+            beyond = triangles[rows, :, :2] @ outwards.T > (outwards * block.outline).sum(axis=1)
+            places[rows[~beyond.all(axis=1).any(axis=1)]] = place
+    return places
