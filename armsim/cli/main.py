@@ -28,6 +28,9 @@ _COMMANDS = {  # the module and its summary. Each module has a function named af
     "tune": ("tuning", "search for PID gains, and print them as TOML"),
     "scenes": ("checking", "list the bundled scenes, or print one to start from"),
     "urdf": ("checking", "print the arm as a URDF"),
+    "motors": ("motors", "list the catalogue's motors, or which of them would do for an arm"),
+    "compare": ("logs", "replay a real arm's logs, and say how far off the simulation is"),
+    "fit": ("logs", "write the scene with the values that explain a real arm's logs best"),
     "drive": ("driving", "play a scene on a real arm"),
     "ports": ("driving", "list the serial ports"),
 }
@@ -83,7 +86,7 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
     if command == "scenes":
         add("name", nargs="?", metavar="NAME", help="the scene to print")
     elif command:
-        add("arm", metavar="ARM", type=str.strip, help=_ARM)
+        add("arm", nargs="?" if command == "motors" else None, metavar="ARM", type=str.strip, help=_ARM)
     if command != "scenes":
         add("--tip", metavar="LINK", help="the link of a URDF that the arm ends at")
         add("--xacro", action="store_true", help="expand a xacro file, which runs the code in it")
@@ -95,7 +98,13 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
         add("--phi", type=_phi, metavar="DEG", help="the tool's direction, or auto for a comfortable one")
         add("--rpy", nargs=3, type=_number, metavar=("R", "P", "Y"), help="the tip's whole orientation")
         add("--explain", action="store_true", help="show the working, line by line")
-    if command in ("fk", "ik", "run"):
+    if command in ("compare", "fit"):
+        add("logs", nargs="+", type=_path, metavar="LOG", help="a CSV file of times, angles and commands")
+    if command == "compare":
+        add("--plot", type=_path, metavar="FILE", help="real against simulated: .png, .svg or .pdf")
+    if command == "fit":
+        add("--output", type=_path, required=True, metavar="FILE", help="the scene to write")
+    if command in ("fk", "ik", "run", "motors", "compare"):
         add("--json", action="store_true", help="print the result as JSON")
     if command in (None, "run"):
         add("--csv", type=_path, metavar="FILE", help="log angles, setpoints, torques and the tip")

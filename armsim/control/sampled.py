@@ -24,7 +24,7 @@ class Channel(NamedTuple):
 
     @property
     def lag(self) -> float:
-        """Seconds that its loop is behind an ideal one. Holding an output and taking D each cost half a period."""
+        """Seconds behind an ideal loop. Holding an output and taking D each cost half a period."""
         return self.sensor.delay + self.motor.delay + 1 / self.rate - DT
 
     @property
@@ -48,6 +48,8 @@ class SampledPID(JointPID):
         self._late = DelayLine(sensor.delay) if sensor.delay else None
         self._sent = DelayLine(motor.delay) if motor.delay else None
         self._period = TICKS_PER_SECOND / channel.rate  # ticks, and not always whole ones
+        self._waited: int  # ticks since the last sample
+        self._due: float  # and until the next
         self.reset()
 
     def update(self, angle: float, setpoint: float, feedforward: float) -> tuple[float, float, float, float]:

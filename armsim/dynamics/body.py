@@ -103,7 +103,7 @@ class Body(Shared):
     def _linkage(self) -> tuple[Array, Array] | None:
         """S, where shafts = S·q, and its inverse. None where that is the identity."""
         joints = np.arange(len(self.links))
-        rows = 1.0 * ((np.array(self.firsts)[:, None] <= joints) & (joints <= joints[:, None]))
+        rows = ((np.array(self.firsts)[:, None] <= joints) & (joints <= joints[:, None])).astype(np.float64)
         return (rows, np.linalg.inv(rows)) if self.firsts != tuple(joints) else None
 
     def shafts(self, joints: Array) -> Array:

@@ -8,7 +8,7 @@ from armsim.arrays import Array, Pose
 from armsim.dynamics.integrator import DT, ticks_in
 from armsim.hardware.board import PERIOD
 from armsim.hardware.rehearsal import Unsafe
-from armsim.motion.profiles import Hold, smooth_move
+from armsim.motion.profiles import Hold, Trajectory, smooth_move
 from armsim.scene.commands import MoveJoints
 from armsim.simulation.detours import plan_detour
 from armsim.simulation.jobs import Job
@@ -32,7 +32,7 @@ class Crossing:
 
     def poses(self) -> Array | None:
         """(N, n), a period apart. None while it is still searching. Raises Unsafe if there is no way."""
-        curve = None
+        curve: Trajectory | None = None
         if search := self._search:
             search.advance()
             if not search.done:

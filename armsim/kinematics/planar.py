@@ -1,7 +1,8 @@
 """Planar arms: a chain of links that turn in the x-y plane."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -54,7 +55,10 @@ class PlanarArm(Arm):
         self.takes_phi = count >= 3
         self.solver = PlanarSolver(self.lengths, self.limits, self.tolerance)
         self.closed_form = FlatForm(self.solver, self.unit) if count <= 3 else None
-        self._quick = quick_planar(self.lengths, self.limits)
+
+    @cached_property
+    def _quick(self) -> Callable[..., list[Pose] | None]:
+        return quick_planar(self.lengths, self.limits)
 
     def __repr__(self) -> str:
         return f"PlanarArm({list(self.lengths)})"

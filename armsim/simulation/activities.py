@@ -52,7 +52,8 @@ class StepReport(NamedTuple):
         errors = np.abs([joint.steady_state_error for joint in self.metrics])
         joint = int((errors / arm.levers).argmax())
         size = arm.joint_text(joint, float(errors[joint]), 2)
-        return f"the tip {arm.unit.length(significant(self.tip_error or 0.0, 2))} off, and joint {joint + 1} {size} off"
+        tip = arm.unit.length(significant(self.tip_error or 0.0, 2))
+        return f"the tip {tip} off, and joint {joint + 1} {size} off"
 
 
 def _sentences(texts: list[str]) -> str | None:

@@ -66,7 +66,7 @@ def _real_fault(symptoms: Symptoms, loop: ControlLoop, joint: int, swings: bool)
         return f"{fault} until the I term builds up. Raise kp and kd, or lessen the friction."
     if swings and channel.lag > DT:
         return (
-            f"oscillates by ±{{0}}: its loop acts {figures(1000 * channel.lag)} ms late, which is too late for "
+            f"oscillates by ±{{0}}: its loop acts {figures(1000 * channel.lag)} ms late, too late for "
             "these gains. Lower them, raise the rate, or run `armsim tune`."
         )
     return None

@@ -155,15 +155,18 @@ class ControlLoop:
         rows[:, : self.count] = now
         # A torque acts for a whole tick, so it is worked out for that tick's middle.
         middle = (now + after) / 2
-        if self.feedforward == "gravity":
-            rows[:, self.count :] = self.body.torques(middle)
-        elif self.feedforward == "model":
-            accelerations = ((later - after) - (now - before)) / (2 * DT * DT)
-            rows[:, self.count :] = self.body.torques(middle, (after - now) / DT, accelerations)
-        if self.feedforward != "none" and not self.body.is_ideal:
-            rows[:, self.count :] = self._through_motors(rows[:, self.count :], (after - now) / DT)
+        accelerations = ((later - after) - (now - before)) / (2 * DT * DT)
+        rows[:, self.count :] = self.fed_forward(middle, (after - now) / DT, accelerations)
         listed: list[list[float]] = rows.tolist()
         return listed
+
+    def fed_forward(self, q: Array, speeds: Array, accelerations: Array) -> Array:
+        """The torques that are added to the controllers', for a setpoint that moves so."""
+        if self.feedforward == "none":
+            return np.zeros_like(q)
+        body = self.body
+        torques = body.torques(q) if self.feedforward == "gravity" else body.torques(q, speeds, accelerations)
+        return torques if body.is_ideal else self._through_motors(torques, speeds)
 
     def _through_motors(self, torques: Array, speeds: Array) -> Array:
         """What to ask for, with the back-EMF; and in the full model, friction. A servo takes none."""
@@ -178,19 +181,23 @@ class ControlLoop:
         """Advance by `ticks`, and add a packed row for each to `rows`."""
         end = self.tick + ticks
         while self.tick < end:
-            before = len(self.rows)
-            try:
-                if self.open_loop is None:
-                    self._run_closed(self._upcoming(end - self.tick))
-                else:
-                    self._run_open(end - self.tick, self.open_loop)
-            except Runaway:
-                self.state = state_of(self.body, self.angles)
-                self.runaways += 1
-            self.tick += len(self.rows) - before
+            left = end - self.tick
+            self.obey(self._upcoming(left) if self.open_loop is None else [self.open_loop] * left)
         self.torques = (
             struct.unpack_from(f"{self.count}d", self.rows[-1], 24 * self.count) if ticks else self.torques
         )
+
+    def obey(self, commands: Sequence[Sequence[float]]) -> None:
+        """A tick for each: setpoints and then feedforward torques, or demands if the loop is open."""
+        while commands:
+            before = len(self.rows)
+            try:
+                (self._run_closed if self.open_loop is None else self._run_open)(commands)
+            except Runaway:
+                self.state = state_of(self.body, self.angles)
+                self.runaways += 1
+            done = len(self.rows) - before
+            self.tick, commands = self.tick + done, commands[done:]
 
     def _stepper(self) -> Stepper:
         body, arm, force = self.body, self.body.arm, np.array(self.force or ())
@@ -209,7 +216,7 @@ class ControlLoop:
             self.contacts.tick, step = self.tick, self.contacts.guarding(beyond_backlash(body), step)
         return step
 
-    def _run_closed(self, upcoming: list[list[float]]) -> None:
+    def _run_closed(self, upcoming: Sequence[Sequence[float]]) -> None:
         control = drives.closed_loop(self.body).for_floats(*[pid.update for pid in self.pids])
         step, keep, pack, state = (
             self._stepper(),
@@ -226,15 +233,13 @@ class ControlLoop:
         finally:
             self.state = state
 
-    def _run_open(self, ticks: int, demands: Pose) -> None:
+    def _run_open(self, upcoming: Sequence[Sequence[float]]) -> None:
         step, unused, count = self._stepper(), (0.0,) * (4 * self.count), self.count
-        give = drives.open_loop(self.body).for_floats()
-        for _ in range(ticks):
+        give, pack = drives.open_loop(self.body).for_floats(), struct.Struct(self._layout).pack
+        for demands in upcoming:
             state = self.state
             torques = demands if self.limp else give(*state, *demands)
-            self.rows.append(
-                struct.pack(self._layout, *state[: 2 * count], *state[:count], *torques, *unused)
-            )
+            self.rows.append(pack(*state[: 2 * count], *state[:count], *torques, *unused))
             self.state = step(state, torques)
 
     def take_rows(self) -> Signals:

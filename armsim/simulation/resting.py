@@ -27,7 +27,7 @@ def slack(loop: ControlLoop, goal: Pose) -> Array:
         lifting = min((load + link.friction) / (1 - motor.load_friction), motor.stall)
         droop = (lifting if motor.is_servo else max(lifting - load, 0.0)) / kp if kp else 0.0
         slacks.append(channel.blur + (min(droop, _MOST_STICTION * lever) if ki else droop))
-    return _MARGIN * np.array(slacks)
+    return np.asarray(_MARGIN * np.array(slacks))
 
 
 def shortfall(loop: ControlLoop, goal: Pose) -> float:

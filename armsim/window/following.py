@@ -20,7 +20,7 @@ _GENTLE = 1.0  # rad/s of a servo, for a nudge
 
 
 class Follower:
-    """In step, the real arm takes the drawn one's setpoints. After a jump it first makes its own way there."""
+    """In step, the real arm takes the drawn one's setpoints. After a jump it makes its own way there."""
 
     def __init__(self, arm: RealArm, session: Session) -> None:
         self.arm, self._session = arm, session

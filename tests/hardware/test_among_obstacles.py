@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from tests.hardware import test_drive, test_window
 from tests.hardware.fake_board import usual_width
-from tests.hardware.test_drive import drive  # noqa: F401
-from tests.hardware.test_window import window  # noqa: F401
 
+drive, window = test_drive.drive, test_window.window
 pytestmark = pytest.mark.usefixtures("hurried")
 LENGTHS = np.array([0.35, 0.3, 0.12])
 BENCH = """

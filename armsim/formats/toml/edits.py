@@ -60,6 +60,16 @@ def with_link(table: Table, joint: int, name: str | None, link: Table) -> Table:
     return changed(table, {("arm", "links"): links})
 
 
+def with_link_key(table: Table, joint: int, name: str | None, keys: tuple[str, ...], value: Any) -> Table:
+    link = link_keys(table, joint, name)
+    if keys[1:] and isinstance(short := link.get(keys[0]), str):  # as in motor = "sg90"
+        link = {**link, keys[0]: {"name": short}}
+    link = changed(link, {keys: value})
+    if keys[1:] and list(link.get(keys[0], ())) == ["name"]:
+        link = {**link, keys[0]: link[keys[0]]["name"]}
+    return with_link(table, joint, name, link)
+
+
 def moved_to(table: Table, old: Path, new: Path) -> Table:
     """For a scene that goes from one folder to another, and must still find the files that it names."""
     places: list[tuple[Keys, Any]] = [(("arm", "urdf"), table["arm"].get("urdf"))]

@@ -97,7 +97,7 @@ def _spec(
     spec = with_motor_filled_in(spec._replace(slides=slides), place, has_masses)
     if spec.motor and spec.motor.backlash and spec.rotor_inertia == 0:
         raise (place / "rotor_inertia").error(
-            "across backlash the motor turns by itself, so its rotor_inertia cannot be 0. Raise it, or remove it."
+            "across backlash the motor turns by itself, so rotor_inertia cannot be 0. Raise or remove it."
         )
     return spec
 

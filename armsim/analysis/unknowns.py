@@ -1,0 +1,113 @@
+"""The values of a scene that logs may tell, and the scene with other values in their place."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from armsim.control.sensors import Sensor
+from armsim.dynamics.integrator import DT
+from armsim.kinematics import vectors as v
+from armsim.scene.links import LinkSpec
+from armsim.scene.scene import Scene
+
+
+class Unknown(NamedTuple):
+    """The search moves it in steps of about 1: by `scale`, or with none by a factor of e."""
+
+    joint: int
+    keys: tuple[str, ...]  # within its link
+    start: float
+    scale: float = 0.0
+    least: float = 0.0
+    most: float = math.inf
+    whole: tuple[float, ...] = ()  # the list that it is part of: one entry, or else a factor on them all
+    entry: int | None = None
+
+    def value(self, steps: float) -> float:
+        return self.start + steps * self.scale if self.scale else self.start * math.exp(steps)
+
+    @property
+    def bounds(self) -> tuple[float, float]:
+        if not self.scale:
+            return -3.0, 3.0
+        return min(self.least - self.start, 0) / self.scale, max(self.most - self.start, 1e-9) / self.scale
+
+
+def _of_motor(scene: Scene, joint: int, closed: bool) -> list[Unknown]:
+    spec, drive = scene.specs[joint].motor, scene.body.links[joint].drive
+    if spec is None:
+        return []
+    names = ["free_speed", *(["stall_torque", "full_drive_at"] if closed else [])]
+    found = [Unknown(joint, ("motor", name), getattr(spec, name)) for name in names if getattr(spec, name)]
+    found.append(Unknown(joint, ("motor", "load_friction"), drive.load_friction, 0.5, 0.0, 0.9))
+    return found + [Unknown(joint, ("motor", "delay"), drive.delay, 0.03, 0.0, 0.5)] * closed
+
+
+def _of_mass(scene: Scene, joint: int) -> list[Unknown]:
+    """Its mass is taken as weighed, since a log cannot tell it from where its centre is."""
+    arm, spec = scene.arm, scene.specs[joint]
+    index = arm.chain.driven[joint]
+    rod, frame = arm.rods[index], arm.chain.joints[index].link
+    solid = scene.body.links[joint].inertia(rod, 0.0)
+    length = math.hypot(*rod) or arm.reach / 10
+    typical, far = max(solid.mass, 1e-6) * length**2 / 4, 3 * max(length, math.hypot(*solid.centre))
+    turn = np.array(frame.rotation)
+    centre = tuple((np.subtract(solid.centre, frame.translation) @ turn).tolist())
+    moments = tuple(np.diag(turn.T @ np.array(solid.about_centre) @ turn).tolist())
+    if arm.dimensions == 2 and not isinstance(spec.centre, tuple):
+        found = [Unknown(joint, ("centre",), v.dot(solid.centre, rod) / length, length / 2, -far, far)]
+    else:
+        whole = centre[: arm.dimensions]
+        found = [
+            Unknown(joint, ("centre",), at, length / 2, -far, far, whole, i) for i, at in enumerate(whole)
+        ]
+    if arm.dimensions == 2 or isinstance(spec.inertia, float):
+        return [*found, Unknown(joint, ("inertia",), moments[2], typical)]
+    return [*found, Unknown(joint, ("inertia",), 1.0, whole=moments)]
+
+
+def unknowns_of(scene: Scene, closed: bool, opened: bool) -> list[Unknown]:
+    """For logs of setpoints, which are `closed` loop, and of torques, which are `opened`."""
+    found, body = [], scene.body
+    for joint, (link, channel) in enumerate(zip(body.links, scene.channels, strict=True)):
+        inertia, lever, sensor = float(body.greatest_inertias[joint]), scene.arm.levers[joint], channel.sensor
+        torque = min(link.max_torque, max(float(body.greatest_weights[joint]), 10 * lever * inertia))
+        lightest = DT * (link.damping + link.drive.back_emf) / 10 + 1e-6 * inertia
+        found += [
+            *_of_motor(scene, joint, closed),
+            Unknown(joint, ("friction",), link.friction, 0.1 * torque),
+            Unknown(joint, ("damping",), link.damping, max(link.drive.back_emf, 2 * inertia) / 2),
+            Unknown(joint, ("rotor_inertia",), link.rotor_inertia, inertia / 3, lightest),
+            Unknown(joint, ("sensor", "offset"), sensor.offset, 0.15 * float(lever), -math.inf),
+            Unknown(joint, ("sensor", "delay"), sensor.delay, 0.01, 0.0, 0.5),
+            *(_of_mass(scene, joint) if opened else []),
+        ]
+    return found
+
+
+def settings(unknowns: Sequence[Unknown], values: Sequence[float]) -> dict[tuple[int, tuple[str, ...]], Any]:
+    """The value of each key, by its joint and its place in the link."""
+    found: dict[tuple[int, tuple[str, ...]], Any] = {}
+    for (joint, keys, *_, whole, entry), value in zip(unknowns, values, strict=True):
+        if entry is not None:
+            so_far = found.get((joint, keys), whole)
+            found[joint, keys] = (*so_far[:entry], value, *so_far[entry + 1 :])
+        else:
+            found[joint, keys] = tuple(value * part for part in whole) or value
+    return found
+
+
+def _with(spec: LinkSpec, keys: tuple[str, ...], value: Any) -> LinkSpec:
+    if len(keys) == 2:
+        value = (getattr(spec, keys[0]) or Sensor())._replace(**{keys[1]: value})
+    return spec._replace(**{keys[0]: value})
+
+
+def with_values(scene: Scene, unknowns: Sequence[Unknown], values: Sequence[float]) -> Scene:
+    specs = list(scene.specs)
+    for (joint, keys), value in settings(unknowns, values).items():
+        specs[joint] = _with(specs[joint], keys, value)
+    return replace(scene, design=scene.design._replace(specs=tuple(specs)))

@@ -1,0 +1,150 @@
+"""`armsim compare` and `armsim fit`."""
+
+import importlib.util
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from armsim.analysis import fitting
+from armsim.analysis.replay import Comparison, mean_errors, replay
+from armsim.analysis.unknowns import settings
+from armsim.cli.opening import open_scene
+from armsim.cli.output import plain, print_json, progress_bar, table, warn
+from armsim.errors import InputError, OutputError, one_line
+from armsim.export import figure
+from armsim.files import check_output, writing
+from armsim.formats.csv.logs import read_log
+from armsim.formats.toml.edits import moved_to, with_link_key
+from armsim.formats.toml.reader import build_scene
+from armsim.formats.toml.rewriting import scene_text
+from armsim.formats.toml.source import Source, read_source
+from armsim.formats.toml.writer import tidy, toml_value, written
+from armsim.keys import keys_of
+from armsim.scene.links import LinkSpec
+from armsim.scene.recording import Recording
+from armsim.scene.scene import Scene
+from armsim.scene.validation import context_of
+from armsim.units import figures
+
+
+def _read(scene: Scene, paths: list[Path]) -> list[Recording]:
+    scene.body  # noqa: B018 (an arm that cannot be simulated is refused before its logs are)
+    return [read_log(path, scene.arm.unit, scene.arm.sliding) for path in paths]
+
+
+def _replayed(scene: Scene, logs: list[Recording]) -> list[Comparison]:
+    comparisons = []
+    with progress_bar("Replaying") as progress:
+        for log in logs:
+            comparisons.append(replay(scene, log))
+            progress(len(comparisons) / len(logs))
+    return comparisons
+
+
+def _mean_error(scene: Scene, comparisons: list[Comparison]) -> float:
+    """In degrees, over the joints that turn. If all of them slide, it is a length."""
+    errors, turning = mean_errors(comparisons) / scene.arm.scales, ~np.array(scene.arm.sliding)
+    return float(errors[turning].mean() if turning.any() else errors.mean())
+
+
+def _error_text(scene: Scene, comparisons: list[Comparison]) -> str:
+    return figures(_mean_error(scene, comparisons)) + (f" {scene.unit}" if all(scene.arm.sliding) else "°")
+
+
+def _errors_json(scene: Scene, comparisons: list[Comparison]) -> dict[str, Any]:
+    worst = np.max([each.errors.max(axis=0) for each in comparisons], axis=0)
+    return {
+        "mean_error": plain(_mean_error(scene, comparisons)),
+        "joint_mean_errors": plain(mean_errors(comparisons) / scene.arm.scales),
+        "joint_worst_errors": plain(worst / scene.arm.scales),
+    }
+
+
+def compare(options: Namespace) -> int:
+    scene = open_scene(options)
+    if options.plot:
+        check_output(options.plot, [*scene.files, *options.logs])
+        figure.check_figure(options.plot)
+    comparisons, arm = _replayed(scene, _read(scene, options.logs)), scene.arm
+    if options.plot:
+        figure.write_comparison(options.plot, scene, comparisons)
+    if options.json:
+        each = [{"file": one.log.source, **_errors_json(scene, [one])} for one in comparisons]
+        print_json({**_errors_json(scene, comparisons), "joint_names": arm.joint_names, "logs": each})
+        return 0
+    rows = [["log", "commands", "joint", "mean error", "worst error"]]
+    for one in comparisons:
+        lead = [one_line(one.log.source), "torques" if one.log.setpoints is None else "setpoints"]
+        for joint, errors in enumerate(one.errors.T):
+            sizes = [arm.joint_text(joint, float(size), 2) for size in (errors.mean(), errors.max())]
+            rows.append([*(["", ""] if joint else lead), str(joint + 1), *sizes])
+    print(table(rows, left=(0, 1)))
+    print(f"\nThe simulated arm is {_error_text(scene, comparisons)} from the real one, on average.")
+    return 0
+
+
+def _as_written(
+    scene: Scene, found: fitting.Fit, values: list[float]
+) -> dict[tuple[int, tuple[str, ...]], Any]:
+    shown = {}
+    for (joint, keys), value in settings(found.unknowns, values).items():
+        key = keys_of(LinkSpec)[keys[0]].key
+        key = keys_of(key.kind)[keys[1]].key if keys[1:] else key
+        exact = written(value, key, context_of(scene.arm)._replace(sliding=(scene.arm.sliding[joint],)))
+        rounded = [tidy(float(part), 4) for part in np.ravel(exact)]
+        shown[joint, keys] = rounded if isinstance(exact, list) else rounded[0]
+    return shown
+
+
+def _check_destination(options: Namespace, scene: Scene) -> None:
+    if options.output.suffix.lower() != ".toml":
+        raise OutputError(f"{options.output}: the fitted values are a scene. End its name in .toml.")
+    check_output(options.output, [*scene.files, *options.logs])
+
+
+def _fitted_source(source: Source, scene: Scene, changes: dict[tuple[int, tuple[str, ...]], Any]) -> Source:
+    fitted = source.table
+    for (joint, keys), value in changes.items():
+        fitted = with_link_key(fitted, joint, scene.specs[joint].joint, keys, value)
+    return source._replace(table=fitted)
+
+
+def fit(options: Namespace) -> int:
+    if importlib.util.find_spec("scipy") is None:
+        raise InputError(
+            'fit needs scipy. Install it with `pip install scipy`, or `pip install ".[fit]"` in armsim\'s folder.'
+        )
+    scene, source = open_scene(options), read_source(options.arm, options.tip, options.xacro)
+    _check_destination(options, scene)
+    logs = _read(scene, options.logs)
+    before = _replayed(scene, logs)
+    with progress_bar("Fitting") as progress:
+        found = fitting.fit(scene, logs, progress)
+    old = _as_written(scene, found, [unknown.start for unknown in found.unknowns])
+    new = _as_written(scene, found, found.values)
+    fitted = _fitted_source(source, scene, new)
+    after = _replayed(build_scene(fitted), logs)
+    if _mean_error(scene, after) >= _mean_error(scene, before):
+        warn("no values explain these logs better than the scene's own, so it is written as it was.")
+        fitted, new, after = source, old, before
+    with writing(options.output) as temporary:
+        moved = moved_to(fitted.table, source.folder, options.output.resolve().parent)
+        temporary.write_text(scene_text(moved, source.text), encoding="utf-8")
+    loose = {unknown[:2] for unknown, pinned in zip(found.unknowns, found.pinned, strict=True) if not pinned}
+    rows = [["joint", "value", "before", "after", ""]]
+    for (joint, keys), value in new.items():
+        remark = "not pinned down" if (joint, keys) in loose else ""
+        rows.append([str(joint + 1), ".".join(keys), toml_value(old[joint, keys]), toml_value(value), remark])
+    rows.append(["", "mean error", _error_text(scene, before), _error_text(scene, after), ""])
+    print(table(rows, left=(0, 1, 4)))
+    if loose:
+        print(
+            "\nThe logs cannot pin down the marked values: others can make up for them, or they hardly show. "
+            "Log other loads and speeds, and a fall with the motors off."
+        )
+    print(
+        f"\nWrote {one_line(str(options.output))}. Try it with `armsim compare` on a log that was not fitted."
+    )
+    return 0
