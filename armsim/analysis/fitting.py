@@ -1,10 +1,11 @@
 """The values that make a scene's replays most like the real logs.
 
-Short pieces come first, each from its measured state: there the error is smooth even where the first guess is
-far off. Longer ones follow, since a whole log shows what a short one cannot. Work is bounded in ticks, so a fit
+Short pieces come first, each from its measured state: there the error is smooth even where the first guess
+is far off. Longer ones follow, since they show what a short one cannot. Work is bounded in ticks, so a fit
 repeats exactly.
 """
 
+import math
 from collections.abc import Sequence
 from contextlib import suppress
 from typing import NamedTuple
@@ -19,7 +20,7 @@ from armsim.scene.recording import Recording
 from armsim.scene.scene import Scene
 from armsim.simulation.runner import Progress
 
-_BUDGET = 2_600_000  # ticks
+_BUDGET = 3_000_000  # ticks
 _ROUNDS = 10  # of slopes, that a stage's pieces are cut to allow
 _SETTING_UP = 2500  # ticks that take as long as making a trial scene
 _NUDGE = 4e-3  # steps, for a slope
@@ -103,42 +104,45 @@ class _Search:
         affordable = (until - self.spent) / (_ROUNDS * (len(self.steps) + 2) * self._weight) - _SETTING_UP
         pieces = _pieces(logs, seconds, max(affordable / 1000, 2.0))
         soft = max(float(np.abs(self._errors(self.steps, pieces)).mean()) / 4, 1e-5)
-        best, last = np.inf, np.empty(0)
+        best, last = math.inf, np.empty(0)
 
         def softened(steps: Array) -> Array:
             errors = self._errors(steps, pieces) / soft
             return np.asarray(errors * np.sqrt(2 / (1 + np.hypot(1, errors)) / len(errors)))
 
-        def residuals(steps: Array) -> Array:
+        def residuals(x: Array) -> Array:
             nonlocal best, last
+            steps = x - 1
             last = softened(steps)
             together = np.append(last, _PULL * steps)
-            if together @ together < best:
+            if (cost := float(together @ together)) < best:
                 best, self.steps, self.typical = (
-                    together @ together,
+                    cost,
                     steps.copy(),
                     float(np.linalg.norm(last)),
                 )
             return together
 
-        def slopes(steps: Array) -> Array:
-            if best < np.inf and rounds and self.spent + len(steps) * self._cost(pieces) > until:
+        def slopes(x: Array) -> Array:
+            nonlocal rounds
+            steps = x - 1
+            if rounds and self.spent + len(steps) * self._cost(pieces) > until:
                 raise _Spent
             nudges = np.where(steps + _NUDGE < self._highs, _NUDGE, -_NUDGE)
             self.slopes = (
                 np.column_stack([softened(steps + nudge) - last for nudge in np.diag(nudges)]) / nudges
             )
-            rounds.append(best)
+            rounds += 1
             return np.vstack([self.slopes, _PULL * np.eye(len(steps))])
 
-        rounds: list[float] = []
+        rounds = 0
         # A search that starts on a bound takes tiny steps.
         start = np.clip(self.steps, self._lows + 0.02, np.maximum(self._highs - 0.02, self._lows + 0.02))
         with suppress(_Spent):  # it counts from 1, because the first step is as long as the start
             least_squares(
-                lambda x: residuals(x - 1),
+                residuals,
                 start + 1,
-                lambda x: slopes(x - 1),
+                slopes,
                 (self._lows + 1, self._highs + 1),
                 ftol=2e-3,
                 xtol=1e-4,

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from armsim.arrays import Array
 from armsim.control.sensors import Sensor
 from armsim.dynamics.integrator import DT
 from armsim.kinematics import vectors as v
@@ -54,7 +55,7 @@ def _of_mass(scene: Scene, joint: int) -> list[Unknown]:
     solid = scene.body.links[joint].inertia(rod, 0.0)
     length = math.hypot(*rod) or arm.reach / 10
     typical, far = max(solid.mass, 1e-6) * length**2 / 4, 3 * max(length, math.hypot(*solid.centre))
-    turn = np.array(frame.rotation)
+    turn: Array = np.array(frame.rotation)
     centre = tuple((np.subtract(solid.centre, frame.translation) @ turn).tolist())
     moments = tuple(np.diag(turn.T @ np.array(solid.about_centre) @ turn).tolist())
     if arm.dimensions == 2 and not isinstance(spec.centre, tuple):

@@ -54,7 +54,13 @@ def urdf(options: Namespace) -> int:
     scene = open_scene(options)
     body, arm = scene.body, scene.arm
     ratings = [
-        Ratings((low, high) if high - low < math.inf else None, link.max_speed, link.max_torque, link.damping)
+        Ratings(
+            (low, high) if high - low < math.inf else None,
+            link.max_speed,
+            link.max_torque,
+            link.damping,
+            link.friction or None,
+        )
         for (low, high), link in zip(arm.limits.ranges, body.links, strict=True)
     ]
     if not arm.limits.apart:

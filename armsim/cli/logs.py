@@ -114,7 +114,8 @@ def _fitted_source(source: Source, scene: Scene, changes: dict[tuple[int, tuple[
 def fit(options: Namespace) -> int:
     if importlib.util.find_spec("scipy") is None:
         raise InputError(
-            'fit needs scipy. Install it with `pip install scipy`, or `pip install ".[fit]"` in armsim\'s folder.'
+            "fit needs scipy. Install it with `pip install scipy`, "
+            'or with `pip install ".[fit]"` in armsim\'s folder.'
         )
     scene, source = open_scene(options), read_source(options.arm, options.tip, options.xacro)
     _check_destination(options, scene)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from armsim.analysis.sizing import motor_needs
+from armsim.cli.motors import sizing_json, sizing_text
 from armsim.cli.output import plain, table
 from armsim.control.metrics import METRIC_NAMES, metric_texts
 from armsim.kinematics.arm import Arm
@@ -76,6 +77,7 @@ def report_json(played: Played) -> dict[str, Any]:
         "collisions": [
             {"time": plain(time), **meeting_json(meeting)} for time, meeting in simulation.loop.collisions
         ],
+        "sizing": sizing_json(simulation.scene),
     }
 
 
@@ -122,7 +124,7 @@ def _motors_text(played: Played) -> str:
                 *torques,
                 *(
                     figures(speed / arm.scales[joint]) if arm.sliding[joint] else f"{math.degrees(speed):.0f}"
-                    for speed in motor[3:]
+                    for speed in motor[3:5]
                 ),
                 motor.verdict,
             ]
@@ -143,5 +145,12 @@ def report_text(played: Played) -> str:
     )
     centres = simulation.loop.around.centres(simulation.joints)
     parts = "\n".join(f'The centre of "{name}" ends at {arm.unit.point(at)}.' for name, at in centres.items())
-    sections = [*_steps_text(simulation.reports, arm), _motors_text(played), arm.sliding_note, parts, ending]
+    sections = [
+        *_steps_text(simulation.reports, arm),
+        _motors_text(played),
+        sizing_text(simulation.scene),
+        arm.sliding_note,
+        parts,
+        ending,
+    ]
     return "\n\n".join(filter(None, sections))

@@ -33,5 +33,6 @@ def tune(options: Namespace) -> int:
             print(f"joint = {toml_value(spec.joint)}")
         elif spec.length:
             print(f"length = {toml_value(spec.length / metres, 10)}")
-        print(f"pid = {toml_value(gains._asdict(), 10)}")
+        is_servo = scene.channels[joint - 1].motor.is_servo
+        print("# a position servo takes no pid" if is_servo else f"pid = {toml_value(gains._asdict(), 10)}")
     return 0 if result.after.resting_time is not None else 1

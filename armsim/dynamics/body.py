@@ -104,7 +104,7 @@ class Body(Shared):
         """S, where shafts = S·q, and its inverse. None where that is the identity."""
         joints = np.arange(len(self.links))
         rows = ((np.array(self.firsts)[:, None] <= joints) & (joints <= joints[:, None])).astype(np.float64)
-        return (rows, np.linalg.inv(rows)) if self.firsts != tuple(joints) else None
+        return (rows, np.asarray(np.linalg.inv(rows), np.float64)) if self.firsts != tuple(joints) else None
 
     def shafts(self, joints: Array) -> Array:
         """(..., n) angles or speeds of the joints -> those of the shafts."""
