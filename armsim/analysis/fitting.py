@@ -104,7 +104,7 @@ class _Search:
         affordable = (until - self.spent) / (_ROUNDS * (len(self.steps) + 2) * self._weight) - _SETTING_UP
         pieces = _pieces(logs, seconds, max(affordable / 1000, 2.0))
         soft = max(float(np.abs(self._errors(self.steps, pieces)).mean()) / 4, 1e-5)
-        best, last = math.inf, np.empty(0)
+        best, last, rounds = math.inf, np.empty(0), 0
 
         def softened(steps: Array) -> Array:
             errors = self._errors(steps, pieces) / soft
@@ -135,7 +135,6 @@ class _Search:
             rounds += 1
             return np.vstack([self.slopes, _PULL * np.eye(len(steps))])
 
-        rounds = 0
         # A search that starts on a bound takes tiny steps.
         start = np.clip(self.steps, self._lows + 0.02, np.maximum(self._highs - 0.02, self._lows + 0.02))
         with suppress(_Spent):  # it counts from 1, because the first step is as long as the start

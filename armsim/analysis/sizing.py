@@ -74,7 +74,7 @@ def _needs(body: Body) -> Array:
 
 
 def candidates(scene: Scene, catalogue: Mapping[str, Entry]) -> list[list[Candidate]]:
-    """For each joint, weakest first. A servo drives it as the scene's does. Others are geared to its speed."""
+    """For each joint, weakest first. A servo has the scene's gear; other motors, one for its speed."""
     found = []
     for spec, link, need in zip(scene.specs, scene.body.links, needed_torques(scene).tolist(), strict=True):
         row = []

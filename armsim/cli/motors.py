@@ -5,7 +5,7 @@ from argparse import Namespace
 from dataclasses import replace
 from typing import Any
 
-from armsim.analysis.accuracy import worst_tip_error
+from armsim.control.accuracy import worst_tip_error
 from armsim.analysis.sizing import BRISK, ENOUGH, Candidate, candidates, greatest_payload, needed_torques
 from armsim.cli.opening import open_scene
 from armsim.cli.output import plain, print_json, table
@@ -109,8 +109,8 @@ def _margins_text(scene: Scene) -> str:
         cells = [(row[name].margin >= ENOUGH, _margin(row[name])) for _, row in joints]
         rows.append([name, *(text if does else f"({text})" for does, text in cells)])
     method = (
-        f"A joint needs to hold the heaviest load in its worst pose, and to speed it up at {number(BRISK)} rad/s².\n"
-        f"A margin is a motor's stall torque, less friction, over that. In brackets, it is under {number(ENOUGH)}."
+        f"A joint must hold the heaviest load in its worst pose, and speed it up at {number(BRISK)} "
+        f"rad/s².\nA margin is stall torque, less friction, over that. In brackets, it is under {number(ENOUGH)}."
     )
     return "\n\n".join(filter(None, [table(rows), method, "\n".join(_limits_text(scene))]))
 

@@ -1,5 +1,6 @@
 """An arm, its settings and its steps: all that a simulation starts from."""
 
+from armsim.control.accuracy import usual_tip_error
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
@@ -20,10 +21,11 @@ from armsim.scene.defaults import RADIUS, Duty, complete_body, given
 from armsim.scene.links import Design, LinkSpec
 from armsim.units import STANDARD_GRAVITY
 from armsim.world.gaps import nearest_free
-from armsim.world.surroundings import Surroundings
+from armsim.world.surroundings import CLEARANCE, Surroundings
 from armsim.world.world import World
 
 MOST_SECONDS = 3600  # of simulated time in one scene
+_MOST_ALLOWED_FOR = 0.08  # of the reach
 
 
 @dataclass(frozen=True)
@@ -74,8 +76,12 @@ class Scene(Shared):
 
     @cached_property
     def surroundings(self) -> Surroundings:
-        falls = self.gravity > 0 and bool(self.world.parts)
-        return Surroundings.at_first(self.arm, self.radii, self.world, falls)
+        """By default, routes on real motors keep further off, by about as much as the arm errs."""
+        world, reach = self.world, self.arm.reach
+        if world.is_solid and world.clearance is None and any(spec.motor or spec.sensor for spec in self.specs):
+            errs = usual_tip_error(self.extreme_bodies()[0], self.channels) if self.can_simulate else 0.0
+            world = world._replace(clearance=CLEARANCE * reach + min(errs, _MOST_ALLOWED_FOR * reach))
+        return Surroundings.at_first(self.arm, self.radii, world, self.gravity > 0 and bool(world.parts))
 
     @cached_property
     def radii(self) -> tuple[float, ...]:

@@ -19,7 +19,7 @@ _MARGIN = 1.1
 def slack(loop: ControlLoop, goal: Pose) -> Array:
     """How far each shaft may rest from its goal through no fault of the gains. 0 where all is ideal."""
     body, slacks = loop.body, []
-    loads = np.abs(body.torques(np.array(goal))).tolist()
+    loads = np.abs(body.torques(np.array([goal, loop.angles]))).max(axis=0).tolist()
     for link, channel, pid, load, lever in zip(
         body.links, loop.channels, loop.pids, loads, body.arm.levers, strict=True
     ):

@@ -24,15 +24,15 @@ def test_a_linear_step_agrees_with_python_control(kp, ki, kd, goal):
 def test_a_response_small_enough_to_measure_by_hand(block):
     angles = np.array([[0, 0.2, 0.5, 0.95, 1.25, 0.97, 1.01, 0.99]])
     torques = np.array([[4.0, 4, 0, 0, -4, -4, 0, 0]])
-    meter = ResponseMeter((0.0,), (1.0,), np.array([4.0]))
+    meter = ResponseMeter((0.0,), (1.0,))
     for first in range(0, 8, block):
-        meter.add(*(signal[:, first : first + block] for signal in (angles, -angles, torques)))
+        meter.add(*(signal[:, first : first + block] for signal in (angles, -angles, torques, abs(torques) >= 4)))
     assert meter.result((0.99,))[0] == pytest.approx((0.002, 0.25, 25, 0.006, 0.01, 4, 8**0.5, 0.004, 1.25))
 
 
 def test_what_never_happened_has_no_time():
-    meter = ResponseMeter((0.0, 0.0), (1.0, 0.0), np.ones(2))
-    meter.add(np.array([[0, 0.5], [0, 0.001]]), np.zeros((2, 2)), np.zeros((2, 2)))
+    meter = ResponseMeter((0.0, 0.0), (1.0, 0.0))
+    meter.add(np.array([[0, 0.5], [0, 0.001]]), *np.zeros((3, 2, 2)))
     stalled, still = meter.result((0.5, 0.0))
     assert (stalled.rise_time, stalled.settling_time, stalled.steady_state_error) == (None, None, 0.5)
     assert (still.rise_time, still.overshoot_percent, still.settling_time) == (None, None, None)

@@ -46,7 +46,7 @@ def test_the_real_jaws_close_at_the_part_and_open_at_its_place(drive, board):
 @pytest.mark.parametrize(
     ("steps", "words"),
     [
-        ("{ joints = [20, -60, -60] }", "is in the floor"),
+        ("{ joints = [20, -60, -60] }", "below the floor"),
         ("{ joints = [20, -60, -60], avoid = false }", "hits the floor"),
         ("{ line_to = [0.4, -0.1] }", "the path is blocked"),
         ("{ place = [0.5, 0] }", "hold"),

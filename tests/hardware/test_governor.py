@@ -39,6 +39,7 @@ def test_whatever_is_asked_the_pulses_keep_to_range_and_speed(seed):
 def test_all_wait_for_the_slowest_servo_so_the_path_is_kept():
     governor = Governor([channel(), channel(speed=1000)], BOARD, np.zeros(2))
     governor.follow(np.radians([[10, 20]]), 0.02)
+    assert (run(governor, 25) == 600).all()  # half a second for the servos to reach the start
     assert governor.backlog == approx(0.1)
     assert run(governor, 6).tolist() == [[600 + 20 * n, 600 + 40 * n] for n in (0, 1, 2, 3, 4, 5, 5)]
     assert governor.backlog == 0

@@ -8,7 +8,7 @@ import numpy as np
 from armsim.arrays import Array
 from armsim.control.sampled import Channel
 from armsim.dynamics.body import Body
-from armsim.dynamics.surveys import greatest
+from armsim.dynamics.surveys import greatest, survey_poses
 
 
 class TipError(NamedTuple):
@@ -50,3 +50,8 @@ def worst_tip_error(body: Body, channels: Sequence[Channel]) -> tuple[float, Tip
 
     total, *causes = greatest(body.arm, measure).tolist()
     return total, TipError(*causes)
+
+
+def usual_tip_error(body: Body, channels: Sequence[Channel]) -> float:
+    poses = body.arm.limits.squeeze(survey_poses(body.arm))
+    return float(np.median(_causes(body, channels, poses).sum(axis=-1)))
