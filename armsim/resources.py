@@ -1,5 +1,6 @@
 """Where the bundled assets and scenes are."""
 
+import re
 import tomllib
 from functools import cache
 from pathlib import Path
@@ -11,27 +12,28 @@ _ROOT = _PACKAGE / "data" if (_PACKAGE / "data" / "scenes").is_dir() else _PACKA
 ASSETS = _ROOT / "assets"
 SCENES = _ROOT / "scenes"
 
-_FIRST = (
-    "one-link",
-    "two-link",
-    "three-link",
-    "pick-and-place",
-    "stacking",
-    "threading",
-    "shapes",
-    "plotter",
-    "six-link",
-)
+
+GROUPS = {
+    "First steps": ("one-link", "two-link", "three-link", "six-link", "shapes"),
+    "At work": ("pick-and-place", "stacking", "threading", "plotter", "plotter-servos"),
+    "Arms in space": ("mearm", "mearm-kit", "mearm-notebook", "hobby-arm", "scara", "six-joint"),
+}
 
 
 def bundled_scenes() -> dict[str, Path]:
-    """Bundled scenes by name, the simplest first and the lessons last."""
+    """Bundled scenes by name, group by group, and the lessons last."""
+    grouped = [name for names in GROUPS.values() for name in names]
 
-    def order(path: Path) -> tuple[int, bool, str]:
-        name = path.stem
-        return _FIRST.index(name) if name in _FIRST else len(_FIRST), name.startswith("lesson"), name
+    def order(path: Path) -> tuple[int, str]:
+        numbered = re.sub(r"\d+", lambda digits: digits[0].zfill(3), path.stem)
+        return grouped.index(path.stem) if path.stem in grouped else len(grouped), numbered
 
     return {path.stem: path for path in sorted(SCENES.glob("*.toml"), key=order)}
+
+
+def scene_groups() -> dict[str, tuple[str, ...]]:
+    rest = [name for name in bundled_scenes() if not any(name in names for names in GROUPS.values())]
+    return {**GROUPS, "Lessons": tuple(rest)}
 
 
 @cache

@@ -1,6 +1,5 @@
 """`armsim check`, `armsim scenes` and `armsim urdf`."""
 
-import math
 from argparse import Namespace
 from dataclasses import replace
 
@@ -9,7 +8,6 @@ from armsim.cli.output import table, warn
 from armsim.errors import InputError, suggestion
 from armsim.resources import bundled_scenes, scene_descriptions
 from armsim.scene.commands import Draw
-from armsim.scene.robot import Ratings
 from armsim.simulation.diagnosis import weak_motor
 from armsim.simulation.forecast import forecast
 from armsim.units import plural
@@ -49,24 +47,10 @@ def scenes(options: Namespace) -> int:
 
 
 def urdf(options: Namespace) -> int:
-    from armsim.formats.urdf.writer import urdf_text
+    from armsim.formats.urdf.scenes import urdf_of
 
-    scene = open_scene(options)
-    body, arm = scene.body, scene.arm
-    ratings = [
-        Ratings(
-            (low, high) if high - low < math.inf else None,
-            link.max_speed,
-            link.max_torque,
-            link.damping,
-            link.friction or None,
-        )
-        for (low, high), link in zip(arm.limits.ranges, body.links, strict=True)
-    ]
-    if not arm.limits.apart:
-        warn(
-            "a URDF limits each joint by itself, so a linked servo's "
-            "range is written as the widest it allows."
-        )
-    print(urdf_text(scene.name, arm.chain, body.model.loaded(scene.payload), ratings, scene.radii[0]), end="")
+    text, warnings = urdf_of(open_scene(options))
+    for warning in warnings:
+        warn(warning)
+    print(text, end="")
     return 0

@@ -5,10 +5,10 @@ from argparse import Namespace
 from dataclasses import replace
 from typing import Any
 
-from armsim.control.accuracy import worst_tip_error
 from armsim.analysis.sizing import BRISK, ENOUGH, Candidate, candidates, greatest_payload, needed_torques
 from armsim.cli.opening import open_scene
 from armsim.cli.output import plain, print_json, table
+from armsim.control.accuracy import worst_tip_error
 from armsim.formats.toml.catalogue import catalogue
 from armsim.formats.toml.writer import table_for
 from armsim.keys import Context

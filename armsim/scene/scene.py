@@ -1,11 +1,11 @@
 """An arm, its settings and its steps: all that a simulation starts from."""
 
-from armsim.control.accuracy import usual_tip_error
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
 
 from armsim.arrays import Pose, Range, Shared
+from armsim.control.accuracy import usual_tip_error
 from armsim.control.allowances import allowing_for
 from armsim.control.gains import model_gains
 from armsim.control.pid import Gains
@@ -18,6 +18,7 @@ from armsim.kinematics.arm import Arm
 from armsim.kinematics.chain import MOST_JOINTS
 from armsim.scene.commands import Command, Control, Draw, Feedforward, Follow, Payload, Profile, Torques
 from armsim.scene.defaults import RADIUS, Duty, complete_body, given
+from armsim.scene.lesson import Lesson
 from armsim.scene.links import Design, LinkSpec
 from armsim.units import STANDARD_GRAVITY
 from armsim.world.gaps import nearest_free
@@ -48,6 +49,7 @@ class Scene(Shared):
     notes: tuple[str, ...] = ()  # what was assumed in reading it, or looks wrong
     world: World = field(default=World(), repr=False)
     rate: float = TICKS_PER_SECOND  # Hz at which the controllers run
+    lesson: Lesson | None = field(default=None, repr=False)
 
     @property
     def specs(self) -> tuple[LinkSpec, ...]:
@@ -78,7 +80,11 @@ class Scene(Shared):
     def surroundings(self) -> Surroundings:
         """By default, routes on real motors keep further off, by about as much as the arm errs."""
         world, reach = self.world, self.arm.reach
-        if world.is_solid and world.clearance is None and any(spec.motor or spec.sensor for spec in self.specs):
+        if (
+            world.is_solid
+            and world.clearance is None
+            and any(spec.motor or spec.sensor for spec in self.specs)
+        ):
             errs = usual_tip_error(self.extreme_bodies()[0], self.channels) if self.can_simulate else 0.0
             world = world._replace(clearance=CLEARANCE * reach + min(errs, _MOST_ALLOWED_FOR * reach))
         return Surroundings.at_first(self.arm, self.radii, world, self.gravity > 0 and bool(world.parts))

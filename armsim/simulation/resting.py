@@ -66,10 +66,15 @@ class RealRest(Rest):
         lag = max(channel.lag for channel in loop.channels)
         self._enough = 2 * _CALM_CHECKS + math.ceil(4 * lag / (CHECK_TICKS * DT))
         self._anchor = np.array(loop.shafts)
-        self._jitter = SETTLED_ERROR * loop.body.arm.levers + [
-            channel.step + 3 * channel.sensor.noise + 2 * channel.motor.dead_band * bool(pid.gains.ki)
+        jitters = [
+            channel.step
+            + 3 * channel.sensor.noise
+            + channel.motor.backlash / 4
+            + 2 * channel.motor.dead_band * bool(pid.gains.ki)
             for channel, pid in zip(loop.channels, loop.pids, strict=True)
         ]
+        levers = loop.body.arm.levers  # one joint that trembles shakes them all
+        self._jitter = (SETTLED_ERROR + (jitters / levers).max()) * levers
 
     def _is_calm(self, loop: ControlLoop) -> bool:
         if (np.abs(loop.shafts - self._anchor) > self._jitter).any():

@@ -12,6 +12,10 @@ from tests.kinematics.tables import SNAKE, UR5
 from tests.simulation.scenes import ROD, rod, scene_of
 
 GOAL = [60, -50, 40]
+SOUND = {  # gains for links of 2, 1 and 0.5 m
+    "smooth": [[54_300, 814_000, 1210], [5980, 89_700, 133], [443, 6640, 9.84]],
+    "step": [[7490, 15_500, 1210], [1190, 3560, 133], [116, 453, 9.84]],
+}
 
 
 @pytest.fixture(autouse=True)
@@ -42,7 +46,7 @@ def response(scene, gains, watch=8):
 @pytest.mark.parametrize("factors", [(0.1, 0.1, 0.1), (1, 1, 0.1)], ids=["soft", "oscillating"])
 def test_poor_gains_lose_their_overshoot_and_half_their_settling_time(profile, factors):
     scene = scene_of([2, 1, 0.5], {"joints": GOAL}, profile=profile)
-    poor = tuple(Gains(*row) for row in (np.array(scene.gains) * factors).tolist())
+    poor = tuple(Gains(*row) for row in (np.array(SOUND[profile]) * factors).tolist())
     found = tuned(replace(scene, tuned=poor))
     (_, slow), (overshoot, settling) = response(scene, poor), response(scene, found.gains)
     assert overshoot < 2

@@ -26,7 +26,9 @@ def test_a_response_small_enough_to_measure_by_hand(block):
     torques = np.array([[4.0, 4, 0, 0, -4, -4, 0, 0]])
     meter = ResponseMeter((0.0,), (1.0,))
     for first in range(0, 8, block):
-        meter.add(*(signal[:, first : first + block] for signal in (angles, -angles, torques, abs(torques) >= 4)))
+        meter.add(
+            *(signal[:, first : first + block] for signal in (angles, -angles, torques, abs(torques) >= 4))
+        )
     assert meter.result((0.99,))[0] == pytest.approx((0.002, 0.25, 25, 0.006, 0.01, 4, 8**0.5, 0.004, 1.25))
 
 

@@ -1,6 +1,7 @@
 """From a scene as it is written to one that can be played."""
 
 from dataclasses import replace
+from typing import Any
 
 from armsim.errors import InputError
 from armsim.formats.toml.links import read_arm
@@ -11,6 +12,7 @@ from armsim.formats.toml.steps import StepReader
 from armsim.formats.toml.tables import as_number, read_table, read_value
 from armsim.formats.toml.world import fitted_to_world, read_world
 from armsim.keys import Context, keys_of
+from armsim.scene.lesson import Lesson
 from armsim.scene.scene import Scene
 from armsim.scene.validation import context_of
 from armsim.units import UNITS, number
@@ -62,6 +64,8 @@ def build_scene(source: Source, steps: StepReader | None = None) -> Scene:
                 raise at.error(f"at the start, {violation}. Change start, or widen the limits.")
             scene = replace(scene, given_start=start)
         scene = replace(scene, world=read_world(top.world or {}, place / "world", context))
+        if top.lesson is not None:
+            scene = replace(scene, lesson=_lesson(top.lesson, place / "lesson", context))
         commands = (steps or StepReader()).read(top.steps or [], place / "steps", context)
         scene = replace(scene, steps=commands).sized_for_its_steps()
         scene = fitted_to_world(scene, place)
@@ -70,3 +74,10 @@ def build_scene(source: Source, steps: StepReader | None = None) -> Scene:
     except InputError as error:
         raise (place / "arm").error(str(error)) from None
     return scene
+
+
+def _lesson(table: dict[str, Any], place: Place, context: Context) -> Lesson:
+    lesson = read_table(table, Lesson, place, context)
+    if lesson.elbow and not lesson.reach:
+        raise (place / "elbow").error("elbow says how to reach a point. Add one, as in reach = [1, 0.5].")
+    return lesson

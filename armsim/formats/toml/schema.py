@@ -8,6 +8,7 @@ from armsim.control.sensors import Sensor
 from armsim.kinematics.dh import DHRow
 from armsim.kinematics.servos import Servo
 from armsim.scene.commands import Feedforward, Profile
+from armsim.scene.lesson import Lesson
 from armsim.scene.links import LinkSpec
 from armsim.scene.motors import MotorSpec
 from armsim.scene.tools import JawsServo, PenServo
@@ -29,6 +30,7 @@ class Top(NamedTuple):
     loop: k.Switch = False
     control: k.Table | None = None
     world: k.Table | None = None
+    lesson: k.Table | None = None
     steps: Annotated[list[Any], k.Key("tables that are each headed [[steps]]", list)] | None = None
 
 
@@ -61,6 +63,7 @@ HOMES: dict[type, str] = {
     ArmTable: "under [arm]",
     ControlTable: "under [control]",
     LinkSpec: "under [[arm.links]]",
+    Lesson: "under [lesson]",
     World: "under [world]",
     Obstacle: "under [[world.obstacles]]",
     Part: "under [[world.parts]]",

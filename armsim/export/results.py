@@ -1,0 +1,74 @@
+"""Playing a scene, and writing the files that are asked of it."""
+
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import NamedTuple
+
+from armsim.errors import OutputError
+from armsim.export import figure, tables
+from armsim.files import check_output
+from armsim.hardware.rehearsal import first_problem
+from armsim.scene.scene import Scene
+from armsim.simulation.log import DEFAULT_RATE, Log
+from armsim.simulation.runner import Played, Progress, play
+from armsim.simulation.simulation import Listener
+
+
+class Outputs(NamedTuple):
+    csv: Path | None = None
+    png: Path | None = None
+    gif: Path | None = None
+    plot: Path | None = None
+    servo_csv: Path | None = None
+
+    def check(self, scene: Scene) -> None:
+        taken = set(scene.files)
+        for path in filter(None, self):
+            check_output(path, scene.files)
+            if path.resolve() in taken:
+                raise OutputError(f"{path}: this run already reads or writes that file. Choose another name.")
+            taken.add(path.resolve())
+        if self.plot:
+            figure.check_figure(self.plot)
+        if self.servo_csv:
+            tables.check_servos(scene, self.servo_csv)
+
+
+def play_and_write(
+    scene: Scene,
+    outputs: Outputs,
+    theme_name: str,
+    progress_of: Callable[[str], AbstractContextManager[Progress]],
+    warn: Callable[[str], object],
+    rate: float = DEFAULT_RATE,
+    more: Sequence[Listener] = (),
+) -> Played:
+    servo_log = Log(scene.arm, tables.SERVO_RATE)
+    listeners = [*more, servo_log] if outputs.servo_csv else [*more]
+    if outputs.png or outputs.gif:  # pygame is loaded only for these
+        from armsim.export import pictures
+        from armsim.render.poster import Poster
+        from armsim.render.theme import load_theme
+
+        theme = load_theme(theme_name)
+        poster = Poster(scene, theme, pictures.PNG_SIZE, still=True)
+        listeners += [poster] if outputs.png else []
+    with progress_of("Simulating") as progress:
+        played = play(scene, rate, listeners, progress)
+    if outputs.csv:
+        tables.write_log(outputs.csv, scene.arm, played.rows)
+    if outputs.servo_csv:
+        if fault := first_problem(scene):
+            warn(f"{outputs.servo_csv} was not written, because of step {fault[0]}: {fault[1]}")
+        else:
+            for warning in tables.write_servos(outputs.servo_csv, scene, servo_log.rows()):
+                warn(warning)
+    if outputs.png:
+        pictures.write_png(outputs.png, poster, played.simulation)
+    if outputs.plot:
+        figure.write_figure(outputs.plot, scene, played.rows)
+    if outputs.gif:
+        with progress_of("Animating") as progress:
+            pictures.write_gif(outputs.gif, scene, theme, played.simulation.time, progress)
+    return played

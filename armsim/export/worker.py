@@ -1,0 +1,87 @@
+"""An export in a process of its own, so that the window goes on meanwhile, and can stop it."""
+
+import json
+import os
+import pickle
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from armsim.errors import ArmsimError
+from armsim.export.results import Outputs, play_and_write
+from armsim.scene.scene import Scene
+from armsim.simulation.runner import Progress
+
+
+class Export:
+    """If the window closes first, the export still ends, and writes its file."""
+
+    def __init__(self, scene: Scene, outputs: Outputs, theme: str) -> None:
+        self.path = next(filter(None, outputs))
+        self.doing, self.share, self.warnings, self.has_ended = "Starting", 0.0, list[str](), False
+        # -P, or a file of the user's in this folder could be taken for a module.
+        home = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env={**os.environ, "PYTHONPATH": home},
+        )
+        self._reader = threading.Thread(
+            target=self._talk, args=[pickle.dumps((scene, outputs, theme))], daemon=True
+        )
+        self._reader.start()
+
+    def _talk(self, job: bytes) -> None:
+        with suppress(OSError), self._process as process:
+            assert process.stdin and process.stdout
+            process.stdin.write(job)
+            process.stdin.close()
+            for line in process.stdout:
+                with suppress(ValueError):
+                    name, value = json.loads(line)
+                    if name == "warning":
+                        self.warnings.append(value)
+                    else:
+                        self.doing, self.share = name, value
+        if self._process.wait() and not self.warnings:
+            self.warnings.append(f"The export was stopped, and {self.path.name} was not written.")
+        self.has_ended = True
+
+    def stop(self) -> None:
+        self._process.terminate()
+
+
+def _say(name: str, value: str | float) -> None:
+    with suppress(OSError):
+        os.write(1, f"{json.dumps([name, value])}\n".encode())
+
+
+@contextmanager
+def _progress_of(title: str) -> Iterator[Progress]:
+    yield lambda share: _say(title, min(share, 1.0))
+
+
+def _work() -> int:
+    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # so that the temporary file is removed
+    scene, outputs, theme = pickle.load(sys.stdin.buffer)
+    try:
+        played = play_and_write(scene, outputs, theme, _progress_of, lambda text: _say("warning", text))
+    except ArmsimError as error:
+        _say("warning", str(error))
+        return 1
+    except KeyboardInterrupt:
+        return 1
+    for number, report in enumerate(played.simulation.reports, 1):
+        if not report.ok:
+            _say("warning", f"Step {number} failed. {report.message}")
+            break
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(_work())

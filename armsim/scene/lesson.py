@@ -1,0 +1,22 @@
+"""What a scene that teaches opens with, and what it asks of the student."""
+
+from typing import Annotated, NamedTuple
+
+from armsim import keys as k
+from armsim.scene.commands import ElbowSide
+
+_Degrees = Annotated[float, k.SIZE._replace(measure="angle")]
+
+
+class Lesson(NamedTuple):
+    """The first five are the most that the scene's own steps may show, with the student's settings."""
+
+    overshoot: k.Size | None = None  # % of a move
+    settling: k.Size | None = None  # s
+    error: _Degrees | None = None  # over the last third of each move
+    stray: _Degrees | None = None  # from the setpoint, at any time
+    chatter: k.Size | None = None  # N·m RMS, of the change in torque from one tick to the next
+    reach: k.Position | None = None  # where the student is to bring the tip
+    elbow: ElbowSide | None = None  # and how
+    shows: Annotated[str, k.choice("gains", "maths", "map")] | None = None
+    next: k.Text | None = None  # a scene's file beside this one, or a bundled scene's name
