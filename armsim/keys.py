@@ -24,7 +24,6 @@ class Key(NamedTuple):
     counts: tuple[int, ...] | Literal["axes", "corners", "joints", "points", "tables"] = (ALONE,)
     words: tuple[tuple[str, Any], ...] = ()  # each with the value that it stands for
     rule: Literal["", "span", "box", "not 0", "phi", "space", "pulses", "named"] = ""
-    about: str = ""  # for the window
 
     @property
     def point(self) -> "Key":

@@ -176,12 +176,12 @@ def tune(scene: Scene) -> Generator[float, None, Tuning]:
         return better
 
     bench.spent = 0
+    for quicker in (
+        (2.2, 1.5) if jumps else ()
+    ):  # the model allows for the longest jump, and these may be short
+        yield from attempt(modelled(True) * [quicker, quicker**2, 1])
     for share in (1.0, 0.5):
         yield from attempt(modelled(jumps, share))
-    if jumps:  # the model allows for the longest jump, so its damping may suit where its speed does not
-        for quicker in (1.6, 1.0):
-            yield from attempt(modelled(True) * [quicker, quicker**2, 1])
-            yield from attempt(np.where([0, 0, 1], modelled(False) / quicker**2, scene.gains))
     for change in _changes(len(best)):
         for direction in (change, 1 / change):
             improved = False

@@ -110,7 +110,7 @@ def _margins_text(scene: Scene) -> str:
         rows.append([name, *(text if does else f"({text})" for does, text in cells)])
     method = (
         f"A joint must hold the heaviest load in its worst pose, and speed it up at {number(BRISK)} "
-        f"rad/s².\nA margin is stall torque, less friction, over that. In brackets, it is under {number(ENOUGH)}."
+        f"rad/s².\nMargin: stall torque, less friction, over that. In brackets, under {number(ENOUGH)}."
     )
     return "\n\n".join(filter(None, [table(rows), method, "\n".join(_limits_text(scene))]))
 

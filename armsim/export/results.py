@@ -45,7 +45,7 @@ def play_and_write(
     more: Sequence[Listener] = (),
 ) -> Played:
     servo_log = Log(scene.arm, tables.SERVO_RATE)
-    listeners = [*more, servo_log] if outputs.servo_csv else [*more]
+    listeners: list[Listener] = [*more, servo_log] if outputs.servo_csv else [*more]
     if outputs.png or outputs.gif:  # pygame is loaded only for these
         from armsim.export import pictures
         from armsim.render.poster import Poster

@@ -97,6 +97,7 @@ def forget_fonts() -> None:
 class Canvas:
     def __init__(self, surface: Surface, theme: Theme, scale: float = 1.0) -> None:
         self.surface, self.theme, self.scale = surface, theme, scale
+        self.hair = max(int(scale + 0.3), 1)  # pixels across the finest line
 
     def px(self, points: float) -> int:
         return round(points * self.scale)
@@ -143,7 +144,7 @@ class Canvas:
     def box(self, rect: Rect, colour: Colour, radius: float = 5, border: Colour | None = None) -> None:
         if border:
             self.box(rect, border, radius)
-            rect, radius = rect.inflate(-2, -2), radius - 1
+            rect, radius = rect.inflate(-2 * self.hair, -2 * self.hair), radius - 1
         if rect.width <= 0 or rect.height <= 0:
             return
         round_by = min(self.px(radius), rect.width // 2, rect.height // 2)
@@ -157,6 +158,9 @@ class Canvas:
         self.fill(rect.inflate(0, -2 * round_by), colour)
 
     def fill(self, rect: Rect, colour: Colour) -> None:
+        """A rectangle one pixel thin is a rule, and thickens with the scale."""
+        if self.hair > 1 and 1 in rect.size:
+            rect = rect.inflate((self.hair - 1) * (rect.width == 1), (self.hair - 1) * (rect.height == 1))
         if rect.width == 1 and rect.height > 0:  # far quicker than a fill, row by row
             pygame.draw.line(self.surface, colour, rect.topleft, (rect.x, rect.bottom - 1))
         else:
@@ -202,11 +206,12 @@ class Canvas:
             return
         points = np.maximum(np.minimum(points, 30_000), -30_000)
         sides = [points]
-        if bold:  # hairlines side by side
+        if bold or self.hair > 1:  # hairlines side by side
             padded = np.concatenate([points[:1], points, points[-1:]])
             along = padded[2:] - padded[:-2]
             across = along[:, ::-1] * (1, -1) / (np.hypot(along[:, :1], along[:, 1:]) + 1e-9)
-            shifts = (-0.4, 0.4) if self.scale < 1.3 else (-0.5 * self.scale, 0.0, 0.5 * self.scale)
+            half = max((1.8 if bold else 1.0) * self.scale - 1, 0.8) / 2
+            shifts = np.linspace(-half, half, math.ceil(half / 0.4 - 1e-9) + 1).tolist()
             sides = [points + shift * across for shift in shifts]
         for side in sides:
             listed = side.tolist()
@@ -220,10 +225,16 @@ class Canvas:
         corners = np.clip(points, -8000, 16_000)
         pygame.draw.polygon(self.surface, colour, corners.round().tolist())
         pygame.draw.aalines(self.surface, edge or colour, True, corners.tolist())
+        if edge and self.hair > 1 and len(corners) < 30:
+            for start, end in zip(corners.tolist(), np.roll(corners, 1, axis=0).tolist(), strict=True):
+                self.line(start, end, edge)
 
     def polylines(self, lines: Sequence[Sequence[Sequence[float]]], colour: Colour) -> None:
         for line in lines:
-            self._hairline(line, colour)
+            if self.hair > 1:
+                self.curve(np.array(line), colour)
+            else:
+                self._hairline(line, colour)
 
     def _hairline(self, points: Sequence[Sequence[float]], colour: Colour) -> None:
         # pygame-ce's aalines reads a third point even if there is none, so stray memory would pick pixels.
@@ -238,7 +249,10 @@ class Canvas:
         if max(map(abs, (*start, *end))) < 1e6:
             for i in range(0, pieces, 2):
                 left, top = x + i * dx, y + i * dy
-                pygame.draw.aaline(self.surface, colour, (left, top), (left + dx, top + dy))
+                if self.hair > 1:
+                    self.line((left, top), (left + dx, top + dy), colour)
+                else:
+                    pygame.draw.aaline(self.surface, colour, (left, top), (left + dx, top + dy))
 
     def arrow(self, start: Spot, end: Spot, colour: Colour, width: float = 2.0) -> None:
         self.line(start, end, colour, width)

@@ -85,12 +85,12 @@ def draw_stroke(canvas: Canvas, spots: Array) -> None:
     canvas.curve(np.vstack([spots[kept], spots[-1:]]), canvas.theme.ink, bold=True)
 
 
-def _runs(spots: Array, joined: Mask) -> list[Array]:
+def runs(spots: Array, joined: Mask) -> list[Array]:
     """The stretches of `spots` in which each is `joined` to the one before."""
     edges = np.flatnonzero(np.diff(joined.astype(int), prepend=0, append=0)).tolist()
-    runs = [spots[max(start - 1, 0) : end] for start, end in zip(edges[::2], edges[1::2], strict=True)]
+    found = [spots[max(start - 1, 0) : end] for start, end in zip(edges[::2], edges[1::2], strict=True)]
     stride = 1 + len(spots) // _MOST_PREVIEW
-    return [np.vstack([run[:-1:stride], run[-1:]]) for run in runs]
+    return [np.vstack([run[:-1:stride], run[-1:]]) for run in found]
 
 
 def draw_route(
@@ -98,13 +98,13 @@ def draw_route(
 ) -> None:
     """The path that is being followed, and the last one that did not fit, with its bad stretches marked."""
     theme, faint = canvas.theme, mix(canvas.theme.region, canvas.theme.target, 0.55)
-    for run in _runs(view.project(path.points, pose), path.kinds > GLIDE) if path else ():
+    for run in runs(view.project(path.points, pose), path.kinds > GLIDE) if path else ():
         canvas.curve(run, faint)
     if misfit:
         spots, drawn = view.project(misfit.route.points, pose), misfit.route.kinds > TRAVEL
-        for run in _runs(spots, drawn):
+        for run in runs(spots, drawn):
             canvas.curve(run, faint)
-        for run in _runs(spots, drawn & misfit.bad):
+        for run in runs(spots, drawn & misfit.bad):
             canvas.curve(run, theme.warning, bold=True)
 
 
@@ -136,3 +136,10 @@ def draw_force(canvas: Canvas, view: View, tip: Array, pose: Pose, force: Point,
         canvas.arrow(start, end, canvas.theme.warning, 3)
         label = (end[0] + canvas.px(10), end[1])
         canvas.text(f"{size:.3g} N", label, canvas.theme.warning, 12, backing=canvas.theme.background)
+
+
+def draw_flag(canvas: Canvas, foot: Spot) -> None:
+    colour, cloth = canvas.theme.accent, np.array([[0, -26], [16, -20], [0, -14]]) * canvas.scale + foot
+    canvas.line(foot, cloth[0].tolist(), colour, 2)
+    canvas.polygon(cloth, colour)
+    canvas.disc(foot, 4, colour)

@@ -65,11 +65,14 @@ def _curves(canvas: Canvas, index: int, what: Plotted, most: int) -> list[Curve]
     return curves
 
 
-def draw_plot(canvas: Canvas, row: Rect, index: int, what: Plotted, pointer: Spot | None) -> Rect:
+def draw_plot(
+    canvas: Canvas, row: Rect, index: int, what: Plotted, pointer: Spot | None, alone: bool = False
+) -> Rect:
     """One of the plots in `row`. With a `pointer` over any of them, it shows its values at that time."""
     edges = [row.x + row.width * i // PLOTS for i in range(PLOTS + 1)]
     plots = [
-        _Plot(canvas, Rect(left, row.y, right - left, row.height), what) for left, right in pairwise(edges)
+        _Plot(canvas, row if alone else Rect(left, row.y, right - left, row.height), what)
+        for left, right in pairwise(edges)
     ]
     under = [plot.time_at(pointer) for plot in plots if pointer and plot.area.collidepoint(*pointer)]
     value, effort, least = (

@@ -1,14 +1,19 @@
 """A picture of a scene with no window round it."""
 
+from dataclasses import replace
+
 import pygame
 from pygame import Rect, Surface
 
+from armsim.motion.shapes import GLIDE
 from armsim.render.canvas import Canvas
+from armsim.render.figures import runs
 from armsim.render.stage import Shown, Stage, caption_height, draw_caption
 from armsim.render.theme import Theme
 from armsim.render.trails import Ink, Traces
-from armsim.scene.commands import Draw, Pen, Say
+from armsim.scene.commands import Circle, Draw, Pen, Say
 from armsim.scene.scene import Scene
+from armsim.simulation.planner import tip_route
 from armsim.simulation.simulation import Samples, Simulation
 
 
@@ -42,3 +47,22 @@ class Poster:
         if top:
             draw_caption(canvas, self._banner, simulation.caption)
         return pygame.image.tobytes(canvas.surface, "RGB")
+
+
+def thumbnail(scene: Scene, theme: Theme, shape: tuple[int, int]) -> Surface:
+    """The first view at the start, with any drawing that is to come, and without its edges' lettering."""
+    size = (420, round(420 * shape[1] / shape[0]))
+    canvas = Canvas(Surface((size[0] + 100, size[1] + 60), depth=32), theme)
+    stage, simulation = Stage(scene), Simulation(replace(scene, steps=()))
+    stage.keep_first_view()
+    inside = Rect((50, 30), size)
+    stage.lay_out(canvas.surface.get_rect())
+    stage.views[0].camera.frame = inside
+    stage.draw(canvas, simulation, Traces(scene.arm), Ink(scene.arm), Shown())
+    for step in scene.steps:
+        if isinstance(step, Draw | Circle):
+            route = tip_route(scene.arm, step, scene.start)
+            spots = stage.views[0].project(route.points, scene.start)
+            for run in runs(spots, route.kinds > GLIDE):
+                Canvas(canvas.surface, theme, 2).curve(run, theme.ink, bold=True)
+    return canvas.surface.subsurface(inside)

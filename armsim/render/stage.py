@@ -13,6 +13,8 @@ from armsim.arrays import Array, Point, Pose
 from armsim.render import figures, overlays
 from armsim.render.canvas import Canvas, Spot
 from armsim.render.gripper import Gripper, has_gripper
+from armsim.render.handles import draw_handles
+from armsim.render.jointmap import JointMap
 from armsim.render.linkage import draw_arm, draw_payload, footing
 from armsim.render.orbit import OrbitView
 from armsim.render.scenery import Scenery, Setting
@@ -40,6 +42,9 @@ class Shown:
     selected: int | None = None
     stroke: list[Point] = field(default_factory=list)  # that the pointer is drawing
     draft: Surroundings | None = None  # the world as a drag has it, until that is let go
+    chosen: int | None = None  # the obstacle or part that is being edited
+    joint_map: bool = False
+    flag: Point | None = None  # that a lesson asks the tip to be brought to
 
 
 def full_force(simulation: Simulation) -> float:
@@ -78,11 +83,14 @@ class Stage:
             elif scene.design.robot and scene.design.robot.visuals:
                 self.loading = self.machine.load()
         self._sceneries = [Scenery(view) for view in self.views]
-        self._rect = Rect(0, 0, 0, 0)
+        self._rect, self.joint_map = Rect(0, 0, 0, 0), JointMap(arm)
         self._gripper, self.has_gripper = Gripper(scene), has_gripper(scene)
         self._base = arm.points(scene.start)[0]
         self.things: list[Thing] = []  # as they were last drawn
         self.fit(scene.surroundings)
+
+    def keep_first_view(self) -> None:
+        del self.views[1:], self._sceneries[1:]
 
     def fit(self, around: Surroundings) -> None:
         for view in self.views:
@@ -151,6 +159,8 @@ class Stage:
                 scenery.draw(canvas, simulation, setting, ink, traces if shown.traces else None, ghost, twin)
                 self._draw_machine(canvas, view, simulation, points, setting, hand, shown.selected)
                 self._draw_view(canvas, view, simulation, points, goal_points[-1], shown)
+                if shown.chosen is not None and shown.chosen < len(things):
+                    draw_handles(canvas, view, things[shown.chosen], simulation.joints)
             for edge in (
                 Rect(place.right, rect.y, 1, rect.height),
                 Rect(place.x, place.bottom, place.width, 1),
@@ -195,6 +205,8 @@ class Stage:
                 overlays.draw_frames(canvas, view, pose)
         if shown.stroke and view.shows_ink:
             canvas.curve(view.project(np.array(shown.stroke), pose), canvas.theme.target, bold=True)
+        if shown.flag:
+            figures.draw_flag(canvas, view.project(np.array(shown.flag), pose).tolist())
         if shown.ellipse:
             overlays.draw_ellipse(canvas, view, points[-1], pose)
         if aiming:

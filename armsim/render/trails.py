@@ -23,7 +23,8 @@ class Traces:
     def clear(self) -> None:
         self.edition += 1
         self.times = np.empty(0)
-        self.points = self.arm.points(np.empty((0, self.arm.joint_count)))  # (N, joints and tip, dimensions)
+        self.poses = np.empty((0, self.arm.joint_count))
+        self.points = self.arm.points(self.poses)  # (N, joints and tip, dimensions)
 
     def __call__(self, samples: Samples) -> None:
         rows = np.arange(-samples.first % _TRACE_TICKS, len(samples.pen), _TRACE_TICKS)
@@ -31,9 +32,10 @@ class Traces:
         rows = rows[np.abs(samples.signals.speeds[rows]).max(axis=1) > 1e-3]  # an arm at rest leaves none
         if len(rows):
             self.times = np.concatenate([self.times, (samples.first + rows) / TICKS_PER_SECOND])
+            self.poses = np.concatenate([self.poses, samples.signals.angles[rows]])
             self.points = np.concatenate([self.points, self.arm.points(samples.signals.angles[rows])])
         faded = np.searchsorted(self.times, now - self.seconds)
-        self.times, self.points = self.times[faded:], self.points[faded:]
+        self.times, self.poses, self.points = self.times[faded:], self.poses[faded:], self.points[faded:]
 
 
 class Ink:

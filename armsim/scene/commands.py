@@ -25,6 +25,7 @@ Rpy = Annotated[
 
 class Command(Shared):
     kind: ClassVar[str]  # the step's leading key in a scene
+    about: ClassVar[str]  # for the window's list of steps
 
 
 class Setting(Command):
@@ -47,6 +48,7 @@ class MoveTo(Aimed):
     """Bring the tip to `point`. With `watch`, the step lasts that many seconds, settled or not."""
 
     kind = "move_to"
+    about = "Bring the tip to a point"
     point: k.Position
     phi: Phi | None = None
     elbow: ElbowSide | None = None
@@ -59,6 +61,7 @@ class MoveTo(Aimed):
 @dataclass(frozen=True)
 class MoveJoints(Command):
     kind = "joints"
+    about = "Bring each joint to an angle"
     pose: k.JointValues
     watch: k.Size | None = None
     _: KW_ONLY
@@ -70,6 +73,7 @@ class Pick(Aimed):
     """Approach the part with that name, grip it, and lift it."""
 
     kind = "pick"
+    about = "Approach a part, grip it and lift it"
     part: k.Text
     phi: Phi | None = None
     rpy: Rpy | None = None
@@ -80,6 +84,7 @@ class Place(Aimed):
     """Carry the held part until the middle of its underside is at `point`, let go, and draw back."""
 
     kind = "place"
+    about = "Carry the held part, and set it down"
     point: k.Position
     phi: Phi | None = None
     rpy: Rpy | None = None
@@ -113,6 +118,7 @@ class JogTip(Command):
 @dataclass(frozen=True)
 class Wait(Command):
     kind = "wait"
+    about = "Hold still"
     duration: k.Seconds
 
 
@@ -121,6 +127,7 @@ class Torques(Command):
     """Open loop: the controllers are off for `duration` seconds."""
 
     kind = "torques"
+    about = "Drive the motors with no controller"
     torques: Annotated[Pose, k.NUMBERS._replace(counts="joints")]
     duration: k.Seconds
 
@@ -130,6 +137,7 @@ class Push(Command):
     """A force on the tip, in newtons, for `duration` seconds."""
 
     kind = "push"
+    about = "A force on the tip"
     force: k.Force
     duration: k.Seconds
 
@@ -137,6 +145,7 @@ class Push(Command):
 @dataclass(frozen=True)
 class Grip(Command):
     kind = "grip"
+    about = "Open or close the gripper"
     closed: Annotated[
         bool, k.choice(open=False, close=True, closed=True)._replace(wanted='"open" or "close"', kind=bool)
     ]
@@ -159,6 +168,7 @@ class PathCommand(Aimed):
 @dataclass(frozen=True, eq=False, init=False)
 class LineTo(PathCommand):
     kind = "line_to"
+    about = "Move the tip in a straight line"
     point: k.Position
 
     def __init__(
@@ -179,6 +189,7 @@ class Through(PathCommand):
     """Straight lines from the tip through each point, without a stop between."""
 
     kind = "through"
+    about = "Straight lines through several points"
     points: Annotated[
         tuple[Point, ...],
         k.Key("a list of points, such as [[1, 2], [2, 1]]", measure="length", counts="points"),
@@ -188,6 +199,7 @@ class Through(PathCommand):
 @dataclass(frozen=True, eq=False)
 class ArcTo(PathCommand):
     kind = "arc_to"
+    about = "An arc, by way of a point"
     point: k.Position
     via: k.Position
 
@@ -195,6 +207,7 @@ class ArcTo(PathCommand):
 @dataclass(frozen=True, eq=False)
 class Circle(PathCommand):
     kind = "circle"
+    about = "A whole circle"
     centre: k.Position
     radius: k.Length
 
@@ -204,6 +217,7 @@ class Follow(PathCommand):
     """The fields after `file` are what it holds."""
 
     kind = "follow"
+    about = "Waypoints from a CSV file"
     file: k.File
     points: Array = field(repr=False)
     are_joints: bool = False
@@ -213,6 +227,7 @@ class Follow(PathCommand):
 @dataclass(frozen=True, eq=False)
 class Draw(PathCommand):
     kind = "draw"
+    about = "A drawing from an SVG file"
     file: k.File
     strokes: tuple[Array, ...] = field(repr=False)
     warning: str | None = None
@@ -226,18 +241,21 @@ class Draw(PathCommand):
 @dataclass(frozen=True)
 class Payload(Setting):
     kind = "payload"
+    about = "Change the mass at the tip"
     mass: k.Amount
 
 
 @dataclass(frozen=True)
 class Say(Setting):
     kind = "say"
+    about = "Show a caption"
     text: k.Text
 
 
 @dataclass(frozen=True)
 class Pen(Setting):
     kind = "pen"
+    about = "Lower or raise the pen"
     down: Annotated[bool, k.choice(down=True, up=False)._replace(kind=bool)]
 
 
@@ -246,6 +264,7 @@ class Control(Setting):
     """Change what is not None. In a scene, these keys are in a table of their own."""
 
     kind = "control"
+    about = "Change feedforward, the profile or anti-windup"
     feedforward: Feedforward | None = None
     profile: Profile | None = None
     anti_windup: k.Switch | None = None

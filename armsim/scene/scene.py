@@ -50,6 +50,7 @@ class Scene(Shared):
     world: World = field(default=World(), repr=False)
     rate: float = TICKS_PER_SECOND  # Hz at which the controllers run
     lesson: Lesson | None = field(default=None, repr=False)
+    rearranged: Surroundings | None = field(default=None, repr=False)  # to start with the parts elsewhere
 
     @property
     def specs(self) -> tuple[LinkSpec, ...]:
@@ -80,6 +81,8 @@ class Scene(Shared):
     def surroundings(self) -> Surroundings:
         """By default, routes on real motors keep further off, by about as much as the arm errs."""
         world, reach = self.world, self.arm.reach
+        if self.rearranged:
+            return self.rearranged
         if (
             world.is_solid
             and world.clearance is None

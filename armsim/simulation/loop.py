@@ -64,6 +64,7 @@ class ControlLoop:
         self.force: Point | None = None
         self.runaways = 0
         self.payload, self.around = scene.payload, scene.surroundings  # the body carries a held part too
+        self.body = self.body.carrying(self.around.load)
         self.contacts = Contacts(self.around) if scene.world.is_solid else None
         self.torques: Pose = scene.arm.zero_pose
         self.rows: list[bytes] = []

@@ -9,7 +9,7 @@ from armsim.kinematics import vectors as v
 from armsim.kinematics.aims import AUTO
 from armsim.render.orbit import OrbitView
 from armsim.render.views import View
-from armsim.scene.commands import MoveTo, Steer
+from armsim.scene.commands import MoveJoints, MoveTo, Pick, Place, Steer
 from armsim.window.questions import Action
 from armsim.window.widgets import Pixel
 from armsim.window.workbench import Workbench
@@ -32,15 +32,49 @@ class Aiming:
         if not self.bench.teacher.queues:  # or it would cut short the lines that are still to be drawn
             self.bench.session.send(steer)
 
+    def _handling(self, view: View, pixel: Pixel) -> Pick | Place | None:
+        """A click on a part picks it, and the next sets it down on whatever is beneath the pointer."""
+        bench, simulation = self.bench, self.bench.session.simulation
+        if not simulation.scene.world.parts or bench.teacher.draws:
+            return None
+        around = bench.teacher.last.around if bench.teacher.recording else simulation.loop.around
+        index, first = bench.stage.thing_at(view, pixel, simulation.joints), len(around.world.obstacles)
+        if around.held is None:
+            return (
+                Pick(around.world.part_names[index - first]) if index is not None and index >= first else None
+            )
+        point, level = view.point_at(pixel, simulation.plan.goal), around.world.floor
+        if index is not None and index != first + around.held:  # on top of it
+            solid = around.solids[index]
+            level = float(solid.corners[:, -1].max()) + solid.rounding
+            point = (*point[:-1], level)
+            if index >= first:
+                return Place((*around.boxes[index - first].centre[:-1], level))
+        if isinstance(view, OrbitView):
+            point = point if level is None else view.on_level(pixel, level)
+        elif not view.upright:
+            point = (*point[:-1], 10 * around.arm.reach if around.falls else point[-1])
+        held = around.box_of(around.held, simulation.joints).levelled()
+        below = around.landing(around.held, held._replace(centre=point).standing_on(point[-1]))
+        return Place((*point[:-1], below.bottom) if below and around.falls else point)
+
+    def joints(self, pixel: Pixel) -> None:
+        """A click in configuration space."""
+        goal = self.bench.session.simulation.plan.goal
+        self.bench.command(MoveJoints(self.bench.stage.joint_map.pose_at(pixel, goal)))
+
     def target(self, view: View, pixel: Pixel) -> tuple[Drag, Action]:
         session, teacher = self.bench.session, self.bench.teacher
         point = view.point_at(pixel, session.simulation.plan.goal)
+        if handling := self._handling(view, pixel):
+            self.bench.command(handling)
+            return lambda at: None, lambda: None
         if teacher.draws:
             goal, teacher.stroke = session.simulation.plan.goal, [point]
             return lambda at: teacher.stroke.append(view.point_at(at, goal)), lambda: teacher.draw_stroke(
                 0.7 / view.camera.scale
             )
-        if teacher.queues:
+        if teacher.waits:
             goal, dragged = session.simulation.plan.goal, [point]
             return lambda at: dragged.append(view.point_at(at, goal)), lambda: teacher.queue(
                 MoveTo(dragged[-1], AUTO)

@@ -17,7 +17,8 @@ from armsim.window.mouse import Mouse
 from armsim.window.panel import Panel
 from armsim.window.questions import Naming
 from armsim.window.rescue import SpareCopy
-from armsim.window.screen import SMALLEST, Screen
+from armsim.window.scaling import SMALLEST
+from armsim.window.screen import Screen
 from armsim.window.session import LONGEST_FRAME
 from armsim.window.widgets import Widgets
 from armsim.window.workbench import Workbench
@@ -35,6 +36,7 @@ class App:
         self.keyboard, self.mouse = Keyboard(bench, self.widgets), Mouse(bench, self.widgets, self.panel)
         self._screen, self._stale = Screen(bench, self.widgets, self.panel), True
         self._since_watch, self._was_lively, self._title = 0.0, True, ""
+        self._windowed: tuple[int, int] | None = None  # the size to come back to from the full screen
 
     @contextmanager
     def _reporting(self) -> Iterator[None]:
@@ -106,7 +108,7 @@ class App:
             changed |= bench.rig.update(scrubbing=self.mouse.holding == "timeline")
             if self.mouse.holding != "timeline" and not bench.rig.holds_back:
                 session.advance(seconds)
-            changed |= bench.think(_THINKING)
+            changed |= bench.think(_THINKING) | bench.exporter.update() | self._screen.unfinished
             self._since_watch += seconds
             if self._since_watch > _WATCH and not bench.dialog:
                 self._since_watch = 0.0
@@ -144,9 +146,21 @@ class App:
             changed = self.update(pygame.event.get(), now - last)
             last = now
             spare.keep(self.bench.document)
+            self._fit_display()
             if changed:
                 self._show()
             time.sleep(max(now + (FRAME if changed else _IDLE_FRAME) - time.perf_counter(), 0))
+
+    def _fit_display(self) -> None:
+        if self.bench.full_screen == (self._windowed is not None):
+            return
+        if self._windowed:
+            size, self._windowed = self._windowed, None
+            pygame.display.set_mode(size, pygame.RESIZABLE)
+        else:
+            self._windowed = pygame.display.get_window_size()
+            pygame.display.set_mode(pygame.display.get_desktop_sizes()[0], pygame.FULLSCREEN)
+        self._stale = True
 
     @property
     def title(self) -> str:

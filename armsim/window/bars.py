@@ -6,6 +6,7 @@ from pygame import Rect
 
 from armsim.kinematics.velocity import singular_warning
 from armsim.units import number
+from armsim.window.menus import file_menu, view_menu
 from armsim.window.questions import Action
 from armsim.window.session import Notice, Session
 from armsim.window.widgets import Widgets
@@ -37,7 +38,15 @@ def _tools(bench: Workbench) -> list[list[Tool]]:
             )
             for i, label in enumerate(labels)
         ],
-        [("Scenes", partial(setattr, bench, "dialog", "scenes"), False, "Open an example or a lesson (O).")],
+        [
+            (
+                "Scenes",
+                partial(setattr, bench, "dialog", "scenes"),
+                False,
+                "Open an example or a lesson (O).",
+            ),
+            ("File", partial(file_menu, bench), False, "Open, save and export."),
+        ],
         [
             (
                 "Traces",
@@ -72,7 +81,7 @@ def _tools(bench: Workbench) -> list[list[Tool]]:
             ("Reset", bench.reset, False, "Go back to the start (R)."),
         ],
         [
-            ("Theme", bench.toggle_theme, False, "Light or dark (L)."),
+            ("View", partial(view_menu, bench), False, "Theme, full screen, text size, configuration space."),
             ("Help", partial(setattr, bench, "dialog", "help"), False, "Every key and gesture (H)."),
         ],
     ]
@@ -83,7 +92,7 @@ def draw_toolbar(widgets: Widgets, rect: Rect, bench: Workbench) -> None:
     canvas.fill(rect, canvas.theme.panel)
     canvas.fill(Rect(rect.x, rect.bottom - 1, rect.width, 1), canvas.theme.border)
     groups, x = _tools(bench), rect.x + px(8)
-    padding, gap = (px(15), px(8)) if rect.width < px(1050) else (px(22), px(16))
+    padding, gap = (px(13), px(7)) if rect.width < px(1050) else (px(22), px(16))
     for group in groups:
         widths = [canvas.measure(tool[0], 12) + padding for tool in group]
         if group is groups[-1]:
@@ -134,6 +143,12 @@ def status(bench: Workbench) -> Notice:
         return Notice(f"Connecting to {bench.rig.port}…")
     if bench.rig.state == "asking":
         return Notice("The real arm waits for Start, in the Drive tab.")
+    if simulation.thinking:
+        return Notice("Looking for a route…")
+    if bench.edits_world:
+        return Notice(
+            "Drag a thing to move it, or its handles to resize it. Elsewhere, a click moves the arm."
+        )
     if not simulation.motors_on:
         return Notice("The motors are off. M, or a click, switches them on again.", True)
     if plan.problem:
@@ -149,6 +164,10 @@ def status(bench: Workbench) -> Notice:
         )
     if session.on_script:
         return Notice(f"{session.scene.name} has ended. R plays it again.")
+    if (held := simulation.loop.around.held) is not None:
+        return Notice(f'Holding "{session.scene.world.part_names[held]}". Click where it is to go.')
+    if session.measured and session.measured.ok and session.measured.tip_error is not None:
+        return Notice(f"At rest after {session.measured.duration:.2f} s, with {session.measured.miss(arm)}.")
     if session.measured and session.measured.ok:
         elbow = f", elbow {arm.elbow(plan.goal)}," if arm.is_bent(plan.goal) else ""
         return Notice(f"Reached {arm.unit.point(plan.target)}{elbow} in {session.measured.duration:.2f} s.")
@@ -162,14 +181,50 @@ def draw_status(widgets: Widgets, rect: Rect, bench: Workbench, hint: str) -> No
     notice = Notice(hint) if hint and not (session.notice and session.notice.warning) else notice
     flags = ["Recording"] * bench.teacher.recording + ["Paused"] * session.paused
     flags += _REAL_ARM.get(bench.rig.state, [])
+    flags += [f"{export.doing} {export.share:.0%}"] if (export := bench.exporter.running) else []
     clock = " · ".join([*flags, *[f"speed ×{number(session.speed)}"] * (session.speed != 1)])
     lines = canvas.wrap(notice.text, rect.width - px(34) - canvas.measure(clock, 12, True), 12, most=3)
     more = px(15) * max(len(lines) - 2, 0)
     grown = Rect(rect.x, rect.y - more, rect.width, rect.height + more)
     canvas.fill(grown, theme.panel)
     canvas.fill(Rect(grown.topleft, (rect.width, 1)), theme.border)
+    if export:
+        canvas.fill(Rect(grown.topleft, (round(rect.width * export.share), px(3))), theme.accent)
     widgets.clickable("status", grown, partial(setattr, session, "notice", None))
     colour = theme.warning if notice.warning else theme.text
     for index, line in enumerate(lines):
         canvas.text(line, (px(10), grown.centery + px(15) * (index - (len(lines) - 1) / 2)), colour, 12)
     canvas.text(clock, (rect.right - px(10), rect.centery), theme.target, 12, "midright", True)
+
+
+def draw_goal(widgets: Widgets, rect: Rect, bench: Workbench) -> None:
+    """A lesson's goal, and the way on to the next."""
+    canvas, px, theme, lesson = (
+        widgets.canvas,
+        widgets.canvas.px,
+        widgets.canvas.theme,
+        bench.session.scene.lesson,
+    )
+    if lesson is None:
+        return
+    checks = bench.session.checks
+    met = bool(checks) and all(check.met for check in checks or ())
+    canvas.fill(rect, theme.panel)
+    canvas.fill(Rect(rect.x, rect.bottom - 1, rect.width, 1), theme.border)
+    button = Rect(rect.right - px(96), rect.centery - px(12), px(90), px(24))
+    if lesson.next:
+        widgets.button(button, "Next lesson", bench.next_lesson, met, "Go on (N).")
+    if checks == []:
+        return
+    lead = canvas.text(
+        "Goal met" if met else "Goal",
+        (rect.x + px(10), rect.centery),
+        theme.accent if met else None,
+        bold=True,
+    )
+    text = "checking…" if checks is None else " · ".join(f"{'✓' if c.met else '✗'} {c}" for c in checks)
+    lines = canvas.wrap(text, (button.x if lesson.next else rect.right) - lead.right - px(18), 12, most=2)
+    for index, line in enumerate(lines):
+        canvas.text(
+            line, (lead.right + px(10), rect.centery + px(15) * (index - (len(lines) - 1) / 2)), size=12
+        )

@@ -1,12 +1,12 @@
-"""What opens over the window: help, the scene chooser, and questions."""
+"""What opens over the window: help, the gallery, menus, files and questions."""
 
 from functools import partial
 
 from pygame import Rect, Surface
 
-from armsim.resources import bundled_scenes, scene_descriptions
-from armsim.window.document import Document
-from armsim.window.questions import Action, Dialog, Naming, Question
+from armsim.window.browser import draw_browser
+from armsim.window.gallery import draw_gallery
+from armsim.window.questions import Action, Dialog, Menu, Naming, Question
 from armsim.window.widgets import Column, Widgets
 from armsim.window.workbench import Workbench
 
@@ -21,6 +21,8 @@ HELP = {
         ("E", "flip the elbow"),
         ("M", "motors off and on"),
         ("P", "pen down and up"),
+        ("Click a part", "pick it; click again to place it"),
+        ("W", "edit the world; Delete removes"),
     ),
     "Play": (
         ("1 2 3 4", "choose the arm; 4 is the meArm"),
@@ -30,6 +32,7 @@ HELP = {
         (".", "step by 10 ms"),
         ("[ ]", "slower, faster"),
         ("R", "reset"),
+        ("N", "next lesson"),
     ),
     "See": (
         ("Wheel", "zoom"),
@@ -40,11 +43,15 @@ HELP = {
         ("G", "plots"),
         ("X", "explain the kinematics"),
         ("V, D", "velocity ellipse, DH frames"),
+        ("J", "configuration space"),
         ("L", "light or dark"),
+        ("F11", "full screen"),
+        ("Ctrl + −", "larger and smaller text"),
     ),
     "Keep": (
         ("K", "record steps"),
         ("Ctrl+Z, Ctrl+Y", "undo, redo"),
+        ("Ctrl+O, Ctrl+E", "open a file, export"),
         ("Ctrl+S", "save; with Shift, save as"),
         ("S, F12", "save a screenshot"),
         ("H, F1", "this help"),
@@ -59,13 +66,16 @@ def answer(bench: Workbench, action: Action) -> None:
 
 
 def _size(dialog: Dialog) -> tuple[int, int]:
+    if isinstance(dialog, Menu):
+        return 600, 100 + 23 * len(dialog.entries)
     if isinstance(dialog, str):
-        return 700, 460 if dialog == "help" else 104 + 22 * len(scene_descriptions())
-    return 520, 176 if isinstance(dialog, Naming) else 156
+        return (720, 530) if dialog == "help" else (880, 570)
+    return (660, 420) if isinstance(dialog, Naming) else (520, 156)
 
 
-def draw_dialog(widgets: Widgets, window: Rect, bench: Workbench) -> None:
-    canvas, px, dialog = widgets.canvas, widgets.canvas.px, bench.dialog
+def draw_dialog(widgets: Widgets, window: Rect, bench: Workbench) -> bool:
+    """Returns whether it has more to show in the next frame."""
+    canvas, px, dialog, unfinished = widgets.canvas, widgets.canvas.px, bench.dialog, False
     veil = Surface(window.size)
     veil.fill(canvas.theme.shadow)
     veil.set_alpha(170)
@@ -74,7 +84,9 @@ def draw_dialog(widgets: Widgets, window: Rect, bench: Workbench) -> None:
     box.center = window.center
     widgets.hits.clear()
     widgets.clickable(
-        "outside", window, partial(setattr, bench, "dialog", None if isinstance(dialog, str) else dialog)
+        "outside",
+        window,
+        partial(setattr, bench, "dialog", None if isinstance(dialog, str | Menu) else dialog),
     )
     widgets.clickable("dialog", box, lambda: None)
     canvas.box(box, canvas.theme.panel, 8, canvas.theme.border)
@@ -85,32 +97,34 @@ def draw_dialog(widgets: Widgets, window: Rect, bench: Workbench) -> None:
         column.note(dialog.text, canvas.theme.text)
         answers = dialog.answers
     elif isinstance(dialog, Naming):
-        answers = _naming(column, bench, dialog)
+        answers = draw_browser(column, bench, dialog)
+    elif isinstance(dialog, Menu):
+        _menu(column, bench, dialog)
     elif dialog == "help":
         _help(column)
     else:
-        _scenes(column, bench)
+        unfinished = draw_gallery(column, bench, widgets.pointer)
     button = Rect(column.rect.right - px(84), column.rect.bottom - px(28), px(84), px(28))
     for label, action in reversed([*answers.items(), ("Cancel" if answers else "Close", lambda: None)]):
         widgets.button(
             button.copy(), label, partial(answer, bench, action), on=label == next(iter(answers), "")
         )
         button.x -= px(90)
+    return unfinished
 
 
-def _naming(column: Column, bench: Workbench, dialog: Naming) -> dict[str, Action]:
-    widgets = column.widgets
-
-    def save(name: str) -> None:
-        answer(bench, partial(dialog.use, name))
-
-    column.heading(dialog.title)
-    if widgets.typing is None:
-        widgets.start_typing("file name", dialog.name, save)
-    column.y += column.canvas.px(6)
-    widgets.field(column.labelled("File name", 70), "file name", dialog.name, save)
-    column.note(dialog.problem[:200], column.canvas.theme.warning)
-    return {"Save": partial(widgets.stop_typing, keep=True)}
+def _menu(column: Column, bench: Workbench, menu: Menu) -> None:
+    canvas, px = column.canvas, column.canvas.px
+    column.heading(menu.title)
+    left = max(canvas.measure(entry.label) for entry in menu.entries) + px(24)
+    for label, about, action in menu.entries:
+        row = column.row(23, 0)
+        if column.widgets.clickable(label, row, partial(answer, bench, action)):
+            canvas.box(row.inflate(px(12), 0), canvas.theme.widget)
+        canvas.text(label, row.midleft)
+        canvas.text(about, (row.x + left, row.centery), canvas.theme.muted, 12, width=row.width - left)
+    corner = (column.rect.x, column.rect.bottom - px(14))
+    canvas.text(menu.note, corner, canvas.theme.muted, 12, width=column.rect.width - px(96))
 
 
 def _help(column: Column) -> None:
@@ -122,24 +136,5 @@ def _help(column: Column) -> None:
             for keys, meaning in entries:
                 row = side.row(21, 0)
                 side.canvas.text(keys, row.midleft, side.canvas.theme.target, 13)
-                side.canvas.text(meaning, (row.x + side.canvas.px(96), row.centery), size=13)
+                side.canvas.text(meaning, (row.x + side.canvas.px(106), row.centery), size=13)
             side.y += side.canvas.px(8)
-
-
-def _scenes(column: Column, bench: Workbench) -> None:
-    canvas, px = column.canvas, column.canvas.px
-
-    def choose(name: str) -> None:
-        answer(bench, lambda: bench.filing.open(Document.open(bundled_scenes()[name])))
-
-    column.heading("Scenes and lessons")
-    for name, description in scene_descriptions().items():
-        row = column.row(22, 0)
-        if column.widgets.clickable(name, row, partial(choose, name)):
-            canvas.box(row.inflate(px(12), 0), canvas.theme.widget)
-        canvas.text(name, row.midleft, size=13)
-        canvas.text(
-            description, (row.x + px(160), row.centery), canvas.theme.muted, 12, width=row.width - px(160)
-        )
-    corner = (column.rect.x, column.rect.bottom - px(14))
-    canvas.text("To open a file of your own, drop it on the window.", corner, canvas.theme.muted, 12)

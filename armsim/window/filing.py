@@ -9,6 +9,7 @@ from armsim.errors import ArmsimError
 from armsim.files import unused_name
 from armsim.window.document import Document
 from armsim.window.questions import Action, Dialog, Naming, Question
+from armsim.window.recent import remember
 
 
 class Filing:
@@ -75,22 +76,24 @@ class Filing:
         else:
             self._write(self.document.path, then)
 
-    def ask_name(self, then: Action | None = None, name: str = "", problem: str = "") -> None:
-        name = name or str(unused_name(self.document.path or Path("my-scene.toml")))
-        self._ask(Naming("Save the scene as", name, partial(self._save_as, then), problem))
+    @property
+    def folder(self) -> Path:
+        return self.document.path.parent if self.document.path else Path.cwd()
 
-    def _save_as(self, then: Action | None, name: str) -> None:
-        path = Path(os.path.expanduser(name.strip()))  # noqa: PTH111
-        if not path.name or "\0" in name:
-            self.ask_name(then, name, "The scene needs a name, such as my-scene.toml.")
-            return
+    def ask_name(self, then: Action | None = None, path: Path | None = None, problem: str = "") -> None:
+        path = path or unused_name(self.document.path or self.folder / "my-scene.toml")
+        use = partial(self._save_as, then)
+        folder, name = (path.parent, path.name) if os.path.isdir(path.parent) else (self.folder, str(path))  # noqa: PTH112
+        self._ask(Naming("Save the scene as", name, use, (".toml",), problem, folder=folder))
+
+    def _save_as(self, then: Action | None, path: Path) -> None:
         path = path if path.suffix.lower() == ".toml" else path.with_name(f"{path.name}.toml")
         own = Path(os.path.realpath(path)) == self.document.path and not self.document.differs_on_disk
         if own or not os.path.lexists(path):
             self._write(path, then)
             return
         answers: dict[str, Action] = {
-            "Rename": partial(self.ask_name, then, str(unused_name(path))),
+            "Rename": partial(self.ask_name, then, unused_name(path)),
             "Replace": partial(self._write, path, then),
         }
         self._ask(Question(f"{path.name} already exists. Replacing it loses what it holds now.", answers))
@@ -99,8 +102,9 @@ class Filing:
         try:
             self.document.save(path)
         except (ArmsimError, OSError, RuntimeError) as error:  # the last, from a loop of links
-            self.ask_name(then, str(path), str(error))
+            self.ask_name(then, path, str(error))
             return
+        remember(path.resolve())
         self._tell(f"Saved {self.document.path}")
         if then:
             then()

@@ -7,7 +7,9 @@ import pygame
 from pygame.event import Event
 
 from armsim.scene.commands import Jog, JogTip
+from armsim.window import stepping
 from armsim.window.dialogs import answer
+from armsim.window.menus import file_menu
 from armsim.window.questions import Action, Question
 from armsim.window.widgets import Widgets
 from armsim.window.workbench import ARMS, Workbench
@@ -48,6 +50,11 @@ class Keyboard:
             pygame.K_e: bench.flip_elbow,
             pygame.K_f: bench.fit,
             pygame.K_g: partial(setattr, bench, "plots", not bench.plots),
+            pygame.K_j: partial(bench.toggle, "joint_map"),
+            pygame.K_n: bench.next_lesson,
+            pygame.K_w: bench.toggle_world,
+            pygame.K_F11: bench.toggle_full_screen,
+            **dict.fromkeys((pygame.K_DELETE, pygame.K_BACKSPACE), self._delete),
             pygame.K_k: bench.teacher.toggle,
             pygame.K_l: bench.toggle_theme,
             pygame.K_m: bench.toggle_motors,
@@ -59,11 +66,34 @@ class Keyboard:
             pygame.K_x: partial(bench.toggle, "working"),
             pygame.K_SPACE: partial(setattr, session, "paused", not session.paused),
             pygame.K_TAB: partial(setattr, bench, "jogs_tip", not bench.jogs_tip),
-            pygame.K_ESCAPE: partial(setattr, session, "notice", None),
+            pygame.K_ESCAPE: self._escape,
             pygame.K_UP: partial(bench.select, bench.joint - 1),
             pygame.K_DOWN: partial(bench.select, bench.joint + 1),
             **dict.fromkeys((pygame.K_h, pygame.K_F1), partial(setattr, bench, "dialog", "help")),
             **dict.fromkeys((pygame.K_s, pygame.K_F12), partial(setattr, bench, "wants_screenshot", True)),
+        }
+
+    def _escape(self) -> None:
+        self.bench.full_screen &= self.bench.session.notice is not None
+        self.bench.session.notice = None
+
+    def _delete(self) -> None:
+        if self.bench.edits_world:
+            self.bench.arranger.delete()
+        elif self.bench.tab == "Steps":
+            stepping.delete(self.bench)
+
+    def _with_control(self) -> dict[int, Action]:
+        bench = self.bench
+        return {
+            pygame.K_z: partial(bench.undo, again=bool(self.modifiers & pygame.KMOD_SHIFT)),
+            pygame.K_y: partial(bench.undo, again=True),
+            pygame.K_o: bench.ask_to_open,
+            pygame.K_e: partial(file_menu, bench),
+            **dict.fromkeys(
+                (pygame.K_EQUALS, pygame.K_PLUS, pygame.K_KP_PLUS), partial(bench.resize_text, 1)
+            ),
+            **dict.fromkeys((pygame.K_MINUS, pygame.K_KP_MINUS), partial(bench.resize_text, -1)),
         }
 
     def _places(self) -> dict[int, Action]:
@@ -112,8 +142,8 @@ class Keyboard:
         elif enter and bench.rig.state == "asking" and bench.tab == "Drive":
             bench.rig.start()
         elif control:
-            if key in (pygame.K_z, pygame.K_y):
-                bench.undo(again=shift or key == pygame.K_y)
+            if action := self._with_control().get(key):
+                action()
         elif key in (pygame.K_LEFT, pygame.K_RIGHT) or (key in _DIRECTIONS and bench.jogs_tip):
             self.held.add(key)
             self.jog(_TAP)

@@ -17,7 +17,7 @@ from armsim.window.app import App
 from armsim.window.document import Document
 from armsim.window.logfile import LogFile
 from armsim.window.rescue import SpareCopy, rescue
-from armsim.window.screen import SMALLEST
+from armsim.window.scaling import SMALLEST
 from armsim.window.workbench import Workbench
 
 USUAL_SIZE = (1280, 800)

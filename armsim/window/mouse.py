@@ -11,7 +11,7 @@ from armsim.render.views import View
 from armsim.scene.commands import Pull
 from armsim.window.aiming import Aiming, Drag
 from armsim.window.panel import Panel
-from armsim.window.questions import Action
+from armsim.window.questions import Action, Naming
 from armsim.window.widgets import Pixel, Widgets
 from armsim.window.workbench import Workbench
 
@@ -45,6 +45,8 @@ class Mouse:
                 hit.press(pixel)
         elif view := self.bench.stage.view_at(pixel):
             self._press_view(view, pixel, button, modifiers)
+        elif self.bench.stage.joint_map.rect and self.bench.stage.joint_map.area.collidepoint(pixel):
+            self._aiming.joints(pixel)
 
     def _press_view(self, view: View, pixel: Pixel, button: int, modifiers: int) -> None:
         session, left = self.bench.session, button == pygame.BUTTON_LEFT
@@ -52,6 +54,8 @@ class Mouse:
             self._drag = lambda at: view.camera.pan(at[0] - self._last[0], at[1] - self._last[1])
         elif left and modifiers & pygame.KMOD_SHIFT:
             self._drag, self._drop = lambda at: self._push(view, pixel, at), lambda: session.send(Pull(None))
+        elif left and self.bench.edits_world and (gesture := self._grab(view, pixel)):
+            self._drag, self._drop = gesture
         elif isinstance(view, OrbitView):
             self._press_orbit(view, pixel, left)
         elif left:
@@ -61,6 +65,12 @@ class Mouse:
             self._drag(pixel)
         else:
             session.tell("This arm has no joint to spare for choosing its tip's direction.")
+
+    def _grab(self, view: View, pixel: Pixel) -> tuple[Drag, Action] | None:
+        bench = self.bench
+        return bench.arranger.grab(
+            bench.stage, view, pixel, bench.session.simulation, self.widgets.canvas.px(9)
+        )
 
     def _press_orbit(self, view: OrbitView, pixel: Pixel, left: bool) -> None:
         """A handle drags the target. Anywhere else, a drag orbits and a click sets the target."""
@@ -122,13 +132,15 @@ class Mouse:
         if self._drop:  # it may be a push
             self.bench.session.send(Pull(None))
         self._forget()
-        self.bench.teacher.stroke = []
+        self.bench.teacher.stroke, self.bench.shown.draft = [], None
 
     def _forget(self) -> None:
         self._drag, self._drop, self._button, self.holding = None, None, 0, ""
 
     def wheel(self, notches: float) -> None:
         pixel = self.widgets.pointer
+        if isinstance(self.bench.dialog, Naming):
+            self.bench.dialog.first -= round(3 * notches)
         if self.bench.dialog:
             return
         if self.panel.rect.collidepoint(pixel):

@@ -15,7 +15,7 @@ TABS = {
     "Tune": (tune.draw, "PID gains, feedforward, gravity and payload."),
     "Results": (results.draw, "Figures for the last move, and motor sizes."),
     "Maths": (maths.draw, "The kinematics, with live numbers."),
-    "Build": (build.draw, "Link lengths and joint limits."),
+    "Build": (build.draw, "Links, motors and servos; obstacles and parts."),
     "Steps": (steps.draw, "The scene's steps, and recording your own."),
     "Drive": (drive.draw, "Make a real arm follow, and calibrate its servos."),
 }

@@ -1,6 +1,8 @@
 """What the window can ask. `dialogs` draws them."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
 from typing import NamedTuple
 
 Action = Callable[[], object]
@@ -11,13 +13,31 @@ class Question(NamedTuple):
     answers: dict[str, Action]  # Enter gives the first. Cancel is always offered too.
 
 
-class Naming(NamedTuple):
-    """Asks for a file's name."""
+class Entry(NamedTuple):
+    label: str
+    about: str
+    action: Action
+
+
+class Menu(NamedTuple):
+    title: str
+    entries: Sequence[Entry]
+    note: str = ""
+
+
+@dataclass
+class Naming:
+    """Asks for a file: its folder, and its name."""
 
     title: str
     name: str
-    use: Callable[[str], object]
+    use: Callable[[Path], object]
+    suffixes: tuple[str, ...]  # of the files that are listed
     problem: str = ""  # with the last one
+    verb: str = "Save"
+    folder: Path = field(default_factory=Path.cwd)
+    recent: Sequence[Path] = ()
+    first: int = 0  # the entry that is scrolled to
 
 
-Dialog = Question | Naming | str | None  # or "help", or "scenes"
+Dialog = Question | Menu | Naming | str | None  # or "help", or "scenes"

@@ -10,24 +10,19 @@ from armsim.render.canvas import Canvas
 from armsim.render.plots import PLOTS, Plotted, draw_plot
 from armsim.render.stage import caption_height, draw_caption
 from armsim.scene.commands import Say
-from armsim.window.bars import draw_status, draw_timeline, draw_toolbar
+from armsim.window.bars import draw_goal, draw_status, draw_timeline, draw_toolbar
 from armsim.window.dialogs import draw_dialog
 from armsim.window.panel import Panel
+from armsim.window.scaling import interface_scale
 from armsim.window.widgets import Hit, Widgets
 from armsim.window.workbench import Workbench
-
-SMALLEST = (900, 600)
-
-
-def interface_scale(size: tuple[int, int]) -> float:
-    """Larger on a large window, so that it can be read from the back of a room."""
-    grown = max(min(size[0] / 1280, size[1] / 800), 1.0)
-    return int(20 * min(grown, size[0] / SMALLEST[0], size[1] / SMALLEST[1])) / 20
 
 
 class _Layout(NamedTuple):
     toolbar: Rect
     caption: Rect
+    goal: Rect
+    joint_map: Rect
     view: Rect
     frame: Rect  # what the views are fitted to, which a timeline's coming leaves as it is
     plots: Rect
@@ -46,11 +41,17 @@ def _lay_out(canvas: Canvas, bench: Workbench) -> _Layout:
     caption = Rect(0, side.top, side.left, caption_height(canvas, side.left, captions))
     timeline = Rect(0, 0, side.left, px(30) * bool(session.timeline))
     plots = Rect(0, 0, side.left, min(max(round(0.36 * side.height), px(180)), px(260)) * bench.plots)
+    goal = Rect(0, caption.bottom, side.left, px(36) * bool(session.scene.lesson))
+    if plots and bench.enlarged is not None:
+        plots.height = round(0.7 * (side.bottom - goal.bottom - timeline.height))
     timeline.bottom = side.bottom
     plots.bottom = timeline.top
-    view = Rect(0, caption.bottom, side.left, plots.top - caption.bottom)
+    view = Rect(0, goal.bottom, side.left, plots.top - goal.bottom)
+    mapped = bench.shown.joint_map and session.scene.arm.joint_count > 1
+    view.width -= min(round(0.48 * view.width), view.height + px(120)) * mapped
+    joint_map = Rect(view.topright, (side.left - view.width, view.height))
     frame = Rect(view.topleft, (view.width, view.height + timeline.height - px(30)))
-    return _Layout(toolbar, caption, view, frame, plots, timeline, side, status)
+    return _Layout(toolbar, caption, goal, joint_map, view, frame, plots, timeline, side, status)
 
 
 class Screen:
@@ -59,13 +60,17 @@ class Screen:
     def __init__(self, bench: Workbench, widgets: Widgets, panel: Panel) -> None:
         self.bench, self.widgets, self.panel = bench, widgets, panel
         self._turn, self._covered = 0, False
+        self.unfinished = False  # whether another frame would show more
         self._hits: dict[str, list[Hit]] = {}
         self._drawn: object = None  # what the surface's picture depends on
 
     def draw(self, surface: Surface, whole: bool) -> list[Rect]:
         """Returns the parts that it drew."""
         bench, widgets, session = self.bench, self.widgets, self.bench.session
-        canvas = widgets.canvas = Canvas(surface, bench.theme, interface_scale(surface.get_size()))
+        bench.window_size = surface.get_size()
+        canvas = widgets.canvas = Canvas(
+            surface, bench.theme, interface_scale(bench.window_size, bench.text_size)
+        )
         pointer, hovered, layout = widgets.pointer, widgets.hit_at(widgets.pointer), _lay_out(canvas, bench)
         hint = "" if bench.dialog else widgets.hint()
         drawn = (surface, layout, hovered and hovered.rect, session.simulation, session.paused, hint)
@@ -80,7 +85,10 @@ class Screen:
         if words:
             self._part("panel", partial(self.panel.draw, widgets, layout.side, bench))
         self._part("timeline", partial(draw_timeline, widgets, layout.timeline, session))
+        self._part("goal", partial(draw_goal, widgets, layout.goal, bench))
+        self._part("plots", partial(self._plot_hits, layout.plots))
         due = [index for index in range(PLOTS) if bench.plots and (whole or index == self._turn)]
+        due = [bench.enlarged] if bench.plots and bench.enlarged is not None else due
         plots = [self._draw_plot(canvas, layout.plots, index) for index in due]
         if layout.caption:
             draw_caption(
@@ -90,22 +98,42 @@ class Screen:
             )
         bench.shown.selected = None if bench.jogs_tip else bench.joint
         bench.shown.stroke, bench.shown.handles = bench.teacher.stroke, True
+        bench.shown.chosen = bench.arranger.chosen if bench.edits_world else None
+        bench.shown.flag = session.scene.lesson.reach if session.scene.lesson else None
         bench.stage.lay_out(layout.view, layout.frame)
         bench.stage.draw(canvas, session.simulation, session.traces, session.ink, bench.shown)
+        bench.stage.joint_map.rect = layout.joint_map
+        if layout.joint_map:
+            around = bench.shown.draft or session.simulation.loop.around
+            bench.stage.joint_map.lay_out(canvas, layout.joint_map, bench.joint)
+            bench.stage.joint_map.draw(canvas, session.simulation, around, session.traces)
         for rect in filter(None, (layout.plots, layout.timeline)):
             canvas.fill(Rect(rect.topleft, (rect.width, 1)), bench.theme.border)
         if words:
             self._part("status", partial(draw_status, widgets, layout.status, bench, hint))
             self._covered = self._hits["status"][0].rect != layout.status
         widgets.pointer, widgets.hits = pointer, [hit for hits in self._hits.values() for hit in hits]
-        if bench.dialog:
-            draw_dialog(widgets, surface.get_rect(), bench)
-        parts = [layout.caption, layout.view, layout.timeline, *plots, *[layout.side, layout.status] * words]
+        self.unfinished = bool(bench.dialog) and draw_dialog(widgets, surface.get_rect(), bench)
+        parts = [
+            layout.caption,
+            layout.goal,
+            layout.joint_map,
+            layout.view,
+            layout.timeline,
+            *plots,
+            *[layout.side, layout.status] * words,
+        ]
         return [surface.get_rect()] if whole else list(filter(None, parts))
 
     def _part(self, name: str, draw: Callable[[], None]) -> None:
         self._hits[name] = self.widgets.hits = []
         draw()
+
+    def _plot_hits(self, rect: Rect) -> None:
+        alone = self.bench.enlarged is not None
+        for index, cell in enumerate(self.widgets.split(rect, 1 if alone else PLOTS, 0) if rect else ()):
+            hint = "Click to see all three plots." if alone else "Click to enlarge this plot."
+            self.widgets.clickable(f"plot {index + 1}", cell, partial(self.bench.enlarge, index), hint)
 
     def _draw_plot(self, canvas: Canvas, rect: Rect, index: int) -> Rect:
         session, joint, arm = self.bench.session, self.bench.joint, self.bench.session.scene.arm
@@ -119,4 +147,5 @@ class Screen:
             float(arm.scales[joint]),
             arm.joint_unit(joint),
         )
-        return draw_plot(canvas, rect, index, plotted, None if session.lively else self.widgets.pointer)
+        pointer, alone = None if session.lively else self.widgets.pointer, self.bench.enlarged is not None
+        return draw_plot(canvas, rect, index, plotted, pointer, alone)

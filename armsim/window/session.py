@@ -4,7 +4,9 @@ from dataclasses import replace
 from time import perf_counter
 from typing import NamedTuple
 
+from armsim.analysis.goals import Check, GoalMeter, has_reached, reach_check
 from armsim.analysis.tuning import TrialMove, trial_moves
+from armsim.arrays import Pose
 from armsim.control.pid import Gains
 from armsim.dynamics.integrator import TICKS_PER_SECOND, ticks_in
 from armsim.render.history import MOST_SECONDS, History
@@ -12,8 +14,10 @@ from armsim.render.trails import Ink, Traces
 from armsim.scene import commands as c
 from armsim.scene.scene import Scene
 from armsim.simulation.activities import StepReport
+from armsim.simulation.jaws import Jaws
 from armsim.simulation.simulation import Listener, Simulation
 from armsim.simulation.timeline import Timeline
+from armsim.world.surroundings import Surroundings
 
 SPEEDS = (0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
 LONGEST_FRAME = 0.1  # s. After a stall the simulation falls behind the clock, and does not race after it.
@@ -46,6 +50,7 @@ class Session:
 
     def load(self, scene: Scene) -> None:
         self.move: TrialMove | None = None  # the one that a step test repeats
+        self._reached = False  # the point that a lesson asks for
         self._set_scene(scene)
         self.restart()
 
@@ -73,17 +78,40 @@ class Session:
     def _set_scene(self, scene: Scene) -> None:
         self.scene, self._scouted_ink = scene, Ink(scene.arm)
         self._scouted_history = History(scene.arm.joint_count)
-        self.timeline = Timeline(scene, self._scouted_ink, self._scouted_history) if scene.steps else None
+        self._meter, self._checks = GoalMeter(scene), list[Check]()
+        listeners: list[Listener] = [
+            self._scouted_ink,
+            self._scouted_history,
+            *[self._meter] * bool(scene.lesson),
+        ]
+        self.timeline = Timeline(scene, *listeners) if scene.steps else None
+
+    @property
+    def checks(self) -> list[Check] | None:
+        """Of a lesson's goal. None while the steps are still being tried."""
+        self._reached |= not self.on_script and has_reached(self.scene, self.simulation)
+        if self.timeline and not self.timeline.complete and self._meter.checks([]):
+            return None
+        self._checks = self._checks or self._meter.checks(
+            self.timeline.scout.reports if self.timeline else []
+        )
+        return self._checks + reach_check(self.scene, self._reached)
 
     def restart(self, ghost: History | None = None) -> None:
         self._adopt(Simulation(self.scene))
         self.ghost = ghost
+
+    def take_up(self, pose: Pose, around: Surroundings) -> None:
+        """Start afresh from there, with the parts as `around` has them."""
+        self._adopt(Simulation(replace(self.scene, given_start=pose, steps=(), rearranged=around)))
+        self.simulation.jaws = Jaws(0, *[float(around.held is not None)] * 2)
 
     def _adopt(self, simulation: Simulation) -> None:
         arm = simulation.arm
         self.simulation, self.traces, self.ink = simulation, Traces(arm), Ink(arm)
         self.history = History(arm.joint_count)
         self.ghost = None
+        self._left: Pose | None = None  # where the last move by hand began
         self.queue: list[c.Command] = []
         self.notice: Notice | None = None
         self.measured: StepReport | None = None  # the last move that ended
@@ -104,8 +132,14 @@ class Session:
             return
         self.on_script = self.testing = self.paused = False
         self.notice, self.ghost, self.queue = None, None, []
-        if isinstance(command, c.MoveTo | c.MoveJoints) and simulation.plan.goal != before:
-            self.move = TrialMove(before, simulation.plan.goal, self.scene.payload)
+        self._left = before if isinstance(command, c.MoveTo | c.MoveJoints) else None
+        self._note_move()
+
+    def _note_move(self) -> None:
+        """Once it has been planned."""
+        goal = self.simulation.plan.goal
+        if self._left and self._left != goal:
+            self.move, self._left = TrialMove(self._left, goal, self.scene.payload), None
 
     def enqueue(self, command: c.Command) -> None:
         """As `send`, but only once the arm has done what it was sent before."""
@@ -172,6 +206,7 @@ class Session:
         while simulation.thinking and perf_counter() < end:
             simulation.think()
         simulation.step(ticks)
+        self._note_move()
         self._note_report()
         self._send_queued()
         if self.on_script and self.scene.loop and not simulation.busy and simulation.time > 1:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,11 +10,14 @@ from armsim.arrays import Array, Point, Pose
 from armsim.formats.toml.writer import tidy
 from armsim.kinematics.vectors import to_rpy
 from armsim.scene import commands as c
+from armsim.simulation.courses import Planned, course
 from armsim.simulation.forecast import forecast
-from armsim.simulation.planner import plan_move, plan_path
+from armsim.simulation.planner import Plan
+from armsim.simulation.stages import after
 from armsim.units import plural
 from armsim.window.document import Document
 from armsim.window.session import Session
+from armsim.world.surroundings import Surroundings
 
 
 def _rounded_angle(angle: float) -> float:
@@ -34,17 +38,18 @@ def simplified(points: Array, tolerance: float) -> Array:
     return points[sorted(kept)]
 
 
+class End(NamedTuple):
+    pose: Pose
+    around: Surroundings
+
+
 class Teacher:
     def __init__(self, document: Document, session: Session) -> None:
         self.document, self.session = document, session
         self.recording, self.taught = False, 0
         self.stroke: list[Point] = []  # that is being dragged with the pen down
         self._start: list[float] | None = None  # of a scene that has no steps yet
-        self._end: tuple[object, object, Pose] = (
-            None,
-            None,
-            (),
-        )  # an arm, its steps, and where they leave it
+        self._end: tuple[object, End] | None = None  # with what it was worked out from
 
     def toggle(self) -> None:
         self.recording = not self.recording
@@ -54,8 +59,14 @@ class Teacher:
             )
             return
         self.session.leave_script()
-        self._start = self.present_pose()
+        self._start, simulation = self.present_pose(), self.session.simulation
+        if simulation.loop.around.boxes != self.last.around.boxes:
+            self._put_parts_back()
         self.session.tell("Recording: each click or jog adds a step. Ctrl+Z undoes one.")
+
+    def _put_parts_back(self) -> None:
+        """New steps go on from where the old ones leave the parts, wherever clicks have put them since."""
+        self.session.take_up(*self.last)
 
     def present_pose(self) -> list[float]:
         """The goal, as a scene's file has a pose."""
@@ -71,40 +82,51 @@ class Teacher:
         unit = self.session.scene.arm.unit
         return tuple(round(value / unit.metres, unit.places + 3) * unit.metres for value in point)
 
-    def _last_pose(self) -> Pose:
+    @property
+    def _basis(self) -> object:
+        scene = self.document.scene
+        return scene.surroundings, scene.steps, scene.start
+
+    @property
+    def last(self) -> End:
+        """Where the steps leave the arm and the parts."""
         scene = self.document.scene
         if not scene.steps and self._start and len(self._start) == scene.arm.joint_count:
-            return scene.arm.limits.clamp((scene.arm.scales * self._start).tolist())
-        if self._end[:2] != (scene.arm, scene.steps):
-            self._end = (
-                scene.arm,
-                scene.steps,
-                [scene.start, *(s.plan.goal for s in forecast(scene) if s.plan)][-1],
-            )
-        return self._end[2]
+            return End(scene.arm.limits.clamp((scene.arm.scales * self._start).tolist()), scene.surroundings)
+        if self._end is None or self._end[0] != self._basis:
+            ends = [End(step.plan.goal, step.surroundings) for step in forecast(scene) if step.plan]
+            self._end = self._basis, ends[-1] if ends else End(scene.start, scene.surroundings)
+        return self._end[1]
+
+    def _foreseen(self, step: Planned) -> tuple[Plan, End]:
+        pose, around = self.last
+        body = replace(self.session.simulation.loop.body, payload=self.session.simulation.loop.payload)
+        for stage in course(body.carrying(around.load), around, step, pose).result():
+            plan, around = stage.plan, after(stage, around, stage.plan.goal)
+        return plan, End(plan.goal, around)
 
     @property
     def _pen_ends_down(self) -> bool:
         """After the scene's last step."""
         return [False, *(step.down for step in self.document.scene.steps if isinstance(step, c.Pen))][-1]
 
-    def _keep(self, step: c.Command, goal: Pose | None = None, replacing: int = 0, inks: bool = True) -> None:
+    def _keep(self, step: c.Command, end: End | None = None, replacing: int = 0, inks: bool = True) -> None:
         """The pen may have been raised or lowered while nothing was recorded, so a move first sets it."""
         document, steps, pen = self.document, self.document.scene.steps, inks and self.pen_down
         added = [step] if isinstance(step, c.Setting) or pen == self._pen_ends_down else [c.Pen(pen), step]
-        start = None if steps else (np.array(self._last_pose()) / document.scene.arm.scales).tolist()
+        start = None if steps else (np.array(self.last.pose) / document.scene.arm.scales).tolist()
         document.set_steps(
             len(steps) - replacing, added, {("arm", "start"): list(map(tidy, start))} if start else None
         )
         self.taught += len(added) - replacing
-        if goal:
-            self._end = document.scene.arm, document.scene.steps, goal
+        if end:
+            self._end = self._basis, end
 
     def keep_goal(self, by_tip: bool, inks: bool = True) -> None:
         """Add the present goal as a step: as a point if that replays to the same pose, or else as angles."""
         if not self.recording or self.session.queue:
             return
-        arm, goal, last = self.session.scene.arm, self.session.simulation.plan.goal, self._last_pose()
+        arm, goal, last = self.session.scene.arm, self.session.simulation.plan.goal, self.last.pose
 
         def same(pose: Pose) -> bool:
             return all(abs(math.remainder(a - b, math.tau)) < 2e-6 for a, b in zip(pose, goal, strict=True))
@@ -121,13 +143,13 @@ class Teacher:
             roll, pitch, yaw = map(_rounded_angle, to_rpy(arm.rotation(goal)))
             move = c.MoveTo(move.point, rpy=(roll, pitch, yaw))
         step: c.MoveTo | c.MoveJoints = move
-        plan = plan_move(arm, move, last, last)
+        plan, end = self._foreseen(move)
         if plan.problem or not by_tip or not same(plan.goal):
             step = c.MoveJoints(
                 arm.limits.clamp(((arm.principal(goal) / arm.scales).round(5) * arm.scales).tolist())
             )
-            plan = plan_move(arm, step, last, last)
-        self._keep(step, plan.goal, inks=inks)
+            plan, end = self._foreseen(step)
+        self._keep(step, end, inks=inks)
 
     def keep_payload(self, mass: float) -> None:
         """A slider sends many in a row, and only the last is wanted."""
@@ -154,6 +176,11 @@ class Teacher:
         simulation = self.session.simulation
         return self.recording and bool(self.session.queue or (simulation.busy and simulation.plan.path))
 
+    @property
+    def waits(self) -> bool:
+        """Whether a click is recorded before it is carried out. Among things, it has no goal until it has a route."""
+        return self.queues or (self.recording and self.document.scene.world.is_solid)
+
     def draw_stroke(self, tolerance: float) -> None:
         """A line to where the click was, and on along the drag if there was one."""
         dragged, self.stroke = np.array(self.stroke), []
@@ -163,31 +190,31 @@ class Teacher:
     def queue(self, step: c.Command) -> None:
         """Record it now, and carry it out once the arm has done all before it.
 
-        A path that does not fit is not kept.
+        A path that does not fit is not kept, nor is anything that the world is in the way of.
         """
-        if not self.queues:
+        if not self.queues and not (self.waits and self.session.simulation.busy):
             self.keep_goal(by_tip=True, inks=False)  # where it went while nothing was recorded
-        scene, last = self.document.scene, self._last_pose()
-        goal = last
-        if isinstance(step, c.PathCommand):
-            plan = plan_path(self.session.simulation.loop.body, step, last)
-            if plan.problem:
+        end = None
+        if isinstance(step, c.MoveTo | c.Place):
+            step = replace(step, point=self._rounded(step.point))
+        if isinstance(step, Planned):
+            plan, end = self._foreseen(step)
+            falls_short = isinstance(step, c.MoveTo | c.MoveJoints) and plan.goal != self.last.pose
+            if plan.problem and not falls_short:
                 self.session.simulation.misfit = plan.misfit
                 self.session.tell(plan.problem[0].upper() + plan.problem[1:], warning=True)
                 return
-            goal = plan.goal
-        elif isinstance(step, c.MoveTo | c.MoveJoints):
-            plan = plan_move(scene.arm, step, last, last)
-            step = replace(step, point=self._rounded(step.point)) if isinstance(step, c.MoveTo) else step
-            step, goal = c.MoveJoints(plan.goal) if plan.problem else step, plan.goal
-        self._keep(step, goal)
+            step = c.MoveJoints(plan.goal) if plan.problem else step
+        self._keep(step, end)
         self.session.enqueue(step)
 
     def rejoin(self) -> None:
         """Bring the arm to where the steps leave it, as after an undo."""
         scene, session = self.document.scene, self.session
+        if scene.world.parts:
+            self._put_parts_back()
         session.send(c.Pen(False))
-        session.send(c.MoveJoints(self._last_pose()))
+        session.send(c.MoveJoints(self.last.pose))
         session.send(
             c.Payload([scene.payload, *(s.mass for s in scene.steps if isinstance(s, c.Payload))][-1])
         )

@@ -34,7 +34,7 @@ class Typing:
 
     def type(self, text: str) -> None:
         text = "".join(filter(str.isprintable, text))
-        self.text, self.untouched = ((self.text if not self.untouched else "") + text)[:400], False
+        self.text, self.untouched = ((self.text if not self.untouched else "") + text)[:4000], False
 
     def erase(self) -> None:
         self.text, self.untouched = "" if self.untouched else self.text[:-1], False
@@ -84,9 +84,10 @@ class Widgets:
         on: bool = False,
         hint: str = "",
         colour: Colour | None = None,
+        name: str = "",
     ) -> None:
         canvas, theme = self.canvas, self.canvas.theme
-        hovered = self.clickable(label, rect, action, hint)
+        hovered = self.clickable(name or label, rect, action, hint)
         fill = (colour or theme.accent) if on else theme.widget
         canvas.box(rect, mix(fill, theme.text, 0.12) if hovered else fill)
         lettering = (theme.background if colour else theme.on_accent) if on else colour or theme.text
@@ -99,9 +100,10 @@ class Widgets:
         present: Choice,
         choose: Callable[[Choice], object],
         hint: str = "",
+        prefix: str = "",
     ) -> None:
         for cell, (label, value) in zip(self.split(rect, len(options), 2), options, strict=True):
-            self.button(cell, label, partial(choose, value), value == present, hint)
+            self.button(cell, label, partial(choose, value), value == present, hint, name=prefix + label)
 
     def split(self, rect: Rect, count: int, gap: float = 6) -> list[Rect]:
         pitch = (rect.width + self.canvas.px(gap)) / count
@@ -131,22 +133,32 @@ class Widgets:
         canvas.fill(Rect(track.topleft, (done, track.height)), colour)
         canvas.disc((track.x + done, track.centery - 0.5), 7.5 if hovered else 6.5, colour)
 
-    def field(self, rect: Rect, name: str, text: str, enter: Callable[[str], object], hint: str = "") -> None:
+    def field(
+        self,
+        rect: Rect,
+        name: str,
+        text: str,
+        enter: Callable[[str], object],
+        hint: str = "",
+        faint: bool = False,
+    ) -> None:
         canvas, theme = self.canvas, self.canvas.theme
         typing = self.typing if self.typing and self.typing.name == name else None
         hint = hint or "Click, type a value, and press Enter."
         hovered = self.add(Hit(name, rect, lambda _: self.start_typing(name, text, enter), hint=hint))
-        canvas.box(rect, theme.background, 4, theme.accent if typing or hovered else theme.border)
+        fill = theme.panel if faint and not typing else theme.background
+        canvas.box(rect, fill, 4, theme.accent if typing or hovered else theme.border)
         with canvas.clipped(rect.inflate(-4, -2)):
             selected = theme.accent if typing and typing.untouched else None
             at = (rect.right - canvas.px(7), rect.centery)
             canvas.text(
                 typing.text if typing else text,
                 at,
-                selected and theme.on_accent,
+                theme.on_accent if selected else theme.muted if faint and not typing else None,
                 12,
                 "midright",
                 backing=selected,
+                width=None if typing else rect.width - canvas.px(12),
             )
             if typing and not selected:
                 canvas.fill(

@@ -1,5 +1,6 @@
 """The state of the window, and what the keys and buttons do to it."""
 
+import os
 import time
 from collections.abc import Generator, Mapping, Sequence
 from functools import partial
@@ -8,6 +9,7 @@ from typing import Any
 
 from armsim.analysis.tuning import Tuning, tune
 from armsim.control.pid import Gains
+from armsim.errors import ArmsimError
 from armsim.formats.toml.named_files import name_of
 from armsim.formats.toml.places import Keys
 from armsim.formats.toml.writer import tidy
@@ -16,16 +18,21 @@ from armsim.render.gripper import has_gripper
 from armsim.render.stage import Shown, Stage
 from armsim.render.theme import load_theme
 from armsim.scene import commands as c
+from armsim.window.arranging import Arranger
 from armsim.window.calibrating import Calibrator
 from armsim.window.document import Document
+from armsim.window.exporting import Exporter
 from armsim.window.filing import Filing
 from armsim.window.logfile import LogFile
-from armsim.window.questions import Dialog
+from armsim.window.questions import Dialog, Naming
+from armsim.window.recent import recent_files, remember
 from armsim.window.rig import Rig
+from armsim.window.scaling import SMALLEST, interface_scale
 from armsim.window.session import Session
 from armsim.window.teaching import Teacher
 
 ARMS = ("one-link", "two-link", "three-link", "mearm")
+_STEP_FILES = {".svg": "draw", ".csv": "follow", ".tsv": "follow", ".txt": "follow"}
 
 
 class Workbench:
@@ -40,6 +47,13 @@ class Workbench:
         self.running, self.wants_screenshot = True, False
         self.search: Generator[float, None, Tuning] | None = None
         self.searched, self.rig = 0.0, Rig(self.session)
+        self.exporter = Exporter(
+            self.filing, self.session, partial(setattr, self, "dialog"), lambda: self.theme.name
+        )
+        self.full_screen, self.text_size, self.window_size = False, 1.0, SMALLEST
+        self.enlarged: int | None = None  # the plot that has the row to itself
+        self.step: int | None = None  # that is selected in Steps
+        self.building, self.all_keys = "Arm", False  # which half of Build is open, and how much of it
         self._opened()
 
     @property
@@ -60,12 +74,13 @@ class Workbench:
         self._rebuilt()
         if scene.notes:
             session.tell(" ".join(scene.notes))
-        if scene.path and scene.path.stem.startswith("lesson-"):  # each opens with what it talks about
-            about_gains = scene.arm.joint_count == 1
-            self.tab, self.plots, self.shown.working = (
-                "Tune" if about_gains else "Maths",
-                about_gains,
-                not about_gains,
+        self.arranger, self.step = Arranger(self.document, self.shown), None
+        if self.document.path:
+            remember(self.document.path)
+        if scene.lesson and (shows := scene.lesson.shows) and not reloaded:
+            self.tab = {"gains": "Tune", "maths": "Maths"}.get(shows, "Joints")
+            self.plots, self.shown.working, self.shown.joint_map = (
+                shows == s for s in ("gains", "maths", "map")
             )
 
     def _edited(self) -> None:
@@ -83,12 +98,55 @@ class Workbench:
         if self._log:
             self._log.use(scene.arm)
 
+    @property
+    def edits_world(self) -> bool:
+        return self.tab == "Build" and self.building == "World"
+
+    def toggle_world(self) -> None:
+        self.tab, self.building = ("Joints", "Arm") if self.edits_world else ("Build", "World")
+
+    def toggle_full_screen(self) -> None:
+        self.full_screen = not self.full_screen
+
+    def resize_text(self, notches: int) -> None:
+        size = min(max(self.text_size * 1.12**notches, 0.79), 3.0)
+        if (
+            interface_scale(self.window_size, size) != interface_scale(self.window_size, self.text_size)
+            or notches < 0
+        ):
+            self.text_size = size
+        else:
+            self.session.tell("There is no room for larger text. Enlarge the window, or press F11.")
+
+    def enlarge(self, plot: int) -> None:
+        self.enlarged, self.plots = plot if self.enlarged is None or not self.plots else None, True
+
+    def next_lesson(self) -> None:
+        scene = self.session.scene
+        if not scene.lesson or not (name := scene.lesson.next):
+            self.session.tell("No lesson follows this scene. O shows them all.")
+            return
+        beside = self.document.context.folder / name
+        self.filing.open(Document.open(beside if name.lower().endswith(".toml") else name))
+
+    def ask_to_open(self, problem: str = "", folder: Path | None = None) -> None:
+        def use(path: Path) -> None:
+            try:
+                self.open_file(path)
+            except ArmsimError as error:
+                self.ask_to_open(str(error), path.parent if os.path.isdir(path.parent) else None)  # noqa: PTH112
+
+        suffixes = (".toml", ".urdf", *_STEP_FILES)
+        self.dialog = Naming(
+            "Open", "", use, suffixes, problem, "Open", folder or self.filing.folder, recent_files()
+        )
+
     def choose_arm(self, name: str) -> None:
         self.filing.open(Document.bare(name))
 
     def open_file(self, path: Path) -> None:
         """A scene or a URDF is opened. A drawing or a table of waypoints becomes this arm's only step."""
-        kind = {".svg": "draw", ".csv": "follow", ".tsv": "follow", ".txt": "follow"}.get(path.suffix.lower())
+        kind = _STEP_FILES.get(path.suffix.lower())
         if kind is None:
             self.filing.open(Document.open(path))
             return
@@ -136,8 +194,8 @@ class Workbench:
         opened = [spec.pid for spec in self.document.opened.specs]
         self.set_gains([*opened, *[None] * len(self.document.scene.specs)][: len(self.document.scene.specs)])
 
-    def command(self, command: c.MoveTo | c.MoveJoints) -> None:
-        if self.teacher.queues:
+    def command(self, command: c.MoveTo | c.MoveJoints | c.Pick | c.Place) -> None:
+        if self.teacher.waits:
             self.teacher.queue(command)
             return
         self.session.send(command)
@@ -168,6 +226,10 @@ class Workbench:
     def toggle(self, name: str) -> None:
         """One of the things that the stage can show."""
         setattr(self.shown, name, not getattr(self.shown, name))
+        if name == "joint_map" and self.session.scene.arm.joint_count < 2:
+            self.session.tell(
+                "Configuration space shows one joint against another, and this arm has only one."
+            )
         if name in ("working", "frames") and getattr(self.shown, name):
             self.tab = "Maths"
 

@@ -2,12 +2,13 @@
 
 from typing import Any
 
+from armsim.errors import InputError
 from armsim.formats.toml.edits import Table, changed
 from armsim.formats.toml.schema import ArmTable
 from armsim.formats.toml.tables import as_number
 from armsim.formats.toml.writer import tidy
 from armsim.keys import Key, keys_of
-from armsim.scene.commands import STEPS
+from armsim.scene.commands import STEPS, Follow
 from armsim.scene.lesson import Lesson
 from armsim.scene.links import LinkSpec
 from armsim.scene.scene import Scene
@@ -56,13 +57,18 @@ def _scaled_link(link: Any, factor: float, slides: bool) -> Any:
 
 def in_unit(table: Table, scene: Scene, unit: str) -> Table:
     """The same arm and world, with every length written in `unit`."""
+    for step in scene.steps:
+        if isinstance(step, Follow):
+            raise InputError(
+                f"{step.file.name} may be in {scene.unit} too. Remove its step, then change the unit."
+            )
     factor, sliding = scene.arm.unit.metres / UNITS[unit].metres, scene.arm.sliding
     arm = _scaled_table(table["arm"], ArmTable, factor, sliding)
     if "links" in arm:
         by_name = dict(zip(scene.arm.joint_names, sliding, strict=True))
         arm["links"] = [
             _scaled_link(
-                link, factor, by_name.get(link.get("joint"), slides) if isinstance(link, dict) else slides
+                link, factor, by_name.get(link.get("joint", ""), slides) if isinstance(link, dict) else slides
             )
             for link, slides in zip(arm["links"], sliding, strict=False)
         ]

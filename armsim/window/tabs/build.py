@@ -1,11 +1,14 @@
-"""Each link's length and limits."""
+"""The arm's unit, its links' lengths and limits, and the way to all else that can be built."""
 
 import math
 from functools import partial
 
 from armsim.errors import InputError
+from armsim.formats.toml.reshaping import in_unit, relinked
 from armsim.formats.toml.writer import tidy
-from armsim.units import figures, number, significant
+from armsim.kinematics.chain import MOST_JOINTS
+from armsim.units import UNITS, figures, number, significant
+from armsim.window.tabs import link, world
 from armsim.window.tabs.tune import joint_chips, slider_row
 from armsim.window.widgets import Column, parse_number
 from armsim.window.workbench import Workbench
@@ -14,20 +17,52 @@ _SLIDER_SPAN = 3.0  # the slider runs from a third of the length that was opened
 
 
 def draw(column: Column, bench: Workbench) -> None:
-    count = bench.session.scene.arm.joint_count
+    halves = [(name, name) for name in ("Arm", "World")]
+    column.widgets.choices(column.row(24, 7), halves, bench.building, partial(setattr, bench, "building"))
+    if bench.building == "World":
+        world.draw(column, bench)
+        return
+    scene, document = bench.session.scene, bench.document
+    units = [(name, name) for name in UNITS]
+
+    def convert(unit: str) -> None:
+        document.adopt(in_unit(document.table, document.scene, unit))
+
+    column.widgets.choices(column.labelled("Units"), units, scene.unit, convert, "The arm keeps its size.")
+    count = scene.arm.joint_count
     if count > 3:
         joint_chips(column, bench)
     for joint in range(count) if count <= 3 else [bench.joint]:
-        column.heading(bench.session.scene.specs[joint].joint or f"Link {joint + 1}")
         _lengths(column, bench, joint)
         _limits(column, bench, joint)
-    column.y += column.canvas.px(4)
-    sizes = (
-        "The lengths are the URDF's."
-        if bench.session.scene.design.robot
-        else "Masses, motors and gains follow the new size, unless they have been set."
-    )
-    column.note(f"Leave a limit empty for a joint that turns freely. {sizes} Ctrl+S saves the arm.")
+    if scene.design.robot:
+        column.note("The lengths are the URDF's.")
+    else:
+        add, remove = column.widgets.split(column.row(), 2)
+        column.widgets.button(add, "Add link", partial(_add_link, bench), hint="At the tip.")
+        label = f"Remove link {bench.joint + 1}"
+        column.widgets.button(remove, label, partial(_remove_link, bench), name="Remove link")
+    column.heading(scene.specs[bench.joint].joint or f"Link {bench.joint + 1}")
+    if count <= 3:
+        joint_chips(column, bench)
+    link.draw(column, bench)
+
+
+def _add_link(bench: Workbench) -> None:
+    scene = bench.document.scene
+    length = tidy(significant(0.5 * scene.arm.reach / scene.arm.joint_count / scene.arm.unit.metres, 2))
+    new = {"dh": {"a": length}} if scene.specs[0].dh else {"length": length}
+    plain = not any(isinstance(each, dict) for each in bench.document.table["arm"]["links"])
+    if scene.arm.joint_count == MOST_JOINTS:
+        raise InputError(f"An arm can have up to {MOST_JOINTS} joints.")
+    bench.arranger.commit(relinked(bench.document.table, scene.arm.joint_count, length if plain else new))
+    bench.select(-1)
+
+
+def _remove_link(bench: Workbench) -> None:
+    if bench.document.scene.arm.joint_count == 1:
+        raise InputError("An arm needs at least one link.")
+    bench.arranger.commit(relinked(bench.document.table, bench.joint, None))
 
 
 def _lengths(column: Column, bench: Workbench, joint: int) -> None:
@@ -80,7 +115,11 @@ def _limits(column: Column, bench: Workbench, joint: int) -> None:
     column.canvas.text("to", row.center, column.canvas.theme.muted, 12, "center")
     for end, cell in enumerate(widgets.split(row, 2, 30)):
         text = number(spec.limits[end] / scale, 3) if spec.limits else "free"
-        widgets.field(cell, f"{('low', 'high')[end]} limit {joint + 1}", text, partial(limit, end))
-    if servo := spec.servo:
-        low, high = (number(math.degrees(angle), 1) for angle in servo.range)
-        column.note(f"Its servo's range, {low}° to {high}°, limits it too.")
+        widgets.field(
+            cell,
+            f"{('low', 'high')[end]} limit {joint + 1}",
+            text,
+            partial(limit, end),
+            "Empty is a joint that turns freely.",
+            not spec.limits,
+        )

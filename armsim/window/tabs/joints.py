@@ -7,10 +7,11 @@ from typing import NamedTuple
 
 from pygame import Rect
 
+from armsim.control.accuracy import tip_error
 from armsim.kinematics.aims import AUTO
 from armsim.kinematics.vectors import to_rpy
 from armsim.scene.commands import MoveJoints, MoveTo
-from armsim.units import figures, fixed, number
+from armsim.units import figures, fixed, number, significant
 from armsim.window.widgets import Column, parse_number
 from armsim.window.workbench import Workbench
 
@@ -45,6 +46,12 @@ def draw(column: Column, bench: Workbench) -> None:
         units = "Torques are in N·m" + ", and a slide's force in N" * any(arm.sliding)
         column.note(f"Joint {bench.joint + 1} is {named}. {units}." if named else f"{units}.")
     _tip(column, bench)
+    if not simulation.loop.is_ideal:
+        error = tip_error(simulation.loop.body, simulation.loop.channels, simulation.plan.goal).total
+        if error:
+            column.note(
+                f"Here the tip may rest up to {arm.unit.length(significant(error, 2))} off. Results says why."
+            )
     if not bench.session.scene.steps:
         keys = (
             "the arrow keys to jog the tip"

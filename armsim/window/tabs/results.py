@@ -1,16 +1,21 @@
 """How the last move went, and whether the motors are big enough."""
 
+import math
+from dataclasses import replace
 from functools import lru_cache
 
+from armsim.analysis.sizing import greatest_payload
+from armsim.control.accuracy import tip_error
 from armsim.control.metrics import METRIC_NAMES, metric_texts
 from armsim.dynamics.body import Body
 from armsim.kinematics.arm import Arm
 from armsim.render.theme import Colour
-from armsim.units import KG_CM_PER_NM, figures
+from armsim.units import KG_CM_PER_NM, figures, significant
 from armsim.window.widgets import Column
 from armsim.window.workbench import Workbench
 
 _worst_holding = lru_cache(maxsize=2)(Body.worst_holding_torques)
+_greatest_payload = lru_cache(maxsize=2)(greatest_payload)
 
 
 def _table(column: Column, arm: Arm, rows: dict[str, list[str]], colours: list[Colour] | None = None) -> None:
@@ -69,8 +74,16 @@ def draw(column: Column, bench: Workbench) -> None:
         column,
         arm,
         rows,
-        [theme.warning if weak else theme.text for weak in (holding > body.max_torques).tolist()],
+        [theme.warning if weak else theme.text for weak in (holding > body.capacities).tolist()],
     )
     column.note("What it needs is the torque to hold the worst pose still, with the present payload.")
+    if (most := _greatest_payload(replace(body, payload=0.0))) < math.inf:
+        column.note(f"It can lift {figures(most)} kg in every pose. Build lists the motors that would do.")
+    error = tip_error(body, bench.session.scene.channels, bench.session.simulation.plan.goal)
+    if error.total:
+        column.heading("How far off the tip may rest, here")
+        for name, size in {**error._asdict(), "in all": error.total}.items():
+            if size:
+                column.cells(name.replace("_", " "), [arm.unit.length(significant(size, 2))])
     if note := arm.sliding_note:
         column.note(note)

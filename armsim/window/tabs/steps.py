@@ -1,12 +1,15 @@
-"""The scene's steps, and the buttons that record more."""
+"""The scene's steps, and the buttons that record, change and reorder them."""
 
 from functools import lru_cache, partial
 
 from pygame import Rect
 
 from armsim.formats.toml.writer import table_for, toml_value
-from armsim.keys import Context
+from armsim.keys import Context, keys_of
 from armsim.scene.commands import Command, Draw, Follow, Say
+from armsim.window import stepping
+from armsim.window.forms import form
+from armsim.window.questions import Action
 from armsim.window.widgets import Column
 from armsim.window.workbench import Workbench
 
@@ -24,23 +27,58 @@ def step_text(step: Command, context: Context) -> str:
     return ", ".join(parts).replace('"', "").replace("phi", "φ")
 
 
+def _buttons(column: Column, bench: Workbench) -> None:
+    rows: list[list[tuple[str, Action, str]]] = [
+        [
+            ("Record", bench.teacher.toggle, "Keep each click and jog as a step (K)."),
+            ("Undo", bench.undo, "Undo the last change to the scene (Ctrl+Z)."),
+            ("Redo", partial(bench.undo, again=True), "Make that change again (Ctrl+Y)."),
+            ("Save •" if bench.document.unsaved else "Save", bench.filing.save, "Save the scene (Ctrl+S)."),
+            ("Save as", bench.filing.ask_name, "Save it under another name (Ctrl+Shift+S)."),
+        ],
+        [
+            ("Insert", partial(stepping.ask_kind, bench), "Add a step after the selected one."),
+            ("Up", partial(stepping.shift, bench, -1), "Play the selected step sooner."),
+            ("Down", partial(stepping.shift, bench, 1), "Play the selected step later."),
+            ("Delete", partial(stepping.delete, bench), "Remove the selected step (Delete)."),
+            ("Clear", partial(stepping.clear, bench), "Remove every step."),
+        ],
+    ]
+    for row in rows:
+        for cell, (label, action, hint) in zip(
+            column.widgets.split(column.row(), len(row), 4), row, strict=True
+        ):
+            column.widgets.button(cell, label, action, label == "Record" and bench.teacher.recording, hint)
+
+
+def _select(bench: Workbench, index: int) -> None:
+    bench.step = None if bench.step == index else index
+    if bench.step is not None and not bench.teacher.recording:
+        bench.session.seek_step(index)
+
+
+def _form(column: Column, bench: Workbench, index: int) -> None:
+    step, table, context = (
+        bench.session.scene.steps[index],
+        bench.document.table["steps"][index],
+        bench.document.context,
+    )
+    useless = {
+        "phi": not context.takes_phi,
+        "rpy": context.dimensions == 2,
+        "height": context.dimensions == 2,
+    }
+    names = [name for name in keys_of(type(step)) if name in table or not useless.get(name)]
+    names.sort(key=lambda name: name != step.kind)
+    column.y += column.canvas.px(4)
+    put = partial(stepping.put, bench, index)
+    form(column, type(step), table.get("control", table), put, context, names, prefix="step ")
+
+
 def draw(column: Column, bench: Workbench) -> None:
-    session, widgets, canvas, teacher = bench.session, column.widgets, column.canvas, bench.teacher
-    theme, steps = canvas.theme, session.scene.steps
-    record, undo, save, save_as = widgets.split(column.row(), 4)
-    widgets.button(
-        record, "Record", teacher.toggle, teacher.recording, "Keep each click and jog as a step (K)."
-    )
-    widgets.button(undo, "Undo", bench.undo, hint="Undo the last change to the scene (Ctrl+Z).")
-    widgets.button(
-        save,
-        "Save •" if bench.document.unsaved else "Save",
-        bench.filing.save,
-        hint="Save the scene (Ctrl+S).",
-    )
-    widgets.button(
-        save_as, "Save as", bench.filing.ask_name, hint="Save it under another name (Ctrl+Shift+S)."
-    )
+    session, widgets, canvas = bench.session, column.widgets, column.canvas
+    theme, steps, selected = canvas.theme, session.scene.steps, stepping.selected(bench)
+    _buttons(column, bench)
     column.heading(session.scene.name)
     if not steps:
         column.note(
@@ -50,16 +88,22 @@ def draw(column: Column, bench: Workbench) -> None:
     visible = canvas.surface.get_clip()
     for index, step in enumerate(steps):
         row = column.row(ROW_HEIGHT, 0)
+        if index == selected:
+            _form(column, bench, index)
         current = session.on_script and index == len(reports)
-        if current:
+        if index == selected or (current and selected is None):
             column.marked = row
         if not row.colliderect(visible):
             continue
         failure = reports[index].message if index < len(reports) else None
-        go = partial(session.seek_step, index)
-        hovered = widgets.clickable(f"step {index + 1}", row, go, failure or "Jump to this step.")
-        if current or hovered:
-            canvas.box(row, theme.accent if current else theme.widget, 4)
+        go = partial(_select, bench, index)
+        hovered = widgets.clickable(
+            f"step {index + 1}", row, go, failure or "Select this step, and jump to it."
+        )
+        if current or hovered or index == selected:
+            canvas.box(
+                row, theme.accent if current else theme.widget, 4, theme.text if index == selected else None
+            )
         colour = (
             theme.on_accent
             if current

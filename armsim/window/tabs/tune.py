@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache, partial
+from operator import attrgetter
 from typing import Any, get_args
 
 from pygame import Rect
@@ -25,6 +26,9 @@ _HINTS = (
     "Kd, in N·m·s/rad: a shock absorber. It stops the ringing. Too much is sluggish.",
 )
 _ON_OFF = (("on", True), ("off", False))
+
+
+_inertias = lru_cache(maxsize=1)(attrgetter("greatest_inertias"))
 
 
 def joint_chips(column: Column, bench: Workbench) -> None:
@@ -89,8 +93,59 @@ def _gain(column: Column, bench: Workbench, index: int) -> None:
 
 
 def draw(column: Column, bench: Workbench) -> None:
-    session, widgets, theme = bench.session, column.widgets, column.canvas.theme
+    session = bench.session
     joint_chips(column, bench)
+    if session.scene.channels[bench.joint].motor.is_servo:
+        column.note("This joint has a position servo, which closes its own loop: it has no gains to set.")
+        column.note("To tune a PID, give it the ideal motor in Build.", gap=8)
+    else:
+        _gains(column, bench)
+    _switches(column, bench)
+
+
+def _feel(column: Column, bench: Workbench) -> None:
+    """As of a mass on a spring: Kp = I·ω², and Kd = 2·ζ·I·ω."""
+    scene, joint = bench.session.scene, bench.joint
+    inertia, (kp, ki, kd) = float(_inertias(scene.extreme_bodies()[0])[joint]), scene.gains[joint]
+    speed, top = math.sqrt(kp / inertia), math.sqrt(_HEADROOM * scene.model_gains[joint].kp / inertia)
+    damping = kd / (2 * inertia * speed) if kp else 1.0
+
+    def set_feel(new_speed: float, new_damping: float) -> None:
+        gains, more = list(bench.session.scene.gains), new_speed / (speed or new_speed or 1.0)
+        wanted = (inertia * new_speed**2, ki * more**3, 2 * new_damping * inertia * new_speed)
+        gains[joint] = Gains(
+            *(
+                new if math.isclose(new, old) else significant(new, 4)
+                for new, old in zip(wanted, gains[joint], strict=True)
+            )
+        )
+        bench.set_gains(gains)
+
+    slider_row(
+        column,
+        "Speed",
+        figures(speed),
+        1 + math.log10(speed / top) / 2 if speed else 0.0,
+        lambda share: set_feel(significant(top * 100 ** (share - 1), 2), damping),
+        lambda text: set_feel(parse_number(text, 0.001), damping),
+        column.canvas.theme.accent,
+        "How briskly it corrects an error, in rad/s: it settles in about 5 ÷ speed seconds. This sets all three gains.",
+    )
+    slider_row(
+        column,
+        "Damping",
+        figures(damping, 2),
+        damping / 2,
+        lambda share: set_feel(speed, round(2 * share, 2)),
+        lambda text: set_feel(speed, parse_number(text, 0)),
+        column.canvas.theme.accent,
+        "Under 1 it swings past its goal, and over 1 it creeps up to it. This sets Kd.",
+    )
+
+
+def _gains(column: Column, bench: Workbench) -> None:
+    session, widgets, theme = bench.session, column.widgets, column.canvas.theme
+    _feel(column, bench)
     for index in range(3):
         _gain(column, bench, index)
     slides = session.scene.arm.sliding[bench.joint]
@@ -123,7 +178,6 @@ def draw(column: Column, bench: Workbench) -> None:
         for name, *texts in bench.tuning.comparison():
             column.cells(name, texts)
         column.y += column.canvas.px(8)
-    _switches(column, bench)
 
 
 @lru_cache(maxsize=1)

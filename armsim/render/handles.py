@@ -1,0 +1,39 @@
+"""The points by which an obstacle or a part is resized, and how they are drawn."""
+
+import numpy as np
+from pygame import Rect
+
+from armsim.arrays import Array, Pose
+from armsim.render.canvas import Canvas
+from armsim.render.things import Thing, outline_of
+from armsim.render.views import SideView, TopView, View
+from armsim.world.shapes import Ball, Shape
+
+
+def handles_of(view: View, shape: Shape, pose: Pose) -> dict[int | str, Array]:
+    """The pixel of each: a corner by its index, a box's "height", or a ball's "radius"."""
+    corners = shape.corners
+    if isinstance(shape, Ball):
+        return {"radius": view.project(corners[0], pose) + (shape.rounding * view.camera.scale, 0)}
+    if view.arm.dimensions == 2:
+        return dict(enumerate(view.project(corners, pose)))
+    found: dict[int | str, Array] = {}
+    if not isinstance(view, SideView):
+        found |= {index: view.project(corners[index], pose) for index in range(1, 8, 2)}
+        found |= (
+            {} if isinstance(view, TopView) else {"height": view.project(corners[1::2].mean(axis=0), pose)}
+        )
+    return found
+
+
+def draw_handles(canvas: Canvas, view: View, thing: Thing, pose: Pose) -> None:
+    theme, size, outline = canvas.theme, canvas.px(9), outline_of(view, thing, pose)
+    if len(outline) < 3:
+        return
+    for start, end in zip(outline.tolist(), np.roll(outline, 1, axis=0).tolist(), strict=True):
+        canvas.line(start, end, theme.text, 1.5)
+    for name, (x, y) in handles_of(view, thing.shape, pose).items():
+        if name == "height":
+            canvas.arrow((x, y), (x, y - 2 * size), theme.text, 1.6)
+        if abs(x) + abs(y) < 1e5:
+            canvas.box(Rect(round(x), round(y), 0, 0).inflate(size, size), theme.text, 2, theme.background)

@@ -1,0 +1,202 @@
+"""Configuration space: one joint against another, where the arm is a dot and each thing casts a shadow.
+
+With more than two joints, it is the slice through the present pose.
+"""
+
+import math
+from collections.abc import Hashable
+from functools import lru_cache
+
+import numpy as np
+import pygame
+from pygame import Rect, Surface
+
+from armsim.arrays import Array, Pose
+from armsim.kinematics.arm import Arm
+from armsim.render.camera import multiples, round_step
+from armsim.render.canvas import Canvas, Spot
+from armsim.render.figures import draw_cross, draw_dotted
+from armsim.render.solutions import solutions
+from armsim.render.theme import Colour, mix
+from armsim.render.things import colour_of
+from armsim.render.trails import Traces
+from armsim.simulation.simulation import Simulation
+from armsim.units import number
+from armsim.world.gaps import gaps_in
+from armsim.world.surroundings import Surroundings
+
+_SAMPLES = 84  # along each side
+_NEAR = 0.12  # of the reach: gaps up to this are exact, so that an edge falls between samples where it should
+_SAME_SLICE = math.radians(1)
+_LARGEST = 640  # pixels across the shadows' picture, beyond which it is stretched
+
+
+@lru_cache(maxsize=4)
+def _stretcher(pixels: int) -> Array:
+    """(pixels, samples): linear interpolation, as a matrix."""
+    places = (np.arange(pixels) + 0.5) / pixels * (_SAMPLES - 1)
+    return np.maximum(1 - np.abs(places[:, None] - np.arange(_SAMPLES)), 0).astype(np.float32)
+
+
+def _paint(picture: Surface, gaps: Array, colour: Colour) -> None:
+    """Where the (samples, samples) gaps are below 0, with a smooth edge."""
+    spans = []
+    for axis, pixels in enumerate(picture.get_size()):
+        inside = np.flatnonzero((gaps < 0).any(axis=1 - axis))
+        low, high = (pixels * end // (_SAMPLES - 1) for end in (max(inside[0] - 1, 0), inside[-1] + 1))
+        spans.append((int(low), _stretcher(pixels)[low : high + 1]))
+    (left, across), (top, down) = spans
+    slopes = np.hypot(*np.gradient(gaps)) * _SAMPLES / picture.get_width()
+    depths, each = (across @ field.astype(np.float32) @ down.T for field in (gaps, slopes))
+    patch = Surface(depths.shape, pygame.SRCALPHA)
+    patch.fill(colour)
+    pygame.surfarray.pixels_alpha(patch)[:] = 225 * np.clip(0.5 - depths / (each + 1e-12), 0, 1)
+    picture.blit(patch, (left, top))
+
+
+class JointMap:
+    def __init__(self, arm: Arm) -> None:
+        self.arm, self.pair = arm, (0, 1)
+        self.rect = self.area = Rect(0, 0, 0, 0)
+        self._ends = np.zeros((2, 2))  # for each axis, the least value and the greatest
+        self._key: Hashable = None
+        self._picture = Surface((1, 1))
+
+    def lay_out(self, canvas: Canvas, rect: Rect, joint: int) -> None:
+        """It shows that joint and the next, or the last two."""
+        px, first = canvas.px, min(joint, self.arm.joint_count - 2)
+        self.rect, self.pair = rect, (first, first + 1)
+        room = Rect(rect.x + px(42), rect.y + px(44), rect.width - px(56), rect.height - px(102))
+        self.area = Rect(0, 0, *[max(min(room.size), 2)] * 2)
+        self.area.width = max(min(room.width, 2 * self.area.height), 2)
+        self.area.center = room.center
+        spans = np.array([self.arm.spans[joint] for joint in self.pair])
+        margins = np.maximum(0.04 * np.ptp(spans, axis=1), 1e-3) * ~self._wraps
+        self._ends = spans + margins[:, None] * (-1, 1)
+
+    @property
+    def _wraps(self) -> Array:
+        return np.array([math.isinf(self.arm.limits.ranges[joint][0]) for joint in self.pair])
+
+    def spots(self, poses: Array) -> Array:
+        """(..., n) -> (..., 2) pixels. A joint that turns freely leaves at one side and enters at the other."""
+        shares = (poses[..., self.pair] - self._ends[:, 0]) / np.ptp(self._ends, axis=1)
+        shares = np.where(self._wraps, shares % 1, shares)
+        return np.asarray(self.area.bottomleft + shares * (self.area.width, -self.area.height))
+
+    def pose_at(self, spot: Spot, through: Pose) -> Pose:
+        shares = np.subtract(spot, self.area.bottomleft) / (self.area.width, -self.area.height)
+        pose = np.array(through)
+        pose[list(self.pair)] = self._ends[:, 0] + np.clip(shares, 0, 1) * np.ptp(self._ends, axis=1)
+        return self.arm.limits.clamp(pose.tolist())
+
+    def _grid(self, through: Array) -> Array:
+        poses = np.tile(through, (_SAMPLES, _SAMPLES, 1))
+        poses[..., self.pair[0]] = np.linspace(*self._ends[0], _SAMPLES)[:, None]
+        poses[..., self.pair[1]] = np.linspace(*self._ends[1][::-1], _SAMPLES)
+        return poses.reshape(-1, len(through))
+
+    def _shadows(self, canvas: Canvas, around: Surroundings, through: Array) -> Surface:
+        theme, arm, poses = canvas.theme, self.arm, self._grid(through)
+        shrink = max(self.area.width / _LARGEST, 1)
+        picture = Surface(
+            (round(self.area.width / shrink), max(round(self.area.height / shrink), 2)), depth=32
+        )
+        picture.fill(theme.region)
+        fields: list[tuple[Array, Colour]] = []
+        if around.world.is_solid:
+            near = _NEAR * arm.reach
+            table = np.minimum(gaps_in(around).table(poses, near).min(axis=1), near).T
+            own = table[1 + len(around.solids) :].min(axis=0, initial=near)
+            fields = [(table[0], mix(theme.floor, theme.steel, 0.4)), (own, theme.steel)]
+            fields += [(table[1 + i], colour_of(theme, around, i)) for i in range(len(around.solids))]
+        for bound in arm.limits.bounds:
+            value = poses[:, bound.first : bound.joint + 1].sum(axis=1)
+            fields += [
+                (room + 1e-9, mix(theme.background, theme.warning, 0.3))
+                for room in (value - bound.low, bound.high - value)
+            ]
+        for gaps, colour in fields:
+            if (gaps < 0).any():
+                _paint(picture, gaps.reshape(_SAMPLES, _SAMPLES), colour)
+        return pygame.transform.smoothscale(picture, self.area.size) if shrink > 1 else picture
+
+    def _draw_backdrop(self, canvas: Canvas, around: Surroundings, through: Array) -> None:
+        theme, px, rect, area = canvas.theme, canvas.px, self.rect, self.area
+        canvas.fill(rect, theme.background)
+        canvas.fill(Rect(rect.topleft, (1, rect.height)), theme.border)
+        canvas.surface.blit(self._shadows(canvas, around, through), area)
+        title = "Configuration space" + ", a slice" * (self.arm.joint_count > 2)
+        canvas.text(title, (rect.right - px(8), rect.y + 4), size=12, anchor="topright", bold=True)
+        for axis, joint in enumerate(self.pair):
+            low, high = (self._ends[axis] / self.arm.scales[joint]).tolist()
+            least = (high - low) * px(38) / area.size[axis]
+            turns = (
+                []
+                if self.arm.sliding[joint]
+                else [step for step in (15, 30, 45, 90, 180) if least <= step < 3 * least]
+            )
+            for value in multiples(turns[0] if turns else round_step(least), low, high):
+                along = round((value - low) / (high - low) * area.size[axis])
+                x, y = (area.left, area.bottom - along) if axis else (area.left + along, area.bottom)
+                canvas.fill(Rect(x - px(4), y, px(4), 1) if axis else Rect(x, y, 1, px(4)), theme.muted)
+                at, anchor = ((x - px(6), y), "midright") if axis else ((x, y + px(4)), "midtop")
+                canvas.text(number(value), at, theme.muted, 10, anchor)
+            name = f"{'d' if self.arm.sliding[joint] else 'θ'}{joint + 1} ({self.arm.joint_unit(joint)})"
+            at = (area.left - px(34), area.top - px(14)) if axis else (area.right, area.bottom + px(26))
+            canvas.text(name, at, theme.joints[joint], 12, "midleft" if axis else "midright")
+
+    def _runs(self, poses: Array) -> list[Array]:
+        spots = self.spots(poses)
+        jumps = (np.abs(np.diff(spots, axis=0)) > np.array(self.area.size) / 2).any(axis=1)
+        return [run for run in np.split(spots, np.flatnonzero(jumps) + 1) if len(run) > 1]
+
+    def _mark(self, canvas: Canvas, kind: str, at: Spot) -> None:
+        theme = canvas.theme
+        if kind == "arm":
+            canvas.disc(at, 6.5, theme.background)
+            canvas.disc(at, 5, theme.text)
+        elif kind == "solution":
+            canvas.disc(at, 8.5, theme.target, hole=6.5)
+        elif kind == "collides":
+            draw_cross(canvas, at, theme.warning)
+        else:
+            canvas.box(
+                Rect(at[0], at[1], 0, 0).inflate(canvas.px(11), canvas.px(11)),
+                mix(theme.background, theme.warning, 0.3),
+                2,
+            )
+
+    def draw(self, canvas: Canvas, simulation: Simulation, around: Surroundings, traces: Traces) -> None:
+        theme, plan, pose = canvas.theme, simulation.plan, np.array(simulation.joints)
+        grain = _SAME_SLICE * self.arm.levers
+        through = np.array(self.arm.limits.clamp(((pose / grain).round() * grain).tolist()))
+        through[list(self.pair)] = 0
+        key = (around, tuple(through), self.pair, tuple(self.rect), theme.name, canvas.scale)
+        with canvas.clipped(self.rect):
+            if key != self._key:
+                self._draw_backdrop(canvas, around, through)
+                self._key, self._picture = key, canvas.surface.subsurface(self.rect).copy()
+            canvas.surface.blit(self._picture, self.rect)
+            for run in self._runs(traces.poses):
+                canvas.curve(run, theme.text)
+            for curve in filter(None, (plan.route, plan.path)):
+                for run in self._runs(curve.at(np.linspace(0, curve.duration, 200))):
+                    draw_dotted(canvas, run, theme.target)
+            marks = [
+                ("collides" if hit else "solution", found) for found, hit in solutions(simulation, around)
+            ]
+            for kind, found in [*marks, ("arm", simulation.joints)]:
+                self._mark(canvas, kind, self.spots(np.array(found)).tolist())
+            kinds = [
+                "arm",
+                *sorted({kind for kind, _ in marks}, reverse=True),
+                *["limits"] * (not self._wraps.all()),
+            ]
+            x, y = (
+                self.rect.x + canvas.px(18),
+                min(self.area.bottom + canvas.px(46), self.rect.bottom - canvas.px(12)),
+            )
+            for kind in kinds:
+                self._mark(canvas, kind, (x, y))
+                x = canvas.text(kind, (x + canvas.px(11), y), theme.muted, 11).right + canvas.px(16)
