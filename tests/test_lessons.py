@@ -7,7 +7,9 @@ import numpy as np
 import pytest
 
 import armsim
+from armsim.analysis.goals import GoalMeter
 from armsim.resources import bundled_scenes
+from armsim.simulation.runner import play
 from tests.kinematics.arms import tip_of
 from tests.simulation.scenes import ROD_INERTIA, ROD_WEIGHT, G, during, is_finite
 
@@ -100,3 +102,36 @@ def test_the_two_elbows_mirror_each_other_about_the_line_to_the_tip():
     assert (down[1], up[1]) == pytest.approx((bend, -bend), abs=1e-6)
     assert (down[0] + up[0]) / 2 == pytest.approx(math.atan2(0.6, 1.1), abs=1e-6)
     assert tip_of(scene.arm, [down, up]) == pytest.approx(np.array([[1.1, 0.6]] * 2), abs=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("name", "gains", "settings"),
+    [
+        ("1-sag", {"ki": 15}, {}),
+        ("2-ringing", {"kd": 2}, {}),
+        ("3-windup", {}, {"anti_windup": True}),
+        ("4-payload", {}, {"feedforward": "gravity"}),
+        ("5-weak-motor", {}, {"payload": 0.1}),
+        ("8-noise", {"kp": 10, "kd": 2}, {}),
+        ("9-delay", {"kp": 6, "kd": 1.3}, {}),
+        ("10-friction", {"kp": 150, "ki": 0, "kd": 8}, {}),
+    ],
+)
+def test_a_goal_is_met_only_with_the_cure_in_its_caption(name, gains, settings):
+    def is_met(scene):
+        meter = GoalMeter(scene)
+        return all(check.met for check in meter.checks(play(scene, listeners=[meter]).simulation.reports))
+
+    assert not is_met(lesson(name))
+    assert is_met(replace(lesson(name, **gains), **settings))
+
+
+def test_friction_and_i_stick_and_slip_on_both_sides_of_the_goal():
+    swing = angles(armsim.run(lesson("10-friction")), 2) - 50
+    stuck = swing[1:][np.abs(np.diff(swing)) < 1e-9]
+    assert stuck.max() > 3 and stuck.min() < -3
+
+
+def test_more_d_does_not_cure_a_delay():
+    given, more = (angles(armsim.run(lesson("9-delay", kd=kd)), 2)[-100:] for kd in (5, 10))
+    assert np.ptp(more) > np.ptp(given) > 5

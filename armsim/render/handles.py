@@ -14,7 +14,7 @@ def handles_of(view: View, shape: Shape, pose: Pose) -> dict[int | str, Array]:
     """The pixel of each: a corner by its index, a box's "height", or a ball's "radius"."""
     corners = shape.corners
     if isinstance(shape, Ball):
-        return {"radius": view.project(corners[0], pose) + (shape.rounding * view.camera.scale, 0)}
+        return {"radius": view.project(corners[0], pose) + np.array([shape.rounding * view.camera.scale, 0])}
     if view.arm.dimensions == 2:
         return dict(enumerate(view.project(corners, pose)))
     found: dict[int | str, Array] = {}

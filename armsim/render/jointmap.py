@@ -9,9 +9,10 @@ from functools import lru_cache
 
 import numpy as np
 import pygame
+from numpy.typing import NDArray
 from pygame import Rect, Surface
 
-from armsim.arrays import Array, Pose
+from armsim.arrays import Array, Mask, Pose
 from armsim.kinematics.arm import Arm
 from armsim.render.camera import multiples, round_step
 from armsim.render.canvas import Canvas, Spot
@@ -32,10 +33,10 @@ _LARGEST = 640  # pixels across the shadows' picture, beyond which it is stretch
 
 
 @lru_cache(maxsize=4)
-def _stretcher(pixels: int) -> Array:
+def _stretcher(pixels: int) -> NDArray[np.float32]:
     """(pixels, samples): linear interpolation, as a matrix."""
     places = (np.arange(pixels) + 0.5) / pixels * (_SAMPLES - 1)
-    return np.maximum(1 - np.abs(places[:, None] - np.arange(_SAMPLES)), 0).astype(np.float32)
+    return np.asarray(np.maximum(1 - np.abs(places[:, None] - np.arange(_SAMPLES)), 0), np.float32)
 
 
 def _paint(picture: Surface, gaps: Array, colour: Colour) -> None:
@@ -75,11 +76,11 @@ class JointMap:
         self._ends = spans + margins[:, None] * (-1, 1)
 
     @property
-    def _wraps(self) -> Array:
+    def _wraps(self) -> Mask:
         return np.array([math.isinf(self.arm.limits.ranges[joint][0]) for joint in self.pair])
 
     def spots(self, poses: Array) -> Array:
-        """(..., n) -> (..., 2) pixels. A joint that turns freely leaves at one side and enters at the other."""
+        """(..., n) -> (..., 2) pixels. A free joint leaves at one side, and enters at the other."""
         shares = (poses[..., self.pair] - self._ends[:, 0]) / np.ptp(self._ends, axis=1)
         shares = np.where(self._wraps, shares % 1, shares)
         return np.asarray(self.area.bottomleft + shares * (self.area.width, -self.area.height))
@@ -91,9 +92,10 @@ class JointMap:
         return self.arm.limits.clamp(pose.tolist())
 
     def _grid(self, through: Array) -> Array:
+        across, up = np.linspace(self._ends[:, 0], self._ends[:, 1], _SAMPLES).T
         poses = np.tile(through, (_SAMPLES, _SAMPLES, 1))
-        poses[..., self.pair[0]] = np.linspace(*self._ends[0], _SAMPLES)[:, None]
-        poses[..., self.pair[1]] = np.linspace(*self._ends[1][::-1], _SAMPLES)
+        poses[..., self.pair[0]] = across[:, None]
+        poses[..., self.pair[1]] = up[::-1]
         return poses.reshape(-1, len(through))
 
     def _shadows(self, canvas: Canvas, around: Surroundings, through: Array) -> Surface:

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import numpy as np
 import pygame
 from pygame import Rect, Surface
 
@@ -14,6 +15,7 @@ from armsim.render.trails import Ink, Traces
 from armsim.scene.commands import Circle, Draw, Pen, Say
 from armsim.scene.scene import Scene
 from armsim.simulation.planner import tip_route
+from armsim.simulation.runner import play
 from armsim.simulation.simulation import Samples, Simulation
 
 
@@ -49,13 +51,25 @@ class Poster:
         return pygame.image.tobytes(canvas.surface, "RGB")
 
 
+def _draw_response(canvas: Canvas, rect: Rect, scene: Scene) -> None:
+    rows = play(scene, 40).rows
+    curves = np.stack([rows.setpoints[:, 0], rows.joints[:, 0]])
+    heights = rect.bottom - rect.height * (curves - curves.min()) / (np.ptp(curves) or 1.0)
+    canvas.surface.fill(canvas.theme.background)
+    for values, colour in zip(heights, (canvas.theme.muted, canvas.theme.joints[0]), strict=True):
+        canvas.curve(np.column_stack([np.linspace(rect.left, rect.right, len(values)), values]), colour, True)
+
+
 def thumbnail(scene: Scene, theme: Theme, shape: tuple[int, int]) -> Surface:
-    """The first view at the start, with any drawing that is to come, and without its edges' lettering."""
+    """The first view at the start, with any drawing that is to come. Of a lesson on gains, its response."""
     size = (420, round(420 * shape[1] / shape[0]))
     canvas = Canvas(Surface((size[0] + 100, size[1] + 60), depth=32), theme)
+    inside = Rect((50, 30), size)
+    if scene.lesson and scene.lesson.shows == "gains":
+        _draw_response(Canvas(canvas.surface, theme, 3), inside.inflate(-40, -50), scene)
+        return canvas.surface.subsurface(inside)
     stage, simulation = Stage(scene), Simulation(replace(scene, steps=()))
     stage.keep_first_view()
-    inside = Rect((50, 30), size)
     stage.lay_out(canvas.surface.get_rect())
     stage.views[0].camera.frame = inside
     stage.draw(canvas, simulation, Traces(scene.arm), Ink(scene.arm), Shown())

@@ -1,6 +1,7 @@
 """The dialog that chooses a file."""
 
 import os
+from collections.abc import Sequence
 from functools import lru_cache, partial
 from pathlib import Path
 
@@ -35,7 +36,7 @@ def _shortened(column: Column, path: Path, width: int) -> str:
     return text
 
 
-def _draw_list(column: Column, entries: list[tuple[str, Action, str]]) -> None:
+def _draw_list(column: Column, entries: Sequence[tuple[str, Action, str]]) -> None:
     canvas, widgets = column.canvas, column.widgets
     for label, action, name in entries:
         row = column.row(22, 0)

@@ -58,11 +58,11 @@ def value_of(text: str, key: Key) -> Any:
 
 
 def restorable(column: Column, label: str, name: str, is_set: bool, restore: Callable[[], object]) -> Rect:
-    """A labelled row, with a button at its end while its value is not the default. Returns the room between."""
+    """A labelled row, with a button at its end while its value is set. Returns the room between."""
     row, px = column.labelled(label, 132, column.canvas.theme.text if is_set else None), column.canvas.px
     if is_set:
         button = Rect(row.right - px(22), row.y, px(22), row.height)
-        column.widgets.button(button, "↺", restore, hint="Go back to the default.", name=f"restore {name}")
+        column.widgets.button(button, "×", restore, hint="Go back to the default.", name=f"restore {name}")
     return Rect(row.topleft, (row.width - px(26), row.height))
 
 
@@ -75,8 +75,12 @@ def form(
     names: Iterable[str] | None = None,
     defaults: Mapping[str, Any] | None = None,
     prefix: str = "",
+    kept: Iterable[str] = (),
 ) -> None:
-    """`put` sets a key, or with None removes it. `defaults`, as a scene would have them, are shown faint."""
+    """`put` sets a key, or with None removes it. `defaults`, as a scene would have them, are shown faint.
+
+    Keys that are `kept` have no default to go back to.
+    """
     widgets, fields = column.widgets, keys_of(record)
     for name in fields if names is None else names:
         _, key, required, default = fields[name]
@@ -85,9 +89,16 @@ def form(
         )
         is_set, title = name in table, prefix + name
         cell = restorable(
-            column, _label(name, key, context), title, is_set and not required, partial(put, name, None)
+            column,
+            _label(name, key, context),
+            title,
+            is_set and not required and name not in kept,
+            partial(put, name, None),
         )
-        words = [(word, word) for word, _ in key.words if word != "closed"] or [("on", True), ("off", False)]
+        words: list[tuple[str, Any]] = [(word, word) for word, _ in key.words if word != "closed"] or [
+            ("on", True),
+            ("off", False),
+        ]
         if key.kind in (None, bool):
             present = table.get(name, usual)
             present = dict(key.words).get(present.lower(), present) if isinstance(present, str) else present

@@ -17,7 +17,11 @@ _pictures: dict[tuple[str, str, tuple[int, int]], Surface] = {}
 
 def _caption(name: str) -> str:
     words = name.removeprefix("lesson-").split("-")
-    return f"{words[0]}. {' '.join(words[1:])}" if words[0].isdigit() else name
+    return (
+        f"{words[0]}. {' '.join(words[1:])}".replace("configuration", "config.")
+        if words[0].isdigit()
+        else name
+    )
 
 
 def draw_gallery(column: Column, bench: Workbench, pointer: tuple[int, int]) -> bool:

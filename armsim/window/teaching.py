@@ -178,7 +178,7 @@ class Teacher:
 
     @property
     def waits(self) -> bool:
-        """Whether a click is recorded before it is carried out. Among things, it has no goal until it has a route."""
+        """Whether a click is recorded before it is carried out. Among things, its goal awaits its route."""
         return self.queues or (self.recording and self.document.scene.world.is_solid)
 
     def draw_stroke(self, tolerance: float) -> None:

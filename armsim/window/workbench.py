@@ -63,6 +63,7 @@ class Workbench:
     def _opened(self) -> None:
         scene, session = self.document.scene, self.session
         reloaded = scene.path is not None and scene.path == session.scene.path
+        is_new = session.scene is scene or not reloaded
         if session.scene is not scene:
             session.load(scene)
         if not reloaded:
@@ -77,7 +78,7 @@ class Workbench:
         self.arranger, self.step = Arranger(self.document, self.shown), None
         if self.document.path:
             remember(self.document.path)
-        if scene.lesson and (shows := scene.lesson.shows) and not reloaded:
+        if scene.lesson and (shows := scene.lesson.shows) and is_new:
             self.tab = {"gains": "Tune", "maths": "Maths"}.get(shows, "Joints")
             self.plots, self.shown.working, self.shown.joint_map = (
                 shows == s for s in ("gains", "maths", "map")

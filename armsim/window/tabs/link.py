@@ -114,7 +114,7 @@ def draw(column: Column, bench: Workbench) -> None:
     more = "Fewer settings" if bench.all_keys else "More settings"
     widgets.button(column.row(), more, partial(setattr, bench, "all_keys", not bench.all_keys))
     if not bench.all_keys:
-        column.note("A faint value is a default, which follows the arm's size. ↺ restores it.")
+        column.note("A faint value is a default, which follows the arm's size. × restores it.")
         return
     form(
         column,

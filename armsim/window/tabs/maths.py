@@ -1,6 +1,7 @@
 """The equations, with the present numbers in them."""
 
 import math
+import re
 from functools import lru_cache, partial
 
 from armsim.arrays import Pose
@@ -9,6 +10,7 @@ from armsim.kinematics.dh import DHRow
 from armsim.kinematics.explain import Line, explain_fk, explain_ik
 from armsim.kinematics.velocity import velocity_ellipse
 from armsim.render.overlays import ELLIPSE_SECONDS
+from armsim.render.theme import Colour
 from armsim.simulation.planner import Plan
 from armsim.units import fixed, number
 from armsim.window.widgets import Column
@@ -53,16 +55,46 @@ def draw(column: Column, bench: Workbench) -> None:
     _lines(column, explain_fk(arm, pose, 3))
 
 
+def _terms(text: str) -> list[str]:
+    """Cut before each sign that is outside all brackets."""
+    terms = [""]
+    for word in text.split(" "):
+        is_open = terms[-1].count("(") > terms[-1].count(")")
+        terms += [""] * (word in ("=", "+", "−", "→") and not is_open and bool(terms[-1]))
+        terms[-1] = f"{terms[-1]} {word}".lstrip()
+    return terms
+
+
+def _equation(column: Column, text: str, colour: Colour | None, indent: int) -> None:
+    """It is broken at an equals sign if it can be, or else between terms."""
+
+    def fits(line: str) -> bool:
+        return column.canvas.measure(line, 12) <= column.rect.width - column.canvas.px(
+            indent + 10 * (len(lines) > 1)
+        )
+
+    lines = [""]
+    for side in re.split(r" (?==)", text):
+        for part in [side] if fits(side) and len(lines[-1]) > 8 else _terms(side):
+            if lines[-1] and not fits(f"{lines[-1]} {part}"):
+                lines.append(part)
+            else:
+                lines[-1] = f"{lines[-1]} {part}".lstrip()
+    for index, line in enumerate(lines):
+        column.note(line, colour, indent + 10 * bool(index and not line.startswith("=")), gap=0)
+
+
 def _lines(column: Column, lines: list[Line]) -> None:
     theme = column.canvas.theme
     for line in lines:
         if not line.result:
-            column.note(line.formula, theme.target, gap=1)
+            column.note(line.formula, theme.target, gap=0)
         elif not line.numbers or column.canvas.measure(str(line), 12) < column.rect.width:
-            column.note(str(line), theme.text, gap=2)
+            _equation(column, str(line), theme.text, 0)
         else:
-            column.note(line.formula, theme.text, gap=0)
-            column.note(f"= {line.numbers} = {line.result}", indent=10, gap=2)
+            _equation(column, line.formula, theme.text, 0)
+            _equation(column, f"= {line.numbers} = {line.result}", None, 10)
+        column.y += column.canvas.px(2)
 
 
 def _table(column: Column, arm: Arm, rows: list[DHRow], pose: Pose) -> None:

@@ -129,7 +129,7 @@ def _feel(column: Column, bench: Workbench) -> None:
         lambda share: set_feel(significant(top * 100 ** (share - 1), 2), damping),
         lambda text: set_feel(parse_number(text, 0.001), damping),
         column.canvas.theme.accent,
-        "How briskly it corrects an error, in rad/s: it settles in about 5 ÷ speed seconds. This sets all three gains.",
+        "How briskly it corrects an error: it takes about 5 ÷ speed seconds. This sets all three gains.",
     )
     slider_row(
         column,

@@ -66,6 +66,15 @@ def draw(column: Column, bench: Workbench) -> None:
             widgets.button(button, "Delete", arranger.delete, hint="Ctrl+Z brings it back.")
             own = table[keys[1]][keys[2]]
             names = [key for key in keys_of(record) if key in own or key not in _SHAPE_KEYS]
-            form(column, record, own, partial(_put, bench, *keys), context, names, prefix="thing ")
+            form(
+                column,
+                record,
+                own,
+                partial(_put, bench, *keys),
+                context,
+                names,
+                prefix="thing ",
+                kept=_SHAPE_KEYS,
+            )
     if not arranger.items:
         column.note("Add an obstacle, and the arm finds its way round. Add a part, and a click picks it up.")
