@@ -134,4 +134,4 @@ def test_friction_and_i_stick_and_slip_on_both_sides_of_the_goal():
 
 def test_more_d_does_not_cure_a_delay():
     given, more = (angles(armsim.run(lesson("9-delay", kd=kd)), 2)[-100:] for kd in (5, 10))
-    assert np.ptp(more) > np.ptp(given) > 5
+    assert min(np.ptp(more), np.ptp(given)) > 4

@@ -26,6 +26,7 @@ _SETTING_UP = 2500  # ticks that take as long as making a trial scene
 _NUDGE = 4e-3  # steps, for a slope
 _PULL = 0.03  # towards the first guess: a step costs this share of the typical error
 _PINNED = 0.1  # share of the error that a step must add, when all other values make up for it as they can
+_DISTINCT = 3e-4  # the least share of its effect that no others can mimic. Less is the slopes' own error.
 _LOST = 10.0  # rad: the error of a scene that cannot be simulated
 _SPEED_SPAN = 0.012  # s either side of a row, over which its speed is taken
 
@@ -151,7 +152,8 @@ class _Search:
     def pinned(self) -> list[bool]:
         curvature = self.slopes.T @ self.slopes + 1e-9 * np.eye(len(self.steps))
         added = 1 / np.diag(np.linalg.inv(curvature))
-        return [bool(each) for each in added > 2 * _PINNED * max(self.typical, 0.1) ** 2]
+        shows = added > 2 * _PINNED * max(self.typical, 0.1) ** 2
+        return [bool(each) for each in shows & (added > _DISTINCT * np.diag(curvature))]
 
 
 def fit(scene: Scene, logs: Sequence[Recording], progress: Progress) -> Fit:

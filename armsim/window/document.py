@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 
 from armsim.errors import InputError, SceneError
 from armsim.files import read_text, writing
+from armsim.formats.toml.catalogue import catalogue
 from armsim.formats.toml.edits import changed, link_keys, moved_to, with_link
 from armsim.formats.toml.named_files import stamp
 from armsim.formats.toml.places import Keys
@@ -27,6 +28,11 @@ from armsim.scene.scene import Scene
 from armsim.scene.validation import context_of
 
 _MOST_UNDONE = 500
+
+
+def _sentence(problem: str) -> str:
+    """A key's name keeps its case."""
+    return problem if "_" in problem.split()[0] else problem[0].upper() + problem[1:]
 
 
 class _Version(NamedTuple):
@@ -53,9 +59,15 @@ class Document:
 
     @classmethod
     def bare(cls, name: str) -> "Document":
-        """The arm of a bundled scene, with no steps."""
+        """The arm of a bundled scene, with no world or steps, and with a PID to tune on every joint."""
         table = read_source(SCENES / f"{name}.toml").table
         kept = {key: value for key, value in table.items() if key in ("format", "units", "control", "arm")}
+        for joint, link in enumerate(table["arm"]["links"]):
+            if isinstance(link, dict) and "motor" in link:
+                ideal = {("motor",): None, ("max_torque",): catalogue()[link["motor"]].spec.stall_torque}
+                kept = with_link(kept, joint, None, changed(link, {**ideal})) | {
+                    "control": {"feedforward": "model"}
+                }
         return cls(Source(kept, name, table["name"], folder=Path.cwd()))
 
     @property
@@ -103,7 +115,7 @@ class Document:
         try:
             version = self._version(table)
         except SceneError as error:
-            raise InputError(error.problem[0].upper() + error.problem[1:]) from None
+            raise InputError(_sentence(error.problem)) from None
         if self._sealed:
             self._undone = [*self._undone[-_MOST_UNDONE:], _Version(self.table, self.scene)]
         self._redone, self._sealed = [], False

@@ -1,11 +1,14 @@
 import csv
 import math
+import os
 import time
+import tomllib
 
+import numpy as np
 import pytest
 
 from tests.window.desktop import MISSING, real_window, x_server, xdotool
-from tests.window.driver import Driver
+from tests.window.driver import Driver, planar_tip
 
 pytestmark = pytest.mark.skipif(MISSING, reason=f"a real window needs {' and '.join(MISSING)}")
 
@@ -61,3 +64,56 @@ def test_real_clicks_and_keys_move_each_arm(tmp_path):
         "log-4.csv",
         "log.csv",
     ]
+
+
+def test_a_builder_needs_no_text_editor(tmp_path):
+    """Each action goes first to a window with no display, which tells where the real one has its widgets."""
+    (tmp_path / "twin").mkdir()
+    os.chdir(tmp_path / "twin")
+    twin, targets = Driver(), [(0.12, 0.06), (0.05, 0.13), (0.02, 0.15)]
+    with x_server() as desktop, real_window(desktop, tmp_path) as (process, window):
+        xdotool(desktop, "windowfocus", "--sync", window)
+
+        def send(*words):
+            xdotool(desktop, *words, "sleep", 0.25)  # a frame must show a widget before it can be clicked
+
+        def press(*names):
+            for name in names:
+                twin.draw()
+                place = next(hit.rect.center for hit in twin.app.widgets.hits if hit.name == name)
+                send("mousemove", "--window", window, *place, "click", 1)
+                twin.press(name)
+
+        def enter(text):
+            xdotool(desktop, "type", text)
+            send("key", "Return")
+            twin.type(text)
+
+        press("2 links", "Build", "mm")
+        for name, text in (("L1 (mm) field", "100"), ("L2 (mm) field", "80")):
+            press(name)
+            enter(text)
+        press("Motor", "sg90", "servo on", "Joint 2", "Motor", "sg90", "servo on")
+        zeros = [twin.bench.document.link(joint)["servo"]["zero"] for joint in range(2)]
+        press("Steps", "Record")
+        for point in targets:
+            send("mousemove", "--window", window, *twin.pixel(point), "click", 1)
+            twin.click(point)
+        press("Record", "step 2", "Delete", "File", "Save")
+        enter("mine")
+        eventually((tmp_path / "mine.toml").exists)
+        press("3 links", "File", "Open", "mine.toml", "File", "Export servo angles")
+        enter("angles")
+        eventually((tmp_path / "angles.csv").exists)
+        xdotool(desktop, "key", "ctrl+q")
+        assert process.wait(30) == 0
+    scene = tomllib.loads((tmp_path / "mine.toml").read_text())
+    assert (scene["units"], len(scene["steps"])) == ("mm", 2)
+    assert [(link["length"], link["motor"]) for link in scene["arm"]["links"]] == [
+        (100, "sg90"),
+        (80, "sg90"),
+    ]
+    servos = np.loadtxt(tmp_path / "angles.csv", delimiter=",", skiprows=1)[:, 1:3]
+    tips = np.array([planar_tip([0.1, 0.08], np.radians(row - zeros)) for row in servos])
+    assert tips[-1] == pytest.approx(targets[2], abs=1e-3)
+    assert np.linalg.norm(tips - targets[0], axis=1).min() < 1e-3
