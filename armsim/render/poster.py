@@ -69,8 +69,7 @@ def thumbnail(scene: Scene, theme: Theme, shape: tuple[int, int]) -> Surface:
         _draw_response(Canvas(canvas.surface, theme, 3), inside.inflate(-40, -50), scene)
         return canvas.surface.subsurface(inside)
     stage, simulation = Stage(scene), Simulation(replace(scene, steps=()))
-    stage.keep_first_view()
-    stage.lay_out(canvas.surface.get_rect())
+    stage.lay_out(canvas.surface.get_rect(), alone=True)
     stage.views[0].camera.frame = inside
     stage.draw(canvas, simulation, Traces(scene.arm), Ink(scene.arm), Shown())
     for step in scene.steps:

@@ -89,9 +89,6 @@ class Stage:
         self.things: list[Thing] = []  # as they were last drawn
         self.fit(scene.surroundings)
 
-    def keep_first_view(self) -> None:
-        del self.views[1:], self._sceneries[1:]
-
     def fit(self, around: Surroundings) -> None:
         for view in self.views:
             view.take_in(around)
@@ -117,11 +114,13 @@ class Stage:
     def view_at(self, spot: Spot) -> View | None:
         return next((view for view in self.views if view.camera.rect.collidepoint(spot[0], spot[1])), None)
 
-    def lay_out(self, rect: Rect, frame: Rect | None = None) -> None:
-        """The views fill `rect`, and are fitted to `frame`, which may be a little shorter."""
+    def lay_out(self, rect: Rect, frame: Rect | None = None, alone: bool = False) -> None:
+        """The views fill `rect`, and are fitted to `frame`, which may be a little shorter. Or the first is `alone`."""
         frame, self._rect = frame or rect, rect
         frames = [frame]
-        if len(self.views) == 3 and frame.width > 2.3 * frame.height:
+        if len(self.views) == 3 and alone:
+            frames += [Rect(0, 0, 0, 0)] * 2
+        elif len(self.views) == 3 and frame.width > 2.3 * frame.height:
             edges = [round(share * frame.width) for share in (0, 0.46, 0.73, 1)]
             frames = [
                 Rect(frame.x + a + bool(a), frame.y, b - a - bool(a), frame.height)
@@ -152,7 +151,8 @@ class Stage:
             parts = [t.shape for t in things[len(around.world.obstacles) :] if isinstance(t.shape, Box)]
             hand = self._gripper.pieces(canvas.theme, simulation, parts)
         for view, scenery in zip(self.views, self._sceneries, strict=True):
-            place = view.camera.rect
+            if not (place := view.camera.rect):
+                continue
             if isinstance(view, OrbitView):
                 view.stand_on(setting.floor)
             with canvas.clipped(place):

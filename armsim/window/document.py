@@ -64,8 +64,11 @@ class Document:
         kept = {key: value for key, value in table.items() if key in ("format", "units", "control", "arm")}
         for joint, link in enumerate(table["arm"]["links"]):
             if isinstance(link, dict) and "motor" in link:
-                ideal = {("motor",): None, ("max_torque",): catalogue()[link["motor"]].spec.stall_torque}
-                kept = with_link(kept, joint, None, changed(link, {**ideal})) | {
+                ideal: dict[Keys, Any] = {
+                    ("motor",): None,
+                    ("max_torque",): catalogue()[link["motor"]].spec.stall_torque,
+                }
+                kept = with_link(kept, joint, None, changed(link, ideal)) | {
                     "control": {"feedforward": "model"}
                 }
         return cls(Source(kept, name, table["name"], folder=Path.cwd()))

@@ -100,7 +100,7 @@ class Screen:
         bench.shown.stroke, bench.shown.handles = bench.teacher.stroke, True
         bench.shown.chosen = bench.arranger.chosen if bench.edits_world else None
         bench.shown.flag = session.scene.lesson.reach if session.scene.lesson else None
-        bench.stage.lay_out(layout.view, layout.frame)
+        bench.stage.lay_out(layout.view, layout.frame, alone=layout.view.width < canvas.px(480))
         bench.stage.draw(canvas, session.simulation, session.traces, session.ink, bench.shown)
         bench.stage.joint_map.rect = layout.joint_map
         if layout.joint_map:

@@ -71,7 +71,10 @@ def act(window, chance):
         rect = chance.choice(panel if panel and chance.random() < 0.6 else hits).rect
         window.drag([(chance.randrange(rect.left, rect.right), rect.centery)])
     elif roll < 0.56 and bench.stage.things:
-        view, thing = chance.choice(bench.stage.views), chance.choice(bench.stage.things)
+        view, thing = (
+            chance.choice([v for v in bench.stage.views if v.camera.rect]),
+            chance.choice(bench.stage.things),
+        )
         spot = view.project(
             chance.choice([thing.shape.corners.mean(axis=0), *thing.shape.corners]), window.sim.joints
         )

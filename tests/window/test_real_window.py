@@ -1,6 +1,5 @@
 import csv
 import math
-import os
 import time
 import tomllib
 
@@ -66,16 +65,15 @@ def test_real_clicks_and_keys_move_each_arm(tmp_path):
     ]
 
 
-def test_a_builder_needs_no_text_editor(tmp_path):
+def test_a_builder_needs_no_text_editor(tmp_path_factory):
     """Each action goes first to a window with no display, which tells where the real one has its widgets."""
-    (tmp_path / "twin").mkdir()
-    os.chdir(tmp_path / "twin")
+    folder = tmp_path_factory.mktemp("real")
     twin, targets = Driver(), [(0.12, 0.06), (0.05, 0.13), (0.02, 0.15)]
-    with x_server() as desktop, real_window(desktop, tmp_path) as (process, window):
+    with x_server() as desktop, real_window(desktop, folder) as (process, window):
         xdotool(desktop, "windowfocus", "--sync", window)
 
         def send(*words):
-            xdotool(desktop, *words, "sleep", 0.25)  # a frame must show a widget before it can be clicked
+            xdotool(desktop, *words, "sleep", 0.15)  # a frame must show a widget before it can be clicked
 
         def press(*names):
             for name in names:
@@ -101,19 +99,19 @@ def test_a_builder_needs_no_text_editor(tmp_path):
             twin.click(point)
         press("Record", "step 2", "Delete", "File", "Save")
         enter("mine")
-        eventually((tmp_path / "mine.toml").exists)
+        eventually((folder / "mine.toml").exists)
         press("3 links", "File", "Open", "mine.toml", "File", "Export servo angles")
         enter("angles")
-        eventually((tmp_path / "angles.csv").exists)
+        eventually((folder / "angles.csv").exists)
         xdotool(desktop, "key", "ctrl+q")
         assert process.wait(30) == 0
-    scene = tomllib.loads((tmp_path / "mine.toml").read_text())
+    scene = tomllib.loads((folder / "mine.toml").read_text())
     assert (scene["units"], len(scene["steps"])) == ("mm", 2)
     assert [(link["length"], link["motor"]) for link in scene["arm"]["links"]] == [
         (100, "sg90"),
         (80, "sg90"),
     ]
-    servos = np.loadtxt(tmp_path / "angles.csv", delimiter=",", skiprows=1)[:, 1:3]
+    servos = np.loadtxt(folder / "angles.csv", delimiter=",", skiprows=1)[:, 1:3]
     tips = np.array([planar_tip([0.1, 0.08], np.radians(row - zeros)) for row in servos])
     assert tips[-1] == pytest.approx(targets[2], abs=1e-3)
     assert np.linalg.norm(tips - targets[0], axis=1).min() < 1e-3

@@ -102,7 +102,7 @@ def _limits(column: Column, bench: Workbench, joint: int) -> None:
 
     def limit(end: int, text: str) -> None:
         ends = None
-        if text.strip().lower() not in ("", "free"):
+        if text.strip().lower() not in ("", "free", "servo's"):
             ends = [tidy(value / scale) for value in spec.limits or scene.arm.spans[joint]]
             ends[end] = tidy(parse_number(text))
             if ends[0] > ends[1]:
@@ -114,7 +114,7 @@ def _limits(column: Column, bench: Workbench, joint: int) -> None:
     row = column.labelled(f"Limits ({scene.arm.joint_unit(joint)})")
     column.canvas.text("to", row.center, column.canvas.theme.muted, 12, "center")
     for end, cell in enumerate(widgets.split(row, 2, 30)):
-        text = number(spec.limits[end] / scale, 3) if spec.limits else "free"
+        text = number(spec.limits[end] / scale, 3) if spec.limits else "servo's" if spec.servo else "free"
         widgets.field(
             cell,
             f"{('low', 'high')[end]} limit {joint + 1}",

@@ -65,7 +65,7 @@ def _form(column: Column, bench: Workbench, index: int) -> None:
     )
     useless = {
         "phi": not context.takes_phi,
-        "rpy": context.dimensions == 2,
+        "rpy": bench.session.scene.arm.wrist not in ("yaw", "rotation"),
         "height": context.dimensions == 2,
     }
     names = [name for name in keys_of(type(step)) if name in table or not useless.get(name)]
