@@ -18,7 +18,7 @@ from armsim.render.camera import multiples, round_step
 from armsim.render.canvas import Canvas, Spot
 from armsim.render.figures import draw_cross, draw_dotted
 from armsim.render.solutions import solutions
-from armsim.render.theme import Colour, mix
+from armsim.render.theme import Colour, Theme, mix
 from armsim.render.things import colour_of
 from armsim.render.trails import Traces
 from armsim.simulation.simulation import Simulation
@@ -53,6 +53,12 @@ def _paint(picture: Surface, gaps: Array, colour: Colour) -> None:
     patch.fill(colour)
     pygame.surfarray.pixels_alpha(patch)[:] = 225 * np.clip(0.5 - depths / (each + 1e-12), 0, 1)
     picture.blit(patch, (left, top))
+
+
+def _tint(theme: Theme, kind: str) -> Colour:
+    return (
+        mix(theme.floor, theme.steel, 0.4) if kind == "floor" else mix(theme.background, theme.warning, 0.3)
+    )
 
 
 class JointMap:
@@ -110,13 +116,12 @@ class JointMap:
             near = _NEAR * arm.reach
             table = np.minimum(gaps_in(around).table(poses, near).min(axis=1), near).T
             own = table[1 + len(around.solids) :].min(axis=0, initial=near)
-            fields = [(table[0], mix(theme.floor, theme.steel, 0.4)), (own, theme.steel)]
+            fields = [(table[0], _tint(theme, "floor")), (own, theme.steel)]
             fields += [(table[1 + i], colour_of(theme, around, i)) for i in range(len(around.solids))]
         for bound in arm.limits.bounds:
             value = poses[:, bound.first : bound.joint + 1].sum(axis=1)
             fields += [
-                (room + 1e-9, mix(theme.background, theme.warning, 0.3))
-                for room in (value - bound.low, bound.high - value)
+                (room + 1e-9, _tint(theme, "limits")) for room in (value - bound.low, bound.high - value)
             ]
         for gaps, colour in fields:
             if (gaps < 0).any():
@@ -165,7 +170,7 @@ class JointMap:
         else:
             canvas.box(
                 Rect(at[0], at[1], 0, 0).inflate(canvas.px(11), canvas.px(11)),
-                mix(theme.background, theme.warning, 0.3),
+                _tint(theme, kind),
                 2,
             )
 
@@ -194,6 +199,7 @@ class JointMap:
                 "arm",
                 *sorted({kind for kind, _ in marks}, reverse=True),
                 *["limits"] * (not self._wraps.all()),
+                *["floor"] * (around.world.floor is not None),
             ]
             x, y = (
                 self.rect.x + canvas.px(18),
@@ -201,4 +207,11 @@ class JointMap:
             )
             for kind in kinds:
                 self._mark(canvas, kind, (x, y))
-                x = canvas.text(kind, (x + canvas.px(11), y), theme.muted, 11).right + canvas.px(16)
+                label = (
+                    "projected"
+                    if kind == "solution" and len(pose) > 2 and self.rect.width > canvas.px(380)
+                    else ""
+                )
+                x = canvas.text(
+                    f"{label} {kind}".lstrip(), (x + canvas.px(11), y), theme.muted, 11
+                ).right + canvas.px(16)

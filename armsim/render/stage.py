@@ -115,7 +115,7 @@ class Stage:
         return next((view for view in self.views if view.camera.rect.collidepoint(spot[0], spot[1])), None)
 
     def lay_out(self, rect: Rect, frame: Rect | None = None, alone: bool = False) -> None:
-        """The views fill `rect`, and are fitted to `frame`, which may be a little shorter. Or the first is `alone`."""
+        """The views, or the first `alone`, fill `rect`. They are fitted to `frame`, which may be shorter."""
         frame, self._rect = frame or rect, rect
         frames = [frame]
         if len(self.views) == 3 and alone:
