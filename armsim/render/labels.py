@@ -14,6 +14,8 @@ _PLACES = sorted(  # points further out, and radians round, the least disturbing
     product((0, 10, 22, 38, 60), (0, 0.4, -0.4, 0.8, -0.8, 1.3, -1.3, 2, -2, math.pi)),
     key=lambda place: place[0] / 25 + abs(place[1]),
 )
+# Tried early, so that a crowded label does not hop about.
+_last_places: dict[str, list[tuple[float, float]]] = {}
 
 
 class _Label(NamedTuple):
@@ -58,7 +60,8 @@ class Labels:
         for text, centre, angle, radius, colour in self._wanted:
             (x, y), width, height = centre, canvas.measure(text, 12) + canvas.px(8), canvas.px(17)
             space = Rect(0, 0, width, height)
-            for further, turn in _PLACES:
+            name = text.split()[0]
+            for further, turn in [*_PLACES[:3], *_last_places.get(name, ()), *_PLACES[3:]]:
                 distance = radius + canvas.scale * further
                 space.center = (
                     round(x + math.cos(angle + turn) * (distance + width / 2)),
@@ -66,6 +69,7 @@ class Labels:
                 )
                 if self._is_free(space):
                     self._taken.append(space)
+                    _last_places[name] = [(further, turn)]
                     if further > 10 or abs(turn) > 0.5:  # so far off that it needs a leader
                         canvas.line(polar(centre, angle, radius - 3), space.center, canvas.theme.muted)
                     placed.append((text, space.center, colour))

@@ -102,7 +102,7 @@ class View:
         spots = (2 * (self.camera.to_screen(polygon) - rect.topleft) + 1 for polygon in polygons)
         outlines = [np.clip(corners, -4000, 12_000).tolist() for corners in spots]
         # Every edge, then every inside over it: that leaves the edge of the whole, however thin it is.
-        for value, width in ((_EDGE, 5), (_INSIDE, 0)):
+        for value, width in ((_EDGE, 1 + 4 * canvas.hair), (_INSIDE, 0)):
             for corners in outlines:
                 pygame.draw.polygon(large, value, corners, width)
         pixels = pygame.surfarray.pixels2d(large).T

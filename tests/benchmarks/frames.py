@@ -36,6 +36,20 @@ def _measure(arm, keys):
     while window.bench.stage.loading:
         loading.append(frame())
     opening = time.perf_counter() - start
+    if keys == "drag":
+        window.bench.shown.joint_map = True
+        window.key("w")
+        x, y = window.pixel(window.bench.stage.things[0].shape.corners.mean(axis=0))
+        window.post(pygame.MOUSEBUTTONDOWN, pos=(x, y), button=1)
+        for turn in np.linspace(0, 12, 240):
+            pygame.event.post(
+                pygame.event.Event(
+                    pygame.MOUSEMOTION, pos=(x + int(60 * np.sin(turn)), y - int(40 * np.cos(turn)))
+                )
+            )
+            moving.append(frame())
+        assert window.bench.shown.draft
+        return {"moving": moving}
     for key in keys:
         window.key(key)
     arm, rng = window.sim.arm, np.random.default_rng(0)

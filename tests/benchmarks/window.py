@@ -11,13 +11,26 @@ from tests.window.desktop import MISSING, real_window, x_server
 
 def _frames(desktop):
     for name, arm, keys, goals in (
-        ("three links", "", "3tgxvd", (0.004, 0.012)),
+        ("three links, as it opens", "", "3", (0.004, 0.012)),
+        ("three links, all shown", "", "3tgxvd", (0.004, 0.012)),
         ("the meArm", "", "4tgxvd", (None, None)),
         ("six joints", "six-joint", "", (None, None)),
     ):
         times = measured(desktop, arm, keys)["moving"]
         for label, share, most in zip(("median", "99th percentile"), (50, 99), goals, strict=True):
             yield within(f"frame, {name}, {label}", np.percentile(times, share), "60 Hz", 1 / 60, most)
+
+
+def _dragging(desktop):
+    for scene in ("lesson-7-configuration-space", "threading"):
+        times = measured(desktop, scene, "drag")["moving"]
+        yield within(
+            f"frame, dragging an obstacle in {scene}, 90th percentile",
+            np.percentile(times, 90),
+            "60 Hz",
+            1 / 60,
+            1 / 30,
+        )
 
 
 def _at_rest(desktop):
@@ -37,4 +50,5 @@ def rows(options):
         return
     with x_server() as desktop:
         yield from _frames(desktop)
+        yield from _dragging(desktop)
         yield from _at_rest(desktop)

@@ -55,6 +55,7 @@ def draw(column: Column, bench: Workbench) -> None:
     _lines(column, explain_fk(arm, pose, 3))
 
 
+@lru_cache(maxsize=64)
 def _terms(text: str) -> list[str]:
     """Cut before each sign that is outside all brackets."""
     terms = [""]
@@ -74,6 +75,9 @@ def _equation(column: Column, text: str, colour: Colour | None, indent: int) -> 
         )
 
     lines = [""]
+    if fits(text):
+        column.note(text, colour, indent, gap=0)
+        return
     for side in re.split(r" (?==)", text):
         for part in [side] if fits(side) and len(lines[-1]) > 8 else _terms(side):
             if lines[-1] and not fits(f"{lines[-1]} {part}"):
