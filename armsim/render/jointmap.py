@@ -5,6 +5,7 @@ With more than two joints, it is the slice through the present pose.
 
 import math
 from collections.abc import Hashable
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -23,13 +24,17 @@ from armsim.render.things import colour_of
 from armsim.render.trails import Traces
 from armsim.simulation.simulation import Simulation
 from armsim.units import number
-from armsim.world.gaps import gaps_in
+from armsim.world.gaps import Gaps
 from armsim.world.surroundings import Surroundings
 
 _SAMPLES = 84  # along each side
 _NEAR = 0.12  # of the reach: gaps up to this are exact, so that an edge falls between samples where it should
 _SAME_SLICE = math.radians(1)
+_SLICE_SECONDS = 0.1  # for which a slice is kept while the arm moves
 _LARGEST = 640  # pixels across the shadows' picture, beyond which it is stretched
+
+Size = tuple[int, int]
+Patch = tuple[Surface, tuple[int, int]]  # and where it goes
 
 
 @lru_cache(maxsize=4)
@@ -39,20 +44,22 @@ def _stretcher(pixels: int) -> NDArray[np.float32]:
     return np.asarray(np.maximum(1 - np.abs(places[:, None] - np.arange(_SAMPLES)), 0), np.float32)
 
 
-def _paint(picture: Surface, gaps: Array, colour: Colour) -> None:
-    """Where the (samples, samples) gaps are below 0, with a smooth edge."""
-    spans = []
-    for axis, pixels in enumerate(picture.get_size()):
+def _patch(size: Size, gaps: Array, colour: Colour) -> Patch:
+    """Where the grid's gaps are below 0, with a smooth edge."""
+    gaps, spans = gaps.reshape(_SAMPLES, _SAMPLES), []
+    if not (gaps < 0).any():
+        return Surface((0, 0)), (0, 0)
+    for axis, pixels in enumerate(size):
         inside = np.flatnonzero((gaps < 0).any(axis=1 - axis))
         low, high = (pixels * end // (_SAMPLES - 1) for end in (max(inside[0] - 1, 0), inside[-1] + 1))
         spans.append((int(low), _stretcher(pixels)[low : high + 1]))
     (left, across), (top, down) = spans
-    slopes = np.hypot(*np.gradient(gaps)) * _SAMPLES / picture.get_width()
+    slopes = np.hypot(*np.gradient(gaps)) * _SAMPLES / size[0]
     depths, each = (across @ field.astype(np.float32) @ down.T for field in (gaps, slopes))
     patch = Surface(depths.shape, pygame.SRCALPHA)
     patch.fill(colour)
     pygame.surfarray.pixels_alpha(patch)[:] = 225 * np.clip(0.5 - depths / (each + 1e-12), 0, 1)
-    picture.blit(patch, (left, top))
+    return patch, (left, top)
 
 
 def _tint(theme: Theme, kind: str) -> Colour:
@@ -67,6 +74,10 @@ class JointMap:
         self.rect = self.area = Rect(0, 0, 0, 0)
         self._ends = np.zeros((2, 2))  # for each axis, the least value and the greatest
         self._key: Hashable = None
+        self._slice = -math.inf, self.pair, np.zeros(0)  # when it was cut, and through which pose
+        self._basis: Hashable = None  # what all the patches depend on
+        self._patches: dict[Hashable, Patch] = {}
+        self._limits: list[Patch] = []
         self._picture = Surface((1, 1))
 
     def lay_out(self, canvas: Canvas, rect: Rect, joint: int) -> None:
@@ -104,35 +115,44 @@ class JointMap:
         poses[..., self.pair[1]] = up[::-1]
         return poses.reshape(-1, len(through))
 
-    def _shadows(self, canvas: Canvas, around: Surroundings, through: Array) -> Surface:
-        theme, arm, poses = canvas.theme, self.arm, self._grid(through)
-        shrink = max(self.area.width / _LARGEST, 1)
-        picture = Surface(
-            (round(self.area.width / shrink), max(round(self.area.height / shrink), 2)), depth=32
-        )
+    def _things(self, theme: Theme, around: Surroundings, poses: Array, size: Size) -> list[Patch]:
+        """Only what has changed is worked out again, so that a drag keeps up."""
+        world, near = around.world, _NEAR * self.arm.reach
+        colours = [colour_of(theme, around, index) for index in range(len(around.solids))]
+        keys = list(enumerate([world.floor, world.self_collision, *zip(around.solids, colours, strict=True)]))
+        new = [index for index in range(len(world.obstacles)) if keys[2 + index] not in self._patches]
+        if any(key not in self._patches for key in keys):
+            some = replace(around, world=world._replace(obstacles=tuple(world.obstacles[i] for i in new)))
+            table = np.minimum(Gaps(some).table(poses, near).min(axis=1), near).T
+            own = table[1 + len(some.solids) :].min(axis=0, initial=near)
+            fields = {0: (table[0], _tint(theme, "floor")), 1: (own, theme.steel)}
+            for row, index in enumerate([*new, *range(len(world.obstacles), len(around.solids))], 1):
+                fields[2 + index] = table[row], colours[index]
+            self._patches = {
+                key: self._patches.get(key) or _patch(size, *fields[i]) for i, key in enumerate(keys)
+            }
+        return [self._patches[key] for key in keys]
+
+    def _shadows(self, theme: Theme, around: Surroundings, through: Array) -> Surface:
+        poses, shrink = self._grid(through), max(self.area.width / _LARGEST, 1)
+        size = round(self.area.width / shrink), max(round(self.area.height / shrink), 2)
+        held = around.held is not None and around.boxes[around.held]
+        if (basis := (tuple(through), self.pair, size, theme.name, held, around.straddled)) != self._basis:
+            self._basis, self._patches, self._limits = basis, {}, []
+            for bound in self.arm.limits.bounds:
+                value = poses[:, bound.first : bound.joint + 1].sum(axis=1)
+                for room in (value - bound.low, bound.high - value):
+                    self._limits.append(_patch(size, room + 1e-9, _tint(theme, "limits")))
+        picture = Surface(size, depth=32)
         picture.fill(theme.region)
-        fields: list[tuple[Array, Colour]] = []
-        if around.world.is_solid:
-            near = _NEAR * arm.reach
-            table = np.minimum(gaps_in(around).table(poses, near).min(axis=1), near).T
-            own = table[1 + len(around.solids) :].min(axis=0, initial=near)
-            fields = [(table[0], _tint(theme, "floor")), (own, theme.steel)]
-            fields += [(table[1 + i], colour_of(theme, around, i)) for i in range(len(around.solids))]
-        for bound in arm.limits.bounds:
-            value = poses[:, bound.first : bound.joint + 1].sum(axis=1)
-            fields += [
-                (room + 1e-9, _tint(theme, "limits")) for room in (value - bound.low, bound.high - value)
-            ]
-        for gaps, colour in fields:
-            if (gaps < 0).any():
-                _paint(picture, gaps.reshape(_SAMPLES, _SAMPLES), colour)
+        picture.blits([*self._things(theme, around, poses, size), *self._limits])
         return pygame.transform.smoothscale(picture, self.area.size) if shrink > 1 else picture
 
     def _draw_backdrop(self, canvas: Canvas, around: Surroundings, through: Array) -> None:
         theme, px, rect, area = canvas.theme, canvas.px, self.rect, self.area
         canvas.fill(rect, theme.background)
         canvas.fill(Rect(rect.topleft, (1, rect.height)), theme.border)
-        canvas.surface.blit(self._shadows(canvas, around, through), area)
+        canvas.surface.blit(self._shadows(theme, around, through), area)
         title = "Configuration space" + ", a slice" * (self.arm.joint_count > 2)
         canvas.text(title, (rect.right - px(8), rect.y + 4), size=12, anchor="topright", bold=True)
         for axis, joint in enumerate(self.pair):
@@ -179,6 +199,11 @@ class JointMap:
         grain = _SAME_SLICE * self.arm.levers
         through = np.array(self.arm.limits.clamp(((pose / grain).round() * grain).tolist()))
         through[list(self.pair)] = 0
+        since, pair, last = self._slice
+        if pair == self.pair and simulation.busy and 0 < simulation.time - since < _SLICE_SECONDS:
+            through = last
+        else:
+            self._slice = simulation.time, self.pair, through
         key = (around, tuple(through), self.pair, tuple(self.rect), theme.name, canvas.scale)
         with canvas.clipped(self.rect):
             if key != self._key:

@@ -106,7 +106,7 @@ class App:
             self.keyboard.jog(min(seconds, LONGEST_FRAME))
         with self._reporting():
             changed |= bench.rig.update(scrubbing=self.mouse.holding == "timeline")
-            if self.mouse.holding != "timeline" and not bench.rig.holds_back:
+            if self.mouse.holding != "timeline" and not (bench.rig.holds_back or bench.shown.draft):
                 session.advance(seconds)
             changed |= bench.think(_THINKING) | bench.exporter.update() | self._screen.unfinished
             self._since_watch += seconds
