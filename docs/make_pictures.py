@@ -1,19 +1,19 @@
 """Makes the manual's pictures again: python docs/make_pictures.py"""
 
-import math
 from pathlib import Path
 
 import numpy as np
 
-from armsim import MoveTo, load_scene
+from armsim import load_scene
 from armsim.cli.main import main
 from armsim.render.canvas import Canvas
-from armsim.render.figures import draw_arm
+from armsim.render.linkage import draw_arm
 from armsim.render.overlays import draw_working
 from armsim.render.theme import load_theme
 from armsim.render.views import SideView
 from armsim.window.app import App
-from armsim.window.workbench import Workbench, bare_arm
+from armsim.window.document import Document
+from armsim.window.workbench import Workbench
 
 DOCS = Path(__file__).parent
 
@@ -25,25 +25,22 @@ def conventions(pygame):
     for index, (name, angles) in enumerate(servos.items()):
         arm = load_scene(name).arm
         pose, view = tuple(arm.servos.to_joints(np.radians(angles)).tolist()), SideView(arm)
-        rect = view.camera.rect = pygame.Rect(400 * index + 6, 54, 388, 380)
+        rect = view.camera.rect = view.camera.frame = pygame.Rect(400 * index + 6, 54, 388, 380)
         canvas.text(name, (rect.centerx, 16), size=15, anchor="center", bold=True)
         result = f"servos {', '.join(map(str, angles))} → {arm.unit.point(arm.tip_point(pose))}"
         canvas.text(result, (rect.centerx, 38), anchor="center")
         with canvas.clipped(rect):
             view.draw_backdrop(canvas, pose)
-            draw_arm(canvas, view, arm.points(pose), pose, None, loaded=False)
+            draw_arm(canvas, view, arm.points(pose), pose, None)
             draw_working(canvas, view, arm.points(pose), pose)
     pygame.image.save(canvas.surface, DOCS / "mearm-conventions.png")
 
 
 def window(pygame):
-    bench, surface = Workbench(bare_arm("three-link")), pygame.Surface((1280, 800), depth=32)
-    app, bench.plots, bench.shown.traces = App(bench), True, True
-    bench.toggle("working")
-    for point, phi in (((-2, 1.5), 150), ((2.6, 1.2), -20)):
-        bench.command(MoveTo(point, math.radians(phi)))
-        for _ in range(24):
-            app.update([], 0.1)
+    bench = Workbench(Document.open("lesson-7-configuration-space"))
+    app, surface, bench.plots = App(bench), pygame.Surface((1280, 800), depth=32), True
+    while bench.session.simulation.time < 8.2:
+        app.update([], 0.05)
     app.draw(surface)
     pygame.image.save(surface, DOCS / "window.png")
 

@@ -4,11 +4,12 @@ from functools import lru_cache
 
 from armsim.arrays import Point, Pose
 from armsim.kinematics.aims import Aim
+from armsim.kinematics.arm import Arm
 from armsim.simulation.simulation import Simulation
 from armsim.world.gaps import Meeting, gaps_in
 from armsim.world.surroundings import Surroundings
 
-Solution = tuple[Pose, Meeting | None]
+Solution = tuple[Pose, bool]  # and whether it collides
 
 
 def collision(around: Surroundings, pose: Pose, target: Point) -> Meeting | None:
@@ -16,11 +17,18 @@ def collision(around: Surroundings, pose: Pose, target: Point) -> Meeting | None
 
 
 @lru_cache(maxsize=2)
-def _solutions(around: Surroundings, target: Point, phi: float | None, goal: Pose) -> list[Solution]:
-    arm = around.arm
+def _poses(arm: Arm, target: Point, phi: float | None, goal: Pose) -> list[Pose]:
     kept: Aim = phi if arm.closed_form or phi is not None else arm.search.aims_to_keep(goal)[0]
-    found = arm.solutions(target, arm.held_phi(goal) if kept is None else kept, goal, most=8)
-    return [(pose, collision(around, pose, target)) for pose in found]
+    return arm.solutions(target, arm.held_phi(goal) if kept is None else kept, goal, most=8)
+
+
+@lru_cache(maxsize=2)
+def _solutions(around: Surroundings, target: Point, phi: float | None, goal: Pose) -> list[Solution]:
+    found = _poses(around.arm, target, phi, goal)
+    if not (found and around.world.is_solid):
+        return [(pose, False) for pose in found]
+    gaps = gaps_in(around.reaching(goal, target)).least(found, around.touch)
+    return list(zip(found, (gaps < -around.arm.tolerance).tolist(), strict=True))
 
 
 def solutions(simulation: Simulation, around: Surroundings) -> list[Solution]:

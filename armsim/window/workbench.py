@@ -290,7 +290,7 @@ class Workbench:
                     done.value.warning or "Tuned. Step test shows the result.", bool(done.value.warning)
                 )
             return True
-        if timeline is None or timeline.complete:
+        if timeline is None or timeline.complete or self.shown.draft:
             return False
         while not timeline.complete and time.perf_counter() < end:
             timeline.survey(125)
