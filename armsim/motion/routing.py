@@ -64,7 +64,7 @@ def _weights(clearance: Clearance) -> Array:
     )
 
 
-def _targets(tree: _Tree, chance: np.random.Generator, count: int) -> Array:
+def _targets(tree: _Tree, chance: "np.random.Generator", count: int) -> Array:
     """Anywhere; or, to feel a way along narrow places, near one of the tree's own nodes."""
     arm = tree.clearance.arm
     lows, highs = np.array(arm.limits.ranges).T

@@ -64,9 +64,11 @@ def convex_hull(points: Array) -> Array:
     return np.reshape(hull, (-1, 2))
 
 
-def encloses(outline: Array, spot: Spot) -> bool:
-    at = np.array(spot, float)[:, None]
-    return len(outline) > 2 and bool(Polygon(tuple(map(tuple, outline.tolist()))).distances(at, at)[0] <= 2)
+def encloses(outline: Array, *spots: Spot) -> bool:
+    at = np.array(spots, float).T
+    return len(outline) > 2 and bool(
+        Polygon(tuple(map(tuple, outline.tolist()))).distances(at, at).max() <= 2
+    )
 
 
 def outline_of(view: View, thing: Thing, pose: Pose) -> Array:
@@ -108,8 +110,7 @@ def draw_things(canvas: Canvas, view: View, things: Sequence[Thing], pose: Pose)
         if thing.name and len(outline) > 2:
             middle = (outline.min(axis=0) + outline.max(axis=0)) / 2
             half = np.array([canvas.measure(thing.name, 11) / 2 + 4, canvas.px(7)])
-            if (2 * half < np.ptp(outline, axis=0)).all() and all(
-                encloses(outline, middle + half * (x, y)) for x in (-1, 0, 1) for y in (-1, 1)
-            ):
+            corners = (middle + half * (x, y) for x in (-1, 0, 1) for y in (-1, 1))
+            if (2 * half < np.ptp(outline, axis=0)).all() and encloses(outline, *corners):
                 ink = mix(thing.colour, WHITE if canvas.theme.name == "dark" else BLACK, 0.75)
                 canvas.text(thing.name, middle, ink, 11, "center")

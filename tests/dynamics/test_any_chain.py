@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import armsim
-from armsim.dynamics.integrator import accelerator
+from armsim.dynamics.forward import accelerator
 from tests.kinematics.tables import PANDA, SCARA, SKEW, SNAKE, UR5, screw
 from tests.simulation.scenes import G, scene_of
 

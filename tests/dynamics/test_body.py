@@ -4,7 +4,7 @@ from numpy.testing import assert_allclose
 
 from armsim import DHArm, PlanarArm
 from armsim.dynamics.body import Body, Link
-from armsim.dynamics.integrator import accelerator
+from armsim.dynamics.forward import accelerator
 from tests.dynamics import mechanics
 from tests.dynamics.mechanics import body_of
 from tests.kinematics.arms import MEARM_ROWS, allowed_poses, kit, limited, lopsided
