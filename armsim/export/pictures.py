@@ -30,7 +30,7 @@ def write_png(path: Path, poster: Poster, simulation: Simulation) -> None:
 def _palette(theme: Theme, arm: Arm, first: Image.Image) -> Image.Image:
     """One palette for every frame: the theme's colours, and the blends that smooth edges make.
 
-    An arm in space is shaded, and may have colours of its own. Those are taken from the `first` frame.
+    The rest, for shading and for the world's things, is taken from the `first` frame.
     """
     fronts = [
         *theme.joints[: arm.joint_count],
@@ -41,8 +41,9 @@ def _palette(theme: Theme, arm: Arm, first: Image.Image) -> Image.Image:
         theme.ink,
     ]
     colours = [theme.background, theme.region, theme.grid, theme.border, theme.widget, theme.shadow]
+    colours += [theme.floor, theme.steel, *theme.obstacles, *theme.parts]
     colours += [mix(theme.background, theme.region, 0.5), mix(theme.region, theme.accent, 0.35)]
-    blends = ((_UNCHANGED if arm.dimensions == 2 else _UNCHANGED // 2) - len(colours)) // len(fronts)
+    blends = (_UNCHANGED // 2 - len(colours)) // len(fronts)
     for back, steps in ((theme.region, blends - blends // 3), (theme.background, blends // 3 + 1)):
         last = steps + (back == theme.region)  # each front itself comes once
         colours += [mix(back, front, step / steps) for front in fronts for step in range(1, last)]

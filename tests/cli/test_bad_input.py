@@ -92,7 +92,7 @@ def test_a_bad_command_line_gets_one_message(armsim, line, words):
 @pytest.mark.parametrize("option", ["--csv", "--png", "--gif", "--plot", "--servo-csv"])
 @pytest.mark.parametrize("name", ["gone/a.png", ".", "s.toml", "s.toml/a.png", "a" * 300])
 def test_an_unwritable_output_is_found_before_the_run(armsim, monkeypatch, option, name):
-    monkeypatch.setattr("armsim.cli.running.play", lambda *_: pytest.fail("the run began"))
+    monkeypatch.setattr("armsim.export.results.play", lambda *_: pytest.fail("the run began"))
     armsim("run s.toml", option, name, scene=ARM).assert_refused(name, "Choose another name")
     assert os.listdir() == ["s.toml"]  # noqa: PTH208
 
