@@ -80,7 +80,7 @@ class _Search:
         self.steps, self.spent = np.zeros(len(unknowns)), 0.0
         self.slopes, self.typical = np.zeros((1, len(unknowns))), 1.0
         self._lows, self._highs = np.array([unknown.bounds for unknown in unknowns]).T
-        self._weight = max(1.0, scene.arm.joint_count / 2)  # of a tick's time
+        self._weight = max(1.0, scene.arm.joint_count / 2) * (1 + scene.world.is_solid)  # of a tick's time
 
     def values(self, steps: Array) -> list[float]:
         return [unknown.value(step) for unknown, step in zip(self.unknowns, steps.tolist(), strict=True)]

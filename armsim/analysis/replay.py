@@ -1,5 +1,6 @@
 """A real log's commands, given to the simulated arm. Nothing corrects it on the way."""
 
+from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -42,6 +43,7 @@ def _commands(scene: Scene, loop: ControlLoop, log: Recording) -> Array:
 
 def replay(scene: Scene, log: Recording, speeds: Pose | None = None) -> Comparison:
     """From the first row's angles, and from rest unless `speeds` are given."""
+    scene = replace(scene, world=scene.world._replace(parts=()))  # a log does not say what was gripped
     times, body, loop = log.times - log.times[0], scene.body, ControlLoop(scene)
     if times[-1] > MOST_SECONDS:
         raise SceneError(log.source, "it lasts more than an hour. Check the unit of its times, or cut it.")

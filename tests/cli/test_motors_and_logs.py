@@ -123,3 +123,13 @@ def test_a_torque_log_tells_the_centre_but_not_link_from_rotor(armsim, small_bud
 def test_a_fit_replaces_none_of_its_inputs(armsim, output):
     Path("log.csv").write_text("t_s,q1_deg,setpoint1_deg\n0,0,0\n1,1,1")
     armsim(f"fit s.toml log.csv --output {output}", scene=RIG).assert_refused(output)
+
+
+def test_an_angle_that_wraps_round_is_followed_through(armsim):
+    rows = [
+        f"{t:.2f},{(math.degrees(0.01 / INERTIA * t**2 / 2) + 180) % 360 - 180:.4f},0.01"
+        for t in np.arange(0, 2, 0.01)
+    ]
+    Path("log.csv").write_text("\n".join(["t_s,q1_deg,torque1_Nm", *rows]))
+    scene = "gravity = 0\n" + RIG + "damping = 0\nrotor_inertia = 0"
+    assert armsim("compare s.toml log.csv --json", scene=scene).json["mean_error"] < 0.001

@@ -17,6 +17,7 @@ from armsim.units import Unit, figures
 
 MOST_MEGABYTES = 100
 MOST_ROWS = 500_000
+_WRAP = math.radians(300)  # between two rows
 _NOT_NUMBERS = "is not a reading. Give a finite number in each column, or remove the row."
 
 
@@ -111,6 +112,9 @@ def read_log(path: Path, unit: Unit, sliding: Sequence[bool]) -> Recording:
     table.keep_rows_with([clock, *measured, *wanted, *efforts])
     times = _times(table, clock)
     positions = _positions(table, measured + wanted, unit, [*sliding] * (2 if wanted else 1))
+    for joint in (joint for joint, slides in enumerate(sliding) if not slides):
+        if np.abs(np.diff(positions[:, joint])).max() > _WRAP:  # its encoder counts round and round
+            positions[:, joint::count] = np.unwrap(positions[:, joint::count], _WRAP, axis=0)
     last = np.append(np.diff(times) > 0, True)  # a coarse clock stamps several rows alike
     return Recording(
         table.source,
