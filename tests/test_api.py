@@ -87,3 +87,30 @@ def test_work_without_pictures_imports_no_heavy_library():
     )
     done = subprocess.run([sys.executable, "-c", program], capture_output=True, check=True)
     assert done.stdout.split()[-1] == b"set()"
+
+
+@pytest.mark.parametrize("name", ["two-link", "mearm", "stacking", "six-joint", "plotter", "lesson-8-noise"])
+def test_a_simulation_that_has_run_goes_on_alike_from_a_pickle(name):
+    simulation = armsim.Simulation(armsim.load_scene(name))
+    simulation.step(700)
+    simulation.arm.ik(*simulation.arm.tip_point(simulation.plan.goal))
+    copy = pickle.loads(pickle.dumps(simulation))
+    for each in (simulation, copy):
+        each.step(400)
+    assert copy.joints == simulation.joints
+
+
+def test_plain_arguments_are_taken_and_wrong_ones_refused_in_words():
+    arm = armsim.load_scene([2, 1]).arm
+    assert armsim.LineTo((1, 1), 0.5).speed == 0.5 and armsim.run("two-link").ok
+    assert arm.ik(np.float32(2), np.float32(1))[0] == approx((0, np.pi / 2))
+    for call in (lambda: armsim.Simulation(arm), lambda: arm.ik(np.ones(3), np.ones(3))):
+        with pytest.raises(armsim.ArmsimError):
+            call()
+
+
+def test_torques_shorter_than_a_tick_act_for_one():
+    simulation = armsim.Simulation(armsim.load_scene([2, 1]))
+    simulation.send(armsim.Torques((5.0, 0.0), 1e-4))
+    simulation.step(1)
+    assert simulation.torques == (5, 0)

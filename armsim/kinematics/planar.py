@@ -1,7 +1,7 @@
 """Planar arms: a chain of links that turn in the x-y plane."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
@@ -57,7 +57,7 @@ class PlanarArm(Arm):
         self.closed_form = FlatForm(self.solver, self.unit) if count <= 3 else None
 
     @cached_property
-    def _quick(self) -> Callable[..., list[Pose] | None]:
+    def _quick(self) -> Quick:
         return quick_planar(self.lengths, self.limits)
 
     def __repr__(self) -> str:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -67,7 +68,10 @@ class SpatialArm(Arm):
         super().__init__(self.chain, self.reach, headings, limits, servos, unit)
         self.shape, self.takes_phi = shape, count >= 4
         self.closed_form = TurntableSolver(self, shape) if shape else None
-        self._quick = quick_turntable(shape, self.limits)
+
+    @cached_property
+    def _quick(self) -> Quick:
+        return quick_turntable(self.shape, self.limits)
 
     def __repr__(self) -> str:
         return f"<arm of {', '.join(self.joint_names)}>"

@@ -124,3 +124,23 @@ def test_a_drag_with_ctrl_or_alt_pans_and_leaves_the_arm(name):
     window.post(pygame.KEYDOWN, key=pygame.key.key_code(name), scancode=0, mod=mod)
     window.drag([(x, y), (x + 40, y - 25)])
     assert window.pixel((1, 1)) == (x + 40, y - 25) and window.sim.plan.goal == goal
+
+
+def test_no_click_well_within_reach_locks_the_elbow():
+    window, random = Driver(), np.random.default_rng(0)
+    places = 3.3 * np.sqrt(random.uniform(0.1, 1, 40)) * np.exp(1j * random.uniform(-3.14, 3.14, 40))
+    for place in [-2.6 + 1.8j, *places]:
+        window.post(pygame.MOUSEBUTTONDOWN, pos=window.pixel((place.real, place.imag)), button=1)
+        window.post(pygame.MOUSEBUTTONUP, pos=window.pixel((place.real, place.imag)), button=1)
+        assert planar_tip([2, 1, 0.5], window.sim.plan.goal) == pytest.approx(
+            (place.real, place.imag), abs=0.02
+        )
+        assert abs(np.sin(window.sim.plan.goal[1])) > 0.25
+
+
+def test_a_drag_with_ctrl_pans_and_leaves_the_arm():
+    window = Driver()
+    (x, y), goal = window.pixel((0, 0)), window.sim.plan.goal
+    window.app.keyboard.modifiers = pygame.KMOD_LCTRL
+    window.drag([(300, 300), (340, 320)])
+    assert window.pixel((0, 0)) == (x + 40, y + 20) and window.sim.plan.goal == goal

@@ -1,5 +1,6 @@
 import csv
 import math
+import signal
 import time
 import tomllib
 
@@ -115,3 +116,15 @@ def test_a_builder_needs_no_text_editor(tmp_path_factory):
     tips = np.array([planar_tip([0.1, 0.08], np.radians(row - zeros)) for row in servos])
     assert tips[-1] == pytest.approx(targets[2], abs=1e-3)
     assert np.linalg.norm(tips - targets[0], axis=1).min() < 1e-3
+
+
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_a_signal_rescues_unsaved_work_and_finishes_the_log(tmp_path, name):
+    with x_server() as desktop, real_window(desktop, tmp_path, "--csv", "log.csv") as (process, window):
+        xdotool(desktop, "windowfocus", "--sync", window, "key", "k")
+        xdotool(desktop, "mousemove", "--window", window, *Driver().pixel((-2, 1)), "click", 1)
+        eventually(lambda: last_row(tmp_path / f".log.{process.pid}.part.csv").get("x_m", 0) < -1.9)
+        process.send_signal(getattr(signal, name))
+        assert process.wait(30) == 130
+    (step,) = tomllib.loads((tmp_path / "my-scene-rescued.toml").read_text())["steps"]
+    assert step["move_to"] == pytest.approx([-2, 1], abs=0.02) and last_row(tmp_path / "log.csv")
