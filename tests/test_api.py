@@ -1,6 +1,7 @@
 import pickle
 import subprocess
 import sys
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -89,7 +90,18 @@ def test_work_without_pictures_imports_no_heavy_library():
     assert done.stdout.split()[-1] == b"set()"
 
 
-@pytest.mark.parametrize("name", ["two-link", "mearm", "stacking", "six-joint", "plotter", "lesson-8-noise"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "two-link",
+        "mearm",
+        "stacking",
+        "six-joint",
+        "plotter",
+        "lesson-8-noise",
+        Path(__file__).parent / "scene/format-1-urdf.toml",
+    ],
+)
 def test_a_simulation_that_has_run_goes_on_alike_from_a_pickle(name):
     simulation = armsim.Simulation(armsim.load_scene(name))
     simulation.step(700)

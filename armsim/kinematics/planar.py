@@ -14,7 +14,7 @@ from armsim.kinematics.arm import Arm
 from armsim.kinematics.chain import MOST_JOINTS, Chain, Joint
 from armsim.kinematics.flat import FlatForm
 from armsim.kinematics.joints import Ranges
-from armsim.kinematics.quick import PLAIN, quick_planar
+from armsim.kinematics.quick import PLAIN, Quick, quick_planar
 from armsim.kinematics.servos import Heading, Servo
 from armsim.kinematics.solver import PlanarSolver
 from armsim.kinematics.vectors import Transform, Z

@@ -15,7 +15,7 @@ from armsim.kinematics.aims import Aim
 from armsim.kinematics.arm import Arm
 from armsim.kinematics.chain import Chain
 from armsim.kinematics.joints import Ranges
-from armsim.kinematics.quick import PLAIN, quick_turntable
+from armsim.kinematics.quick import PLAIN, Quick, quick_turntable
 from armsim.kinematics.servos import Heading, Servo
 from armsim.kinematics.turntable import TurntableShape, turntable_shape
 from armsim.kinematics.turntable_form import TurntableSolver

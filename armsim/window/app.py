@@ -15,9 +15,9 @@ from armsim.render.canvas import Canvas
 from armsim.window.keyboard import Keyboard
 from armsim.window.mouse import Mouse
 from armsim.window.panel import Panel
+from armsim.window.projector import SMALLEST
 from armsim.window.questions import Naming
 from armsim.window.rescue import SpareCopy
-from armsim.window.scaling import SMALLEST
 from armsim.window.screen import Screen
 from armsim.window.session import LONGEST_FRAME
 from armsim.window.widgets import Widgets
@@ -152,7 +152,7 @@ class App:
             time.sleep(max(now + (FRAME if changed else _IDLE_FRAME) - time.perf_counter(), 0))
 
     def _fit_display(self) -> None:
-        if self.bench.full_screen == (self._windowed is not None):
+        if self.bench.projector.full_screen == (self._windowed is not None):
             return
         if self._windowed:
             size, self._windowed = self._windowed, None

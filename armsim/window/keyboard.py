@@ -53,7 +53,7 @@ class Keyboard:
             pygame.K_j: partial(bench.toggle, "joint_map"),
             pygame.K_n: bench.next_lesson,
             pygame.K_w: bench.toggle_world,
-            pygame.K_F11: bench.toggle_full_screen,
+            pygame.K_F11: bench.projector.toggle_full_screen,
             **dict.fromkeys((pygame.K_DELETE, pygame.K_BACKSPACE), self._delete),
             pygame.K_k: bench.teacher.toggle,
             pygame.K_l: bench.toggle_theme,
@@ -74,7 +74,7 @@ class Keyboard:
         }
 
     def _escape(self) -> None:
-        self.bench.full_screen &= self.bench.session.notice is not None
+        self.bench.projector.full_screen &= self.bench.session.notice is not None
         self.bench.session.notice = None
 
     def _delete(self) -> None:
@@ -91,9 +91,9 @@ class Keyboard:
             pygame.K_o: bench.ask_to_open,
             pygame.K_e: partial(file_menu, bench),
             **dict.fromkeys(
-                (pygame.K_EQUALS, pygame.K_PLUS, pygame.K_KP_PLUS), partial(bench.resize_text, 1)
+                (pygame.K_EQUALS, pygame.K_PLUS, pygame.K_KP_PLUS), partial(bench.projector.resize_text, 1)
             ),
-            **dict.fromkeys((pygame.K_MINUS, pygame.K_KP_MINUS), partial(bench.resize_text, -1)),
+            **dict.fromkeys((pygame.K_MINUS, pygame.K_KP_MINUS), partial(bench.projector.resize_text, -1)),
         }
 
     def _places(self) -> dict[int, Action]:

@@ -16,8 +16,8 @@ from armsim.render.theme import Theme
 from armsim.window.app import App
 from armsim.window.document import Document
 from armsim.window.logfile import LogFile
+from armsim.window.projector import SMALLEST
 from armsim.window.rescue import SpareCopy, rescue
-from armsim.window.scaling import SMALLEST
 from armsim.window.workbench import Workbench
 
 USUAL_SIZE = (1280, 800)

@@ -19,9 +19,11 @@ def view_menu(bench: Workbench) -> None:
     other = "Light" if bench.theme.name == "dark" else "Dark"
     entries = [
         Entry("Theme", f"{other} colours (L)", bench.toggle_theme),
-        Entry("Full screen", "For a projector (F11)", bench.toggle_full_screen),
-        Entry("Larger text", "As far as the window has room (Ctrl +)", partial(bench.resize_text, 1)),
-        Entry("Smaller text", "(Ctrl −)", partial(bench.resize_text, -1)),
+        Entry("Full screen", "For a projector (F11)", bench.projector.toggle_full_screen),
+        Entry(
+            "Larger text", "As far as the window has room (Ctrl +)", partial(bench.projector.resize_text, 1)
+        ),
+        Entry("Smaller text", "(Ctrl −)", partial(bench.projector.resize_text, -1)),
         Entry("One large plot", "Or click any plot", partial(bench.enlarge, 0)),
         Entry(
             "Configuration space",

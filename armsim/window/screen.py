@@ -13,7 +13,6 @@ from armsim.scene.commands import Say
 from armsim.window.bars import draw_goal, draw_status, draw_timeline, draw_toolbar
 from armsim.window.dialogs import draw_dialog
 from armsim.window.panel import Panel
-from armsim.window.scaling import interface_scale
 from armsim.window.widgets import Hit, Widgets
 from armsim.window.workbench import Workbench
 
@@ -42,7 +41,7 @@ def _lay_out(canvas: Canvas, bench: Workbench) -> _Layout:
     timeline = Rect(0, 0, side.left, px(30) * bool(session.timeline))
     plots = Rect(0, 0, side.left, min(max(round(0.36 * side.height), px(180)), px(260)) * bench.plots)
     goal = Rect(0, caption.bottom, side.left, px(36) * bool(session.scene.lesson))
-    if plots and bench.enlarged is not None:
+    if plots and bench.projector.enlarged is not None:
         plots.height = round(0.7 * (side.bottom - goal.bottom - timeline.height))
     timeline.bottom = side.bottom
     plots.bottom = timeline.top
@@ -67,10 +66,8 @@ class Screen:
     def draw(self, surface: Surface, whole: bool) -> list[Rect]:
         """Returns the parts that it drew."""
         bench, widgets, session = self.bench, self.widgets, self.bench.session
-        bench.window_size = surface.get_size()
-        canvas = widgets.canvas = Canvas(
-            surface, bench.theme, interface_scale(bench.window_size, bench.text_size)
-        )
+        bench.projector.size = surface.get_size()
+        canvas = widgets.canvas = Canvas(surface, bench.theme, bench.projector.scale)
         pointer, hovered, layout = widgets.pointer, widgets.hit_at(widgets.pointer), _lay_out(canvas, bench)
         hint = "" if bench.dialog else widgets.hint()
         drawn = (surface, layout, hovered and hovered.rect, session.simulation, session.paused, hint)
@@ -88,7 +85,7 @@ class Screen:
         self._part("goal", partial(draw_goal, widgets, layout.goal, bench))
         self._part("plots", partial(self._plot_hits, layout.plots))
         due = [index for index in range(PLOTS) if bench.plots and (whole or index == self._turn)]
-        due = [bench.enlarged] if bench.plots and bench.enlarged is not None else due
+        due = [bench.projector.enlarged] if bench.plots and bench.projector.enlarged is not None else due
         plots = [self._draw_plot(canvas, layout.plots, index) for index in due]
         if layout.caption:
             draw_caption(
@@ -130,7 +127,7 @@ class Screen:
         draw()
 
     def _plot_hits(self, rect: Rect) -> None:
-        alone = self.bench.enlarged is not None
+        alone = self.bench.projector.enlarged is not None
         for index, cell in enumerate(self.widgets.split(rect, 1 if alone else PLOTS, 0) if rect else ()):
             hint = "Click to see all three plots." if alone else "Click to enlarge this plot."
             self.widgets.clickable(f"plot {index + 1}", cell, partial(self.bench.enlarge, index), hint)
@@ -147,5 +144,8 @@ class Screen:
             float(arm.scales[joint]),
             arm.joint_unit(joint),
         )
-        pointer, alone = None if session.lively else self.widgets.pointer, self.bench.enlarged is not None
+        pointer, alone = (
+            None if session.lively else self.widgets.pointer,
+            self.bench.projector.enlarged is not None,
+        )
         return draw_plot(canvas, rect, index, plotted, pointer, alone)

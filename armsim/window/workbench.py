@@ -2,17 +2,14 @@
 
 import os
 import time
-from collections.abc import Generator, Mapping, Sequence
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from armsim.analysis.tuning import Tuning, tune
-from armsim.control.pid import Gains
 from armsim.errors import ArmsimError
 from armsim.formats.toml.named_files import name_of
 from armsim.formats.toml.places import Keys
-from armsim.formats.toml.writer import tidy
 from armsim.kinematics.aims import OTHER_ELBOW
 from armsim.render.gripper import has_gripper
 from armsim.render.stage import Shown, Stage
@@ -24,12 +21,13 @@ from armsim.window.document import Document
 from armsim.window.exporting import Exporter
 from armsim.window.filing import Filing
 from armsim.window.logfile import LogFile
+from armsim.window.projector import Projector
 from armsim.window.questions import Dialog, Naming
 from armsim.window.recent import recent_files, remember
 from armsim.window.rig import Rig
-from armsim.window.scaling import SMALLEST, interface_scale
 from armsim.window.session import Session
 from armsim.window.teaching import Teacher
+from armsim.window.tuner import Tuner
 
 ARMS = ("one-link", "two-link", "three-link", "mearm")
 _STEP_FILES = {".svg": "draw", ".csv": "follow", ".tsv": "follow", ".txt": "follow"}
@@ -45,13 +43,10 @@ class Workbench:
         self.tab, self.plots, self.joint, self.jogs_tip = "Joints", False, 0, False
         self.dialog: Dialog = None
         self.running, self.wants_screenshot = True, False
-        self.search: Generator[float, None, Tuning] | None = None
-        self.searched, self.rig = 0.0, Rig(self.session)
+        self.rig, self.projector = Rig(self.session), Projector()
         self.exporter = Exporter(
             self.filing, self.session, partial(setattr, self, "dialog"), lambda: self.theme.name
         )
-        self.full_screen, self.text_size, self.window_size = False, 1.0, SMALLEST
-        self.enlarged: int | None = None  # the plot that has the row to itself
         self.step: int | None = None  # that is selected in Steps
         self.building, self.all_keys = "Arm", False  # which half of Build is open, and how much of it
         self._opened()
@@ -94,8 +89,7 @@ class Workbench:
     def _rebuilt(self, before: Stage | None = None) -> None:
         scene = self.session.scene
         self.stage, self.joint = Stage(scene, before), min(self.joint, scene.arm.joint_count - 1)
-        self.search = None
-        self.tuning: Tuning | None = None
+        self.tuner = Tuner(self.document, self.session)
         if self._log:
             self._log.use(scene.arm)
 
@@ -106,21 +100,9 @@ class Workbench:
     def toggle_world(self) -> None:
         self.tab, self.building = ("Joints", "Arm") if self.edits_world else ("Build", "World")
 
-    def toggle_full_screen(self) -> None:
-        self.full_screen = not self.full_screen
-
-    def resize_text(self, notches: int) -> None:
-        size = min(max(self.text_size * 1.12**notches, 0.79), 3.0)
-        if (
-            interface_scale(self.window_size, size) != interface_scale(self.window_size, self.text_size)
-            or notches < 0
-        ):
-            self.text_size = size
-        else:
-            self.session.tell("There is no room for larger text. Enlarge the window, or press F11.")
-
     def enlarge(self, plot: int) -> None:
-        self.enlarged, self.plots = plot if self.enlarged is None or not self.plots else None, True
+        projector = self.projector
+        projector.enlarged, self.plots = plot if projector.enlarged is None or not self.plots else None, True
 
     def next_lesson(self) -> None:
         scene = self.session.scene
@@ -179,21 +161,6 @@ class Workbench:
         """Change a setting in the scene, and now, even where one of its steps has changed it since."""
         self.document.edit(changes)
         self.session.send(setting)
-
-    def set_gains(self, gains: Sequence[Gains | None]) -> None:
-        """Only those that change are written. None gives a joint its default gains again."""
-        scene = self.document.scene
-        self.document.edit_links(
-            {
-                joint: {("pid",): new and {name: tidy(gain, 6) for name, gain in new._asdict().items()}}
-                for joint, (new, old) in enumerate(zip(gains, scene.gains, strict=True))
-                if new != old
-            }
-        )
-
-    def restore_gains(self) -> None:
-        opened = [spec.pid for spec in self.document.opened.specs]
-        self.set_gains([*opened, *[None] * len(self.document.scene.specs)][: len(self.document.scene.specs)])
 
     def command(self, command: c.MoveTo | c.MoveJoints | c.Pick | c.Place) -> None:
         if self.teacher.waits:
@@ -266,9 +233,6 @@ class Workbench:
         self.session.paused = True
         self.session.step(10)
 
-    def toggle_search(self) -> None:
-        self.search, self.searched = None if self.search else tune(self.session.scene), 0.0
-
     def think(self, seconds: float) -> bool:
         """Give about this long to work that runs between frames. Returns whether there was any."""
         end, timeline = time.perf_counter() + seconds, self.session.timeline
@@ -276,19 +240,8 @@ class Workbench:
             if notes := self.stage.load(end + 2 * seconds):
                 self.session.tell(" ".join(notes), warning=True)
             return True
-        if search := self.search:
-            self.search = None  # stays so if it fails
-            try:
-                while time.perf_counter() < end + seconds:
-                    self.searched = next(search)
-                self.search = search
-            except StopIteration as done:
-                self.tuning = done.value
-                self.document.seal()
-                self.set_gains(done.value.gains)
-                self.session.tell(
-                    done.value.warning or "Tuned. Step test shows the result.", bool(done.value.warning)
-                )
+        if self.tuner.search:
+            self.tuner.think(end + seconds)
             return True
         if timeline is None or timeline.complete or self.shown.draft:
             return False

@@ -206,3 +206,17 @@ def test_a_teachers_own_lesson_asks_for_a_point_and_names_a_file():
     assert checked(window) == [True]
     window.key("n")
     assert window.sim.arm.reach == 9
+
+
+def test_text_grows_as_far_as_there_is_room_and_a_click_enlarges_a_plot():
+    window = Driver("lesson-2-ringing", (1800, 1200))
+
+    def rect(name):
+        return next(hit.rect for hit in window.app.widgets.hits if hit.name == name)
+
+    for _ in range(8):
+        window.key("=", mod=CTRL)
+    assert rect("Help").height == 2 * 28 and "no room" in window.status
+    before = rect("plot 1")
+    window.press("plot 1")
+    assert rect("plot 1").width == approx(3 * before.width, abs=3) and rect("plot 1").height > before.height

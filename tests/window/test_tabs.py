@@ -98,7 +98,7 @@ def test_auto_tune_runs_between_frames_and_applies_its_gains(monkeypatch):
     window.key("space")
     window.press("Auto-tune")
     frames = 0
-    while window.bench.search:
+    while window.bench.tuner.search:
         window.wait(0.05)
         frames += 1
     assert frames > 3

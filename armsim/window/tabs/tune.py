@@ -71,7 +71,7 @@ def _gain(column: Column, bench: Workbench, index: int) -> None:
     def set_gain(value: float) -> None:
         gains = list(bench.session.scene.gains)
         gains[joint] = gains[joint]._replace(**{Gains._fields[index]: value})
-        bench.set_gains(tuple(gains))
+        bench.tuner.set_gains(tuple(gains))
 
     def slide(share: float) -> None:
         set_gain(significant(top * 10 ** (_DECADES * (share - 1)), 3) if share > 0.01 else 0.0)
@@ -119,7 +119,7 @@ def _feel(column: Column, bench: Workbench) -> None:
                 for new, old in zip(wanted, gains[joint], strict=True)
             )
         )
-        bench.set_gains(gains)
+        bench.tuner.set_gains(gains)
 
     slider_row(
         column,
@@ -159,23 +159,29 @@ def _gains(column: Column, bench: Workbench) -> None:
         partial(session.step_test, bench.document.opened.gains),
         hint="Repeat the last move. The last try stays as a grey curve.",
     )
-    label = f"Stop ({bench.searched:.0%})" if bench.search else "Auto-tune"
+    label = f"Stop ({bench.tuner.searched:.0%})" if bench.tuner.search else "Auto-tune"
     widgets.button(
-        search, label, bench.toggle_search, bool(bench.search), "Search for gains on this scene's moves."
+        search,
+        label,
+        bench.tuner.toggle_search,
+        bool(bench.tuner.search),
+        "Search for gains on this scene's moves.",
     )
     widgets.button(
         restore,
         "Restore",
-        bench.restore_gains,
+        bench.tuner.restore_gains,
         hint="Go back to the scene's own gains.",
     )
-    if bench.search:
+    if bench.tuner.search:
         bar = column.row(4, 8)
         column.canvas.fill(bar, theme.widget)
-        column.canvas.fill(Rect(bar.topleft, (round(bar.width * bench.searched), bar.height)), theme.accent)
-    elif bench.tuning:
+        column.canvas.fill(
+            Rect(bar.topleft, (round(bar.width * bench.tuner.searched), bar.height)), theme.accent
+        )
+    elif bench.tuner.tuning:
         column.cells("Auto-tune", ["before", "after"], [theme.muted] * 2)
-        for name, *texts in bench.tuning.comparison():
+        for name, *texts in bench.tuner.tuning.comparison():
             column.cells(name, texts)
         column.y += column.canvas.px(8)
 
