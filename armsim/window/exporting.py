@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
@@ -26,7 +27,7 @@ class _Kind(NamedTuple):
 _KINDS = {  # by their names among the Outputs, but for the URDF
     "csv": _Kind("Export log", "Angles, setpoints, torques and the tip, as the steps play", "-log.csv"),
     "servo_csv": _Kind("Export servo angles", "What to send to each servo, 50 times a second", "-servos.csv"),
-    "png": _Kind("Export picture", "The end of the steps, with their traces", ".png"),
+    "png": _Kind("Export picture", "The arm as it is, or the end of its steps with their traces", ".png"),
     "gif": _Kind("Export GIF", "The steps as an animation", ".gif"),
     "urdf": _Kind("Export URDF", "The arm, for ROS, MuJoCo or Pinocchio", ".urdf"),
 }
@@ -92,6 +93,8 @@ class Exporter:
                 temporary.write_text(text, encoding="utf-8")
             self._session.tell(" ".join([f"Wrote {path}", *warnings]), bool(warnings))
             return
+        if not scene.steps:
+            scene = replace(scene, given_start=self._session.simulation.plan.goal)
         outputs = Outputs(**{kind: path})
         outputs.check(scene)
         self.running, self._before = Export(scene, outputs, self._theme()), stamp(path)

@@ -71,6 +71,7 @@ class Workbench:
         if scene.notes:
             session.tell(" ".join(scene.notes))
         self.arranger, self.step = Arranger(self.document, self.shown), None
+        self.typed_lengths: dict[object, float] = {}  # which the sliders in Build then centre on
         if self.document.path:
             remember(self.document.path)
         if scene.lesson and (shows := scene.lesson.shows) and is_new:

@@ -220,3 +220,10 @@ def test_text_grows_as_far_as_there_is_room_and_a_click_enlarges_a_plot():
     before = rect("plot 1")
     window.press("plot 1")
     assert rect("plot 1").width == approx(3 * before.width, abs=3) and rect("plot 1").height > before.height
+
+
+def test_a_slider_centres_on_a_typed_length():
+    window = opened(STEPS, "Build")
+    fill(window, "L1 (m) field", "0.1")
+    window.press("L1 (m) slider", 0.5)
+    assert window.sim.arm.lengths[0] == approx(0.1, rel=0.05)

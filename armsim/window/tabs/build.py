@@ -13,7 +13,7 @@ from armsim.window.tabs.tune import joint_chips, slider_row
 from armsim.window.widgets import Column, parse_number
 from armsim.window.workbench import Workbench
 
-_SLIDER_SPAN = 3.0  # the slider runs from a third of the length that was opened to three times it
+_SLIDER_SPAN = 3.0  # the slider runs from a third of the length that was opened or typed to three times it
 
 
 def draw(column: Column, bench: Workbench) -> None:
@@ -79,10 +79,14 @@ def _lengths(column: Column, bench: Workbench, joint: int) -> None:
 def _length(
     column: Column, bench: Workbench, joint: int, keys: tuple[str, ...], length: float, usual: float
 ) -> None:
-    unit = bench.session.scene.arm.unit
+    unit, usual = bench.session.scene.arm.unit, bench.typed_lengths.get((joint, keys), usual)
 
     def resize(size: float) -> None:
         bench.document.edit_links({joint: {keys: tidy(size)}})
+
+    def enter(text: str) -> None:
+        resize(size := parse_number(text))
+        bench.typed_lengths[joint, keys] = size * unit.metres or usual
 
     slider_row(
         column,
@@ -90,7 +94,7 @@ def _length(
         figures(length / unit.metres, 4),
         (math.log(length / usual, _SLIDER_SPAN) + 1) / 2 if length / usual > 0 else 0.0,
         lambda share: resize(significant(usual / unit.metres * _SLIDER_SPAN ** (2 * share - 1), 3)),
-        lambda text: resize(parse_number(text)),
+        enter,
         column.canvas.theme.joints[joint],
         "The link's length.",
     )
