@@ -10,6 +10,7 @@ from armsim.hardware.board import PERIOD
 from armsim.hardware.rehearsal import Unsafe
 from armsim.motion.profiles import Hold, Trajectory, smooth_move
 from armsim.scene.commands import MoveJoints
+from armsim.scene.scene import MOST_SECONDS
 from armsim.simulation.detours import plan_detour
 from armsim.simulation.jobs import Job
 from armsim.simulation.planner import Plan
@@ -41,6 +42,8 @@ class Crossing:
                 raise Unsafe(f"it has no way to the drawn pose: {problem}")
             curve = search.result().route
         curve = curve or smooth_move(self._body, Hold(self.start).state(0), self.goal)
+        if curve.duration > MOST_SECONDS:
+            raise Unsafe("its way to the drawn pose would take over an hour. Raise max_speed.")
         stride = ticks_in(PERIOD / _SLOWER)
         ticks = np.arange(math.ceil(curve.duration / DT) + stride, dtype=np.float64)
         return curve.at(ticks * DT)[::stride]

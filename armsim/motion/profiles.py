@@ -10,6 +10,7 @@ from armsim.dynamics.body import Body
 from armsim.dynamics.integrator import DT
 
 MAX_JERK = 260.0  # rad/s³. A PID's lag behind a smooth setpoint grows with the jerk.
+_MOST_MOMENTS = 4000
 _SHORTEST = 0.05  # s
 _BRAKING = 0.25  # s
 
@@ -117,6 +118,11 @@ def least_duration(body: Body, start: Pose, goal: Pose) -> float:
     return max(_SHORTEST, by_speed, math.cbrt(60 * max(distances / body.arm.levers) / MAX_JERK))
 
 
+def moments(duration: float, step: float) -> Array:
+    """From 0 to `duration`, `step` apart. A very slow move is no more winding, so it gets no more of them."""
+    return np.linspace(0, duration, min(math.ceil(duration / step), _MOST_MOMENTS) + 1)
+
+
 def smooth_move(body: Body, state: Array, goal: Pose) -> Trajectory:
     """The quickest quintic found that keeps to the speed, torque, jerk and joint limits."""
     least = least_duration(body, tuple(state[0].tolist()), goal)
@@ -127,7 +133,7 @@ def smooth_move(body: Body, state: Array, goal: Pose) -> Trajectory:
         for duration in durations[_fits(body, start, goal, durations)].tolist():
             move = Quintic(start, goal, duration)
             # It could still graze a limit between the few samples that `_fits` looks at.
-            if body.arm.limits.allows(move.at(np.arange(DT, duration, DT))).all():
+            if body.arm.limits.allows(move.at(moments(duration, DT)[1:])).all():
                 return move
     return BrakeThenMove(body, state, goal)
 

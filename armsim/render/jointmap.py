@@ -212,9 +212,12 @@ class JointMap:
             canvas.surface.blit(self._picture, self.rect)
             for run in self._runs(traces.poses):
                 canvas.curve(run, theme.text)
-            for curve in filter(None, (plan.route, plan.path)):
-                for run in self._runs(curve.at(np.linspace(0, curve.duration, 200))):
+            if plan.route:
+                for run in self._runs(plan.route.at(np.linspace(0, plan.route.duration, 200))):
                     draw_dotted(canvas, run, theme.target)
+            if plan.path:
+                for run in self._runs(plan.path.poses[:: len(plan.path) // 2000 + 1]):
+                    canvas.curve(run, mix(theme.region, theme.target, 0.55))
             marks = [
                 ("collides" if hit else "solution", found) for found, hit in solutions(simulation, around)
             ]

@@ -122,7 +122,7 @@ class Settling(Activity):
         self.goal: Pose = plan.goal
         self._path, self._watched = plan.path, watch is not None
         if not self._watched:
-            self.until = (loop.arrival // CHECK_TICKS + 1) * CHECK_TICKS
+            self.until = (max(loop.arrival, loop.tick) // CHECK_TICKS + 1) * CHECK_TICKS
         self._arrival, self._rest = self.until, (Rest if loop.is_ideal else RealRest)(loop, plan.goal)
         is_step = plan.path is None and plan.route is None
         self._meter = ResponseMeter(loop.angles, plan.goal, is_step, loop.body.arm.levers)

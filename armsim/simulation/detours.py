@@ -12,7 +12,7 @@ from armsim.kinematics.aims import is_fixed
 from armsim.kinematics.arm import Arm
 from armsim.motion.blending import blended
 from armsim.motion.clearance import Clearance
-from armsim.motion.profiles import Trajectory
+from armsim.motion.profiles import Trajectory, moments
 from armsim.motion.routing import find_route
 from armsim.motion.shortening import shortened
 from armsim.scene import commands as c
@@ -152,7 +152,7 @@ def stop_short(around: Surroundings, plan: Plan, pose: Pose) -> Plan:
 
 def stays_clear(around: Surroundings, move: Trajectory, gap: float) -> bool:
     """Whether a curve that was made with no thought of the world will do."""
-    poses = move.at(np.arange(0, move.duration + 10 * DT, DT))[::10]
+    poses = move.at(moments(move.duration, 10 * DT))
     ends = [tuple(poses[0].tolist()), move.goal]
     if gaps_in(around).collision(move.goal):
         return False

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import armsim
+from armsim.scene.commands import Jog, Motors
 from armsim.simulation.courses import course
 from armsim.simulation.forecast import forecast
 from armsim.simulation.timeline import Timeline
@@ -102,3 +103,21 @@ def test_a_clearance_that_is_asked_for_is_kept():
     scene = scene_of(links, {"joints": [50, 0]}, start=[-50, 0], world={"obstacles": post, "clearance": 0.06})
     result = armsim.run(scene, rate=1000)
     assert result.ok and gaps([0.3, 0.3], post, result.setpoints).min() >= 0.07
+
+
+@pytest.mark.parametrize("link", [{}, {"max_speed": 1e-9}, {"motor": {"free_speed": 1e-6}}])
+def test_commands_may_cut_into_one_another_however_slow_the_arm(link):
+    world = {"obstacles": [{"circle": [0, 1.5], "radius": 0.2}]}
+    simulation = armsim.Simulation(scene_of([{"length": 1} | link, 0.8], start=[20, 20], world=world))
+    simulation.step(200)
+    for command in (
+        Motors(True),
+        armsim.MoveTo((-1, 1)),
+        armsim.MoveTo((1, 1)),
+        Jog(0, 0.1),
+        Motors(False),
+        Motors(True),
+    ):
+        simulation.send(command)
+        simulation.step(50)
+    assert simulation.time == 0.5 and not simulation.loop.collisions
