@@ -216,7 +216,7 @@ class JointMap:
                 for run in self._runs(plan.route.at(np.linspace(0, plan.route.duration, 200))):
                     draw_dotted(canvas, run, theme.target)
             if plan.path:
-                for run in self._runs(plan.path.poses[:: len(plan.path) // 2000 + 1]):
+                for run in self._runs(plan.path.poses[:: len(plan.path.poses) // 2000 + 1]):
                     canvas.curve(run, mix(theme.region, theme.target, 0.55))
             marks = [
                 ("collides" if hit else "solution", found) for found, hit in solutions(simulation, around)

@@ -126,3 +126,13 @@ def test_a_click_in_configuration_space_sends_the_arm_there():
     window.drag([(area.left + area.width // 4, area.top + area.height // 4)])
     window.settle()
     assert np.degrees(window.sim.joints) == approx([-90, 90], abs=1.5)
+
+
+def test_a_path_is_drawn_in_configuration_space():
+    window = opened(BALL)
+    window.key("j")
+    before = pygame.surfarray.array3d(window.surface.subsurface(window.bench.stage.joint_map.area))
+    window.session.send(armsim.LineTo((0.5, -0.5)))
+    window.draw()
+    after = pygame.surfarray.array3d(window.surface.subsurface(window.bench.stage.joint_map.area))
+    assert (before != after).any(axis=2).sum() > 200
