@@ -47,9 +47,12 @@ class Timeline:
         if len(self._checkpoints) > _MOST_CHECKPOINTS:
             self._checkpoints, self._spacing = self._checkpoints[::2], 2 * self._spacing
 
+    def has_reached(self, step: int) -> bool:
+        return len(self.scout.reports) >= step or self.complete
+
     def start_of(self, step: int) -> float:
         """When the step with this index begins."""
-        while len(self.scout.reports) < step and not self.complete:
+        while not self.has_reached(step):
             self.survey(TICKS_PER_SECOND)
         return sum(report.duration for report in self.scout.reports[:step])
 

@@ -23,6 +23,7 @@ SPEEDS = (0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
 LONGEST_FRAME = 0.1  # s. After a stall the simulation falls behind the clock, and does not race after it.
 PLOT_SECONDS, TEST_SECONDS = 6.0, 3.0
 _THINKING = 0.02  # s of a frame that may go to a route
+_AT_ONCE = 20.0  # s that a click on a step may play ahead before the window goes on
 _LEAD_IN = 2.0  # s replayed before a jump's landing, to fill the traces
 
 
@@ -76,7 +77,7 @@ class Session:
         self._set_scene(scene)
 
     def _set_scene(self, scene: Scene) -> None:
-        self.scene, self._scouted_ink = scene, Ink(scene.arm)
+        self.scene, self._scouted_ink, self.awaited = scene, Ink(scene.arm), None
         self._scouted_history = History(scene.arm.joint_count)
         self._meter, self._checks = GoalMeter(scene), list[Check]()
         listeners: list[Listener] = [
@@ -113,6 +114,7 @@ class Session:
         self.ghost = None
         self._left: Pose | None = None  # where the last move by hand began
         self.queue: list[c.Command] = []
+        self.awaited: int | None = None  # the step to jump to
         self.notice: Notice | None = None
         self.measured: StepReport | None = None  # the last move that ended
         self.on_script, self.testing = bool(simulation.scene.steps), False
@@ -131,7 +133,7 @@ class Session:
         if isinstance(command, c.Setting):
             return
         self.on_script = self.testing = self.paused = False
-        self.notice, self.ghost, self.queue = None, None, []
+        self.notice, self.ghost, self.queue, self.awaited = None, None, [], None
         self._left = before if isinstance(command, c.MoveTo | c.MoveJoints) else None
         self._note_move()
 
@@ -187,8 +189,17 @@ class Session:
         self._note_report()
 
     def seek_step(self, index: int) -> None:
-        if self.timeline:
-            self.seek(self.timeline.start_of(index))
+        """One that is far ahead of what has been played is jumped to later, by `seek_awaited`."""
+        if timeline := self.timeline:
+            until, self.awaited = timeline.duration + _AT_ONCE, index
+            while not timeline.has_reached(index) and timeline.duration < until:
+                timeline.survey(TICKS_PER_SECOND)
+            self.tell(f"Playing ahead to step {index + 1}…")
+            self.seek_awaited()
+
+    def seek_awaited(self) -> None:
+        if self.timeline and self.awaited is not None and self.timeline.has_reached(self.awaited):
+            self.seek(self.timeline.start_of(self.awaited))
 
     def change_speed(self, notches: int) -> None:
         self.speed = SPEEDS[min(max(SPEEDS.index(self.speed) + notches, 0), len(SPEEDS) - 1)]

@@ -248,6 +248,7 @@ class Workbench:
             return False
         while not timeline.complete and time.perf_counter() < end:
             timeline.survey(125)
+        self.session.seek_awaited()
         if timeline.complete and not self.session.on_script and not self.session.notice:
             for number, report in enumerate(timeline.scout.reports, 1):
                 if not report.ok:

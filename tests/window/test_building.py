@@ -227,3 +227,12 @@ def test_a_slider_centres_on_a_typed_length():
     fill(window, "L1 (m) field", "0.1")
     window.press("L1 (m) slider", 0.5)
     assert window.sim.arm.lengths[0] == approx(0.1, rel=0.05)
+
+
+def test_the_window_goes_on_while_it_plays_ahead_to_a_far_step():
+    window = opened("arm.links = [1]\nsteps = [{ wait = 25 }, { wait = 500 }]", "Steps")
+    window.press("step 2")
+    assert "Playing ahead" in window.status
+    while window.session.awaited is not None:
+        window.app.update([], 0)
+    assert window.sim.time == 25

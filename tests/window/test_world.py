@@ -133,6 +133,8 @@ def test_a_path_is_drawn_in_configuration_space():
     window.key("j")
     before = pygame.surfarray.array3d(window.surface.subsurface(window.bench.stage.joint_map.area))
     window.session.send(armsim.LineTo((0.5, -0.5)))
+    while window.sim.thinking:
+        window.sim.think()
     window.draw()
     after = pygame.surfarray.array3d(window.surface.subsurface(window.bench.stage.joint_map.area))
     assert (before != after).any(axis=2).sum() > 200
