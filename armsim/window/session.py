@@ -47,6 +47,7 @@ class Session:
     def __init__(self, scene: Scene, log: Listener | None = None) -> None:
         self.paused, self.speed = False, 1.0
         self._log = log
+        self.awaited: int | None = None  # the step to jump to
         self.load(scene)
 
     def load(self, scene: Scene) -> None:
@@ -114,7 +115,7 @@ class Session:
         self.ghost = None
         self._left: Pose | None = None  # where the last move by hand began
         self.queue: list[c.Command] = []
-        self.awaited: int | None = None  # the step to jump to
+        self.awaited = None
         self.notice: Notice | None = None
         self.measured: StepReport | None = None  # the last move that ended
         self.on_script, self.testing = bool(simulation.scene.steps), False
