@@ -131,6 +131,26 @@ BODIES = [
     f'{SQUARE}<circle cx="65" cy="60" r="22" fill="red" fill-opacity=".5"/>',
     f'<rect x="5" y="5" width="90" height="90" fill="white" stroke="none"/>{SQUARE}',
     f'<clipPath id="c"><path d="{STAR}"/></clipPath>{SQUARE}{FULL}',
+    # a translucent group hides within itself, and shows what is behind it
+    *(
+        f'<path d="M5 45H95"/><g opacity=".5" stroke="none" fill="blue">{SQUARE}'
+        f'<g {inner}><circle cx="65" cy="60" r="22" fill="{colour}"/></g></g>'
+        for inner, colour in (("", "red"), ("", "blue"), ('opacity=".5"', "red"))
+    ),
+    f'<g stroke="none" fill="blue"><g opacity=".5">{SQUARE}</g>'
+    '<circle cx="65" cy="60" r="22" fill="red"/></g>',
+    # what is hidden still counts towards a bounding box
+    *(
+        '<clipPath id="c" clipPathUnits="objectBoundingBox"><circle cx=".5" cy=".5" r=".25"/></clipPath>'
+        f'<g clip-path="url(#c)"><rect width="99" height="90" {hidden}/>{SQUARE}</g>'
+        for hidden in ('opacity="0"', 'visibility="hidden"', 'display="none"')
+    ),
+    *(
+        '<marker id="m" overflow="visible" markerUnits="userSpaceOnUse">'
+        '<circle r="9" fill="red" stroke="none"/></marker>'
+        f'<path d="M20 20H80V70H20z" fill="blue" stroke="none" paint-order="{order}" {MARKED}/>'
+        for order in ("markers", "stroke markers", "fill markers", "stroke")
+    ),
 ]  # fmt: skip
 
 
@@ -213,3 +233,13 @@ def test_a_clipped_line_is_as_long_as_shapely_says(tmp_path, seed):
     assert sum(shapely.LineString(stroke).length for stroke in strokes[1:]) == pytest.approx(
         expected, abs=0.5
     )
+
+
+def test_a_filter_that_paints_an_empty_group_is_named(tmp_path):
+    flood = (
+        '<filter id="f" filterUnits="userSpaceOnUse" x="9" y="9" width="50" height="50"><feFlood/></filter>'
+    )
+    path = written(tmp_path, f'{flood}<g id="blot" filter="url(#f)"/>')
+    strokes, warning = read_drawing(path)
+    assert differences(path, strokes)[1] > 0
+    assert "filter" in warning and "blot" in warning

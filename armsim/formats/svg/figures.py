@@ -32,6 +32,7 @@ class Context(NamedTuple):
         None  # the clone or marked shape whose paint context-fill and context-stroke take
     )
     in_clip: bool = False
+    is_measured: bool = False  # a clip is fitted to a bounding box that it counts towards
 
 
 class Figures:

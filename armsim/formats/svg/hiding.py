@@ -63,12 +63,14 @@ def _uncovered(marks: list[Mark], boxes: Array, slack: float, document: Document
         figure, near = mark.figure, _overlapping(boxes, number, -slack)
         later = (number + 1 + np.flatnonzero((near & is_cover)[number + 1 :])).tolist()
         spend(10 * len(later))
+        later = [other for other in later if _is_within(mark, marks[other])]
         if figure.stroke:  # a line stays whole under its own colour, as where it meets its arrowhead
             hiding = [other for other in later if covers[other] != figure.stroke]
         else:  # an edge with one colour on both sides is no edge
             hiding = later
             for other in np.flatnonzero(near[:number])[::-1]:
-                if not is_cover[number] or covers[other] != covers[number]:
+                is_alike = covers[other] == covers[number] and marks[other].layers == mark.layers
+                if not (is_cover[number] and is_alike):
                     break
                 hiding.append(other)
             if hiding or not (figure.evenodd or figure.element.tag in _CONVEX):
@@ -76,6 +78,11 @@ def _uncovered(marks: list[Mark], boxes: Array, slack: float, document: Document
         areas = [area for other in hiding if (area := marks[other].area)]
         lines += cut(mark.lines, Region(areas), (0, 1), slack, spend) if areas else mark.lines
     return lines
+
+
+def _is_within(mark: Mark, cover: Mark) -> bool:
+    """Whether `mark` is in all of the cover's layers. What is outside a layer shows through it."""
+    return mark.layers[: len(cover.layers)] == cover.layers
 
 
 def _is_solid(mark: Mark) -> bool:

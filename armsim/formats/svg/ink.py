@@ -28,6 +28,7 @@ class Mark:
     area: Area | None  # its fill
     clips: list[Region]
     opaque: bool
+    layers: tuple[Group, ...]
 
 
 class Inker:
@@ -45,7 +46,7 @@ class Inker:
     def marks(self, as_written: bool) -> list[Mark]:
         """With `as_written`, paint is not asked for: each subpath is a line."""
         marks: list[Mark] = []
-        for figure, matrix, clips, opaque in self._figures:
+        for figure, matrix, clips, opaque, layers in self._figures:
             lines = [self._chords(subpath, matrix) for subpath in figure.subpaths]
             regions = [self._region(*clip) for clip in clips]
             rings = _rings(figure, lines, matrix) if figure.fill and not as_written else []
@@ -70,18 +71,18 @@ class Inker:
             if (
                 last
                 and not (area or last.area)
-                and (last.clips, last.figure.stroke) == (regions, figure.stroke)
+                and (last.clips, last.layers, last.figure.stroke) == (regions, layers, figure.stroke)
             ):
                 last.lines += lines  # cutting many lines at once is far quicker
             else:
-                marks.append(Mark(figure, lines, area, regions, opaque))
+                marks.append(Mark(figure, lines, area, regions, opaque, layers))
         for mark in marks:
             self._clip(mark)
         return [mark for mark in marks if mark.lines]
 
     def _size(self) -> float:
         corners = []
-        for figure, matrix, clips, _ in self._figures:
+        for figure, matrix, clips, *_ in self._figures:
             box: Box | None = self._box(figure, matrix)
             for clip in clips:
                 if clip not in self._clip_boxes:
@@ -114,7 +115,7 @@ class Inker:
     def _region(self, clip: Group, matrix: Affine) -> Region:
         if (clip, matrix) not in self._regions:
             areas = []
-            for figure, inner, clips, _ in placed(clip, matrix):
+            for figure, inner, clips, *_ in placed(clip, matrix):
                 self._box(figure, inner)
                 if rings := _rings(figure, [self._chords(one, inner) for one in figure.subpaths], inner):
                     areas.append(Area(rings, figure.evenodd, [self._region(*one) for one in clips]))

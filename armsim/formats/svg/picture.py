@@ -31,7 +31,9 @@ class Group:
     matrix: Affine = SAME
     clips: list["Group"] = field(default_factory=list)  # inside `matrix`; each shows the union of its figures
     opaque: bool = True
+    is_layer: bool = False  # translucent as a whole, while its figures still hide each other
     is_marker: bool = False
+    is_hidden: bool = False  # it counts only towards a bounding box
 
 
 class Placed(NamedTuple):
@@ -41,21 +43,23 @@ class Placed(NamedTuple):
     matrix: Affine
     clips: tuple[tuple[Group, Affine], ...]
     opaque: bool
+    layers: tuple[Group, ...]  # outermost first
 
 
-def placed(group: Group, matrix: Affine = SAME, markers: bool = True) -> Iterator[Placed]:
-    """The figures from back to front."""
-    stack: list[tuple[Figure | Group, Affine, tuple[tuple[Group, Affine], ...], bool]]
-    stack = [(group, matrix, (), True)]
+def placed(group: Group, matrix: Affine = SAME, measuring: bool = False) -> Iterator[Placed]:
+    """The figures from back to front: those that show, or if `measuring`, those of a bounding box."""
+    stack: list[tuple[Figure | Group, Affine, tuple[tuple[Group, Affine], ...], bool, tuple[Group, ...]]]
+    stack = [(group, matrix, (), True, ())]
     while stack:
-        node, matrix, clips, opaque = stack.pop()
+        node, matrix, clips, opaque, layers = stack.pop()
         if isinstance(node, Figure):
-            yield Placed(node, matrix, clips, opaque)
-        elif not node.matrix.is_flat and (markers or not node.is_marker):
+            yield Placed(node, matrix, clips, opaque, layers)
+        elif not node.matrix.is_flat and not (node.is_marker if measuring else node.is_hidden):
             matrix = matrix @ node.matrix
             if node.clips:
                 clips += tuple((clip, matrix) for clip in node.clips)
-            stack += [(child, matrix, clips, opaque and node.opaque) for child in reversed(node.children)]
+            opaque, layers = opaque and node.opaque, layers + (node,) * node.is_layer
+            stack += [(child, matrix, clips, opaque, layers) for child in reversed(node.children)]
 
 
 def chords(subpath: Subpath, error: float) -> Line:
@@ -70,7 +74,7 @@ def sampled(figure: Figure, matrix: Affine, error: float = math.inf) -> Line:
 def bounding_box(group: Group, budget: Budget) -> Box | None:
     """The box of the group's geometry, before its own transform."""
     points: Line = []
-    for figure, matrix, *_ in placed(Group(group.children), markers=False):
+    for figure, matrix, *_ in placed(Group(group.children), measuring=True):
         size = abs(Box.around(sampled(figure, SAME)).size)
         for subpath in figure.subpaths:
             for segment in subpath.segments:

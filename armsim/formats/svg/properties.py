@@ -62,6 +62,7 @@ PROPERTIES = {
     "marker-start": Property(_link_or_none, "", inherited=True),
     "marker-mid": Property(_link_or_none, "", inherited=True),
     "marker-end": Property(_link_or_none, "", inherited=True),
+    "paint-order": Property(str.lower, "normal", inherited=True),
     "visibility": Property(_one_of("visible", "hidden", "collapse"), "visible", inherited=True),
     "font-size": Property(_font_size, Quantity(16), inherited=True),
     "display": Property(str.lower, "inline"),

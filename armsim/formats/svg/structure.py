@@ -63,14 +63,16 @@ class Structure:
         tag, style = element.tag, self._styles.of(element, outer.style)
         if style["display"] == "none" and tag != "symbol":
             return None
-        if tag not in _IN_A_CLIP if outer.in_clip else not style["opacity"]:
+        is_hidden = (tag in SHAPES and style["visibility"] != "visible") or not (
+            style["opacity"] or outer.in_clip
+        )
+        if (is_hidden and not outer.is_measured) or (outer.in_clip and tag not in _IN_A_CLIP):
             return None
-        if style["visibility"] != "visible" and tag in SHAPES:
-            return None
-        context = Context(style, outer.ruler, outer.host, outer.in_clip)
+        is_measured = outer.is_measured or _fits_its_user(self._clip_path(style["clip-path"]))
+        context = Context(style, outer.ruler, outer.host, outer.in_clip, is_measured)
         if style["font-size"].value != outer.ruler.font:
             context = context._replace(ruler=outer.ruler._replace(font=style["font-size"].value))
-        group, offset = Group([]), 0j
+        group, offset = Group([], is_hidden=is_hidden), 0j
         with self._inside(element):
             if tag in SHAPES:
                 group.children = self._shape(element, context)
@@ -88,7 +90,11 @@ class Structure:
                 group.children = [Group([self._viewport(element, size, context)], corner)]
             else:
                 group.children = self._children(element, context)
-            return self._dressed(element, group, context, offset) if group.children else None
+            if group.children:
+                return self._dressed(element, group, context, offset)
+        if tag == "g" and style["filter"]:  # it can paint with nothing to filter
+            has_effects(element, style, self._document)
+        return None
 
     def _shape(self, element: Element, context: Context) -> list[Figure | Group]:
         outline, style = self._figures.outline(element, context), context.style
@@ -96,7 +102,9 @@ class Structure:
         nodes: list[Figure | Group] = [figure] if figure.subpaths else []
         marked = style["marker-start"] or style["marker-mid"] or style["marker-end"]
         if marked and outline and element.tag in _MARKED and not context.in_clip:
-            nodes += self._markers(outline, context)
+            markers = self._markers(outline, context)
+            order = [*style["paint-order"].split(), "fill", "markers"]
+            nodes = [*markers, *nodes] if order.index("markers") < order.index("fill") else [*nodes, *markers]
         return nodes
 
     def _clone(self, use: Element, context: Context) -> list[Figure | Group]:
@@ -138,7 +146,9 @@ class Structure:
     def _dressed(self, element: Element, group: Group, context: Context, offset: complex = 0) -> Group:
         """Give `group` the element's clip path and transform. `offset` is a clone's x and y."""
         style = context.style
-        group.opaque = not has_effects(element, style, self._document) and style["opacity"] == 1
+        group.is_layer = style["opacity"] < 1 and not isinstance(group.children[-1], Figure)
+        is_solid = style["opacity"] == 1 or group.is_layer
+        group.opaque = not has_effects(element, style, self._document) and is_solid
         group.clips = self._clip(element, style["clip-path"], group, context)
         if offset:
             group.matrix = shift(offset)
@@ -149,8 +159,8 @@ class Structure:
         """The clips that a clip-path stands for: its own, and any that it is clipped by in turn."""
         if value and link(value) is None:
             self._document.notes.ignored("the CSS clip shape", self._document.name(element), FLATTEN_IT)
-        path = self._document.linked(link(value) or "") if value else None
-        if path is None or path.tag != "clipPath" or path in self._open:
+        path = self._clip_path(value)
+        if path is None or path in self._open:
             return []
         inner = Context(self._styles.in_place(path), context.ruler, in_clip=True)
         with self._inside(path):
@@ -164,8 +174,16 @@ class Structure:
                     return clips
                 self._clips[path, inner.ruler] = content
         clip = self._clips[path, inner.ruler]
-        if path.get("clipPathUnits") == "objectBoundingBox":
+        if _fits_its_user(path):
             box = bounding_box(clipped, self._document.budget)
             units = Affine(box.size.real, 1j * box.size.imag, box.corner) if box else SAME
             clip = Group(clip.children, clip.matrix @ units)
         return [*clips, clip]
+
+    def _clip_path(self, value: str) -> Element | None:
+        path = self._document.linked(link(value) or "") if value else None
+        return path if path is not None and path.tag == "clipPath" else None
+
+
+def _fits_its_user(clip_path: Element | None) -> bool:
+    return clip_path is not None and clip_path.get("clipPathUnits") == "objectBoundingBox"
