@@ -55,7 +55,7 @@ class Bench(Driver):
         self.board.drain()
         sent = len(self.board.pulses[9])
         self.until(lambda: len(self.board.pulses[9]) >= sent + count)
-        return self.board.pulses[9][sent:]
+        return self.board.pulses[9][sent : sent + count]  # another may have come since
 
     def go(self, *degrees):
         self.bench.command(MoveJoints(tuple(np.radians(degrees))))
