@@ -2,6 +2,7 @@
 
 from functools import lru_cache
 from typing import Annotated, NamedTuple
+from weakref import WeakValueDictionary
 
 from armsim import keys as k
 from armsim.arrays import Point, Range
@@ -84,8 +85,16 @@ class Design(NamedTuple):
         return _arm(self._replace(specs=shapes, pen=None, jaws=None))
 
 
+_in_use: WeakValueDictionary[Design, Arm] = WeakValueDictionary()
+
+
 @lru_cache(maxsize=8)
 def _arm(design: Design) -> Arm:
+    """Arms are told apart by identity, so one that is still in use must outlast the cache."""
+    return _in_use.get(design) or _in_use.setdefault(design, _new_arm(design))
+
+
+def _new_arm(design: Design) -> Arm:
     specs, unit, gripper, convention, robot, *_ = design
     limits, servos = [spec.limits for spec in specs], [spec.servo for spec in specs]
     if robot:

@@ -175,3 +175,13 @@ def test_a_jump_keeps_the_plots_of_what_came_before():
     times, signals = window.session.history.between(0, 10, 0, 2000)
     assert (np.diff(times) > 0).all()
     assert np.degrees(signals.angles).max() > 180
+
+
+def test_an_edit_leaves_a_scene_playing_after_many_other_arms_were_read():
+    window = Driver("lesson-1-sag")
+    window.wait(0.5)
+    for length in range(1, 20):  # as the gallery does
+        armsim.load_scene([length])
+    window.bench.document.edit({("gravity",): 5})
+    assert window.session.on_script
+    assert window.sim.time == pytest.approx(0.5, abs=0.1)
