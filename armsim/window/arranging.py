@@ -12,6 +12,7 @@ import numpy as np
 from armsim.arrays import Array, Pose
 from armsim.errors import InputError
 from armsim.formats.toml.edits import changed
+from armsim.formats.toml.places import Keys
 from armsim.formats.toml.writer import table_for
 from armsim.render.camera import round_step
 from armsim.render.handles import handles_of
@@ -102,6 +103,21 @@ class Arranger:
                 raise
             document.adopt(changed(table, {("arm", "start"): None}))
 
+    def _repicked(self, names: list[str]) -> dict[Keys, Any]:
+        """The changes that keep each step with its part, if the parts are to have these names."""
+        renamed = dict(zip(self._document.scene.world.part_names, names, strict=True))
+        steps = enumerate(self._document.table.get("steps", []))
+        return {
+            ("steps", n, "pick"): renamed[step["pick"]] for n, step in steps if step.get("pick") in renamed
+        }
+
+    def set_key(self, index: int, key: str, value: Any) -> None:
+        changes: dict[Keys, Any] = {(*self.keys_of(index), key): value}
+        if key == "name":
+            renamed = self._world_with(index, self.items[index]._replace(name=value))
+            changes |= self._repicked(renamed.part_names)
+        self.commit(changed(self._document.table, changes))
+
     def add(self, kind: str, pose: Pose) -> None:
         """A "box", "circle", "polygon" or "part", somewhere free within the arm's reach."""
         scene, world = self._document.scene, self._document.scene.world
@@ -156,7 +172,12 @@ class Arranger:
         for number, step in enumerate(scene.steps, 1):
             if isinstance(item, Part) and getattr(step, "part", None) == name:
                 raise InputError(f'Step {number} picks "{name}". Delete that step first.')
-        self._document.edit({self.keys_of(index): None})
+        names, parts = scene.world.part_names, scene.world.parts
+        if isinstance(item, Part):  # those with no name of their own go by their place
+            place = self.keys_of(index)[2]
+            names = scene.world._replace(parts=(*parts[:place], *parts[place + 1 :])).part_names
+            names.insert(place, name)
+        self._document.edit({self.keys_of(index): None, **self._repicked(names)})
         self._chosen = None
 
     def grab(

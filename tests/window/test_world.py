@@ -138,3 +138,22 @@ def test_a_path_is_drawn_in_configuration_space():
     window.draw()
     after = pygame.surfarray.array3d(window.surface.subsurface(window.bench.stage.joint_map.area))
     assert (before != after).any(axis=2).sum() > 200
+
+
+def test_a_step_keeps_its_part_when_that_is_renamed_or_another_is_deleted():
+    parts = "".join(f"[[world.parts]]\nbox = [{x}, -0.2, {x + 0.1}, -0.1]\n" for x in (0.8, 1.2, 1.5))
+    window = opened(BENCH.split("[[")[0] + parts + '[[steps]]\npick = "part 2"')
+    arranger = window.bench.arranger
+
+    def picked():
+        scene = window.session.scene
+        name = scene.steps[0].part
+        return name, scene.world.parts[scene.world.part_names.index(name)].box[0]
+
+    arranger.choose(0)
+    arranger.delete()
+    assert picked() == ("part 1", 1.2)
+    arranger.set_key(0, "name", "cube")
+    assert picked() == ("cube", 1.2)
+    arranger.set_key(0, "name", None)
+    assert picked() == ("part 1", 1.2)

@@ -17,8 +17,8 @@ from armsim.world.world import World
 _SHAPE_KEYS = ("box", "circle", "radius", "polygon")
 
 
-def _put(bench: Workbench, *path: Any) -> None:
-    bench.arranger.commit(changed(bench.document.table, {path[:-1]: path[-1]}))
+def _put(bench: Workbench, key: str, value: Any) -> None:
+    bench.arranger.commit(changed(bench.document.table, {("world", key): value}))
 
 
 def draw(column: Column, bench: Workbench) -> None:
@@ -42,7 +42,7 @@ def draw(column: Column, bench: Workbench) -> None:
         column,
         World,
         table,
-        partial(_put, bench, "world"),
+        partial(_put, bench),
         context,
         ["floor", "clearance", "self_collision"],
         defaults,
@@ -70,7 +70,7 @@ def draw(column: Column, bench: Workbench) -> None:
                 column,
                 record,
                 own,
-                partial(_put, bench, *keys),
+                partial(arranger.set_key, index),
                 context,
                 names,
                 prefix="thing ",
