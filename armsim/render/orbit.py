@@ -28,6 +28,7 @@ class OrbitView(View):
         places = places_reached(arm)
         self.radius = max(float(np.hypot(places[:, 0], places[:, 1]).max()), 0.5 * arm.reach)
         self._reached = self.radius
+        self.named_at: dict[str, Array] = {}  # the pixel at which each axis was last named
         self.stand_on(None)
         low = min(float(arm.points(start)[:, 2].min()), -0.42 * self.radius)
         self.orbit = Orbit(arm.yaw(start) - math.radians(58))
@@ -86,7 +87,8 @@ class OrbitView(View):
         for name, end, colour in zip("xy", tips, theme.axes, strict=False):
             canvas.arrow(origin, end, mix(theme.region, colour, 0.6), 1.4)
             outwards = (end - origin) / max(math.dist(end, origin), 1.0)
-            canvas.text(name, end + canvas.px(11) * outwards, colour, 13, "center", True)
+            self.named_at[name] = end + canvas.px(11) * outwards
+            canvas.text(name, self.named_at[name], colour, 13, "center", True)
         words = f"z = {number(self.ground / unit.metres)}, squares of {number(step)} {unit.name}"
         words = f"{'floor' if self.solid else 'ground'}: {words}"
         canvas.text(words, (rect.left + canvas.px(8), rect.bottom - 4), theme.muted, 11, "bottomleft")

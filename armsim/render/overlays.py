@@ -1,7 +1,7 @@
 """The geometry behind the equations, drawn over the arm."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -90,17 +90,21 @@ def draw_ellipse(canvas: Canvas, view: View, tip: Array, pose: Pose) -> None:
     canvas.curve(spots[0] + _CIRCLE @ factor, canvas.theme.terms[2], bold=True)
 
 
-def draw_frames(canvas: Canvas, view: View, pose: Pose) -> None:
+def draw_frames(canvas: Canvas, view: View, pose: Pose, taken: Iterable[Array]) -> None:
+    """The labels keep clear of the pixels that are `taken`."""
     arm = view.arm
     frames = arm.frames(pose)
     # DH parameters are measured along x and z. A small view has room to name only the joints' axes.
     named = "xz" if min(view.camera.rect.size) > canvas.px(340) and arm.joint_count <= 4 else "z"
     labels = _labels(canvas, view, view.project(frames[:, :3, 3], pose).tolist())
-    for index, frame in enumerate(frames):
-        origin = frame[:3, 3]
-        axes = np.vstack([origin, origin + 0.17 * min(1, 4 / arm.joint_count) * arm.reach * frame[:3, :3].T])
-        start, *ends = view.project(axes, pose).tolist()
-        for name, end, colour in zip("xyz", ends, canvas.theme.axes, strict=True):
+    for x, y in taken:
+        labels.avoid([(x, y - canvas.px(8)), (x, y + canvas.px(8))], 22)
+    origins, length = frames[:, :3, 3], 0.17 * min(1, 4 / arm.joint_count) * arm.reach
+    starts = view.project(origins, pose).tolist()
+    for axis in (1, 0, 2):  # the named ones last, as one frame's y often lies along another's z
+        name, colour = "xyz"[axis], canvas.theme.axes[axis]
+        ends = view.project(origins + length * frames[:, :3, axis], pose).tolist()
+        for index, (start, end) in enumerate(zip(starts, ends, strict=True)):
             canvas.line(start, end, canvas.theme.background, 4)
             canvas.arrow(start, end, colour, 1.8)
             labels.avoid([start, end], 3)

@@ -202,7 +202,8 @@ class Stage:
             if aiming:
                 view.draw_target(canvas, plan, shown.handles)
             if shown.frames:
-                overlays.draw_frames(canvas, view, pose)
+                handles = view.handles(plan, canvas.scale).values() if aiming and shown.handles else ()
+                overlays.draw_frames(canvas, view, pose, [*handles, *view.named_at.values()])
         if shown.stroke and view.shows_ink:
             canvas.curve(view.project(np.array(shown.stroke), pose), canvas.theme.target, bold=True)
         if shown.flag:
