@@ -29,6 +29,7 @@ class MotorNeeds(NamedTuple):
     peak_speed: float
     max_speed: float
     friction: float  # at full torque
+    top_speed: float  # a real motor's free speed, as it may outrun its plan to catch up; or else max_speed
 
     @property
     def verdict(self) -> str:
@@ -36,7 +37,7 @@ class MotorNeeds(NamedTuple):
             return "too weak in some poses"
         if self.peak_torque >= self.max_torque:
             return "saturates"
-        return "too fast" if self.peak_speed > 1.02 * self.max_speed else "ok"
+        return "too fast" if self.peak_speed > 1.02 * self.top_speed else "ok"
 
 
 def motor_needs(played: Played) -> tuple[MotorNeeds, ...]:
@@ -45,7 +46,11 @@ def motor_needs(played: Played) -> tuple[MotorNeeds, ...]:
     holding = body.worst_holding_torques()
     columns = (holding, effort.peak_torque, body.max_torques, effort.peak_speed, body.max_speeds)
     rubs = body.max_torques - body.capacities
-    return tuple(MotorNeeds(*map(float, row)) for row in zip(*columns, rubs, strict=True))
+    tops = [
+        link.drive.free_speed if link.drive.back_emf and spec.max_speed is None else link.max_speed
+        for spec, link in zip(scene.specs, body.links, strict=True)
+    ]
+    return tuple(MotorNeeds(*map(float, row)) for row in zip(*columns, rubs, tops, strict=True))
 
 
 class Candidate(NamedTuple):

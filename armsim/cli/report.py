@@ -53,7 +53,8 @@ def meeting_json(meeting: Meeting) -> dict[str, Any]:
 def report_json(played: Played) -> dict[str, Any]:
     simulation, arm, unit = played.simulation, played.simulation.arm, played.simulation.arm.unit
     motors: list[dict[str, Any]] = [
-        _shown(motor._asdict(), scale) | {"verdict": motor.verdict}
+        _shown({k: v for k, v in motor._asdict().items() if k != "top_speed"}, scale)
+        | {"verdict": motor.verdict}
         for motor, scale in zip(motor_needs(played), arm.scales, strict=True)
     ]
     for motor, slides in zip(motors, arm.sliding, strict=True):

@@ -33,6 +33,7 @@ class Contacts:
         self.tick = 0
         self.collisions: list[Collision] = []
         self.meant: frozenset[Meeting] = frozenset()  # touches that are part of the plan
+        self.lands: frozenset[Meeting] = frozenset()  # those of them that may end a move early
         self.pressed: dict[Meeting, int] = {}  # what is being touched, and the tick of the last push
         self.surround(around)
 

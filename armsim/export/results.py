@@ -8,7 +8,7 @@ from typing import NamedTuple
 from armsim.errors import OutputError
 from armsim.export import figure, tables
 from armsim.files import check_output
-from armsim.hardware.rehearsal import first_problem
+from armsim.hardware.rehearsal import first_mishap, first_problem
 from armsim.scene.scene import Scene
 from armsim.simulation.log import DEFAULT_RATE, Log
 from armsim.simulation.runner import Played, Progress, play
@@ -59,7 +59,7 @@ def play_and_write(
     if outputs.csv:
         tables.write_log(outputs.csv, scene.arm, played.rows)
     if outputs.servo_csv:
-        if fault := first_problem(scene):
+        if fault := first_problem(scene) or first_mishap(played):
             warn(f"{outputs.servo_csv} was not written, because of step {fault[0]}: {fault[1]}")
         else:
             for warning in tables.write_servos(outputs.servo_csv, scene, servo_log.rows()):

@@ -38,8 +38,10 @@ def first_problem(scene: Scene) -> tuple[int, str] | None:
     return None
 
 
-def _first_mishap(played: Played) -> tuple[int, str] | None:
+def first_mishap(played: Played) -> tuple[int, str] | None:
     """The first step in which the simulated arm hit something, or fell short and left the checked way."""
+    if not played.simulation.scene.world.is_solid:
+        return None
     hits = played.simulation.loop.collisions
     for step_number, report in enumerate(played.simulation.reports, 1):
         if report.message:
@@ -75,8 +77,7 @@ def rehearse(wiring: Wiring, widths: Range, progress: Progress | None = None) ->
     scene = wiring.scene
     _refuse(scene, first_problem(scene))
     played = play(scene, 1 / PERIOD, progress=progress)
-    if scene.world.is_solid:
-        _refuse(scene, _first_mishap(played))
+    _refuse(scene, first_mishap(played))
     rows = played.rows
     start = wiring.angles([scene.start], [0], [0])  # the first row may already have jumped from it
     end = present_angles(wiring, played.simulation)

@@ -1,5 +1,6 @@
 """From setpoints to servo angles, and from those to pulse widths in µs."""
 
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -115,7 +116,15 @@ class Wiring:
                 raise SceneError(
                     source, f"{name} has no pin. Add the one that it is wired to, such as pin = 9."
                 )
-            if pin in named:
-                raise SceneError(source, f"{named[pin]} and {name} are both on pin {pin}. Give each its own.")
             named[pin] = name
+        if clash := self.clash:
+            raise SceneError(source, clash)
         return named
+
+    @property
+    def clash(self) -> str | None:
+        """Of two servos on one pin."""
+        for first, second in combinations(self.channels, 2):
+            if first.pin is not None and first.pin == second.pin:
+                return f"{first.name} and {second.name} are both on pin {first.pin}. Give each its own."
+        return None

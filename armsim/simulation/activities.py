@@ -24,6 +24,7 @@ _RUNAWAY = (
     f"a joint spun faster than {RUNAWAY_SPEED:.0f} rad/s, which 1 ms steps cannot follow, so the arm was "
     "stopped. Use less torque or lower gains, or add damping."
 )
+_ASTRAY = "on these motors the arm strays from its plan. Raise clearance, slow down, or use stiffer motors."
 
 
 class Deviation(NamedTuple):
@@ -98,7 +99,8 @@ class Activity:
         problems = self.problems + [_RUNAWAY] * (loop.runaways > self._runaways)
         warning, hits = self.warning, self._hits(loop)
         if self.is_planned:
-            problems = hits + problems
+            is_astray = hits and not loop.is_ideal and getattr(self.command, "avoid", True)
+            problems = hits + [_ASTRAY] * bool(is_astray) + problems
         elif hits:
             warning = _sentences([*filter(None, [warning]), *hits])
         duration = (loop.tick - self.began) * DT

@@ -20,7 +20,7 @@ from armsim.simulation.detours import BUDGET, NO_WAY, plan_route
 from armsim.simulation.jobs import Work
 from armsim.simulation.planner import Plan
 from armsim.simulation.stages import Stage, Stages, moving, refusal
-from armsim.world.gaps import gaps_in
+from armsim.world.gaps import Meeting, gaps_in
 from armsim.world.surroundings import Surroundings
 
 _LIFT = 0.06  # of the reach, past what it takes to clear the part
@@ -214,16 +214,32 @@ def _plan(body: Body, around: Surroundings, pose: Pose, visit: _Visit) -> Work[S
     return refusal(around, pose, f'"{name}" cannot be {"picked" if visit.closes else "placed"}: {problem}')
 
 
+def _landings(around: Surroundings, part: int, pose: Pose) -> frozenset[Meeting]:
+    """On an arm that droops, the part or the gripper meets what the part stands on early."""
+    gaps, tops = gaps_in(around), around.tops_under(part, around.box_of(part, pose).levelled())
+    if not around.falls or max(tops) == -math.inf:
+        return frozenset()
+    hand = max(capsule.link for capsule in gaps.hull.capsules)
+    return frozenset(
+        Meeting(hand, thing, mover)
+        for thing, top in zip(gaps.things, tops, strict=False)
+        if top > max(tops) - around.touch
+        for mover in (None, around.world.part_names[part])
+    )
+
+
 def _stages(body: Body, around: Surroundings, visit: _Visit, pose: Pose, route: Plan, line: Array) -> Stages:
     arm, posture = body.arm, tuple(line[0].tolist())
 
     def glide(state: Surroundings, poses: Array) -> Stage:
         traced = through_poses(arm, poses, Route.through(poses, GLIDE).kinds)
         path = PathTrajectory(body.carrying(state.load - around.load), traced, tuple(poses[0].tolist()), None)
-        return moving(state, Plan(path.goal, arm.tip_point(path.goal), path=path), poses)
+        stage = moving(state, Plan(path.goal, arm.tip_point(path.goal), path=path), poses)
+        return stage._replace(meant=stage.meant | landings)
 
     inward, outward = _states(around, visit, posture)
-    going_in, going_out = glide(inward, line[::-1]), glide(outward, line)
+    landings = frozenset() if body.is_ideal else _landings(around, visit.part, posture)
+    going_in, going_out = glide(inward, line[::-1])._replace(lands=landings), glide(outward, line)
     still = Plan(posture, arm.tip_point(posture))
     return (
         moving(around, route, [pose, route.goal])._replace(opens=visit.closes),

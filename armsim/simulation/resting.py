@@ -80,4 +80,5 @@ class RealRest(Rest):
         if (np.abs(loop.shafts - self._anchor) > self._jitter).any():
             self._anchor = np.array(loop.shafts)
             return False
-        return shortfall(loop, self._goal) < SETTLED_ERROR
+        has_landed = loop.contacts is not None and loop.contacts.pressing in loop.contacts.lands
+        return has_landed or shortfall(loop, self._goal) < SETTLED_ERROR

@@ -217,7 +217,7 @@ class Simulation:
     def _begin(self, command: c.Command) -> None:
         loop, ticks, warning = self.loop, 0, None
         if loop.contacts:
-            loop.contacts.meant = frozenset()
+            loop.contacts.meant = loop.contacts.lands = frozenset()
         if isinstance(command, Move | Planned):
             self._begin_planned(command)
             return
@@ -328,7 +328,7 @@ class Simulation:
         plan, watch = stage.plan, getattr(command, "watch", None)
         loop.surround(loop.around.straddling(stage.straddled))
         if loop.contacts:
-            loop.contacts.meant = stage.meant
+            loop.contacts.meant, loop.contacts.lands = stage.meant, stage.lands
         if stage.grip is not None or stage.opens:
             self.jaws = self.jaws.towards(float(bool(stage.grip)), loop.tick)
         if stage.grip is not None:

@@ -18,6 +18,7 @@ class Stage(NamedTuple):
     grip: bool | None = None  # the jaws close or open, while the arm keeps still
     part: int | None = None  # that they must close on
     opens: bool = False  # the jaws open on the way
+    lands: frozenset[Meeting] = frozenset()  # touches on which it may come to rest short of its goal
 
 
 Stages = tuple[Stage, ...]

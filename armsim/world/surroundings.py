@@ -80,13 +80,20 @@ class Surroundings(Shared):
 
     def landing(self, part: int, box: Box) -> Box | None:
         """Where it comes to rest, straight below and flat on a face. None if nothing is beneath."""
-        level, count = box.levelled(), len(self.world.obstacles)
         if not self.falls:
             return box
-        others = [*self.solids[:count], *(self.boxes[p] for p in self._resting() if p != part)]
-        floor = -math.inf if self.world.floor is None else self.world.floor
-        height = max([floor, *(solid.top_under(level) for solid in others)])
+        level = box.levelled()
+        height = max(self.tops_under(part, level))
         return level.standing_on(height) if height > -math.inf else None
+
+    def tops_under(self, part: int, box: Box) -> list[float]:
+        """The height of the floor, and then of each solid. -inf for one that is not beneath the box."""
+        count = len(self.world.obstacles)
+        tops = [
+            -math.inf if index - count in (part, self.held) else solid.top_under(box)
+            for index, solid in enumerate(self.solids)
+        ]
+        return [-math.inf if self.world.floor is None else self.world.floor, *tops]
 
     def _with(self, part: int, box: Box) -> "Surroundings":
         return replace(self, boxes=(*self.boxes[:part], box, *self.boxes[part + 1 :]))

@@ -108,7 +108,7 @@ def test_poses_and_bodies_agree_with_pinocchio(read):
 def test_the_arm_ends_at_the_tool_and_not_in_a_finger(read, end, tip):
     arm = read(robot(ARM, end))
     assert (arm.tip_name, names(arm)) == (tip, ["A", "B"])
-    assert noted(arm, f"The tip is {tip}.")
+    assert noted(arm, f'The tip is the link "{tip}".')
 
 
 def test_a_joint_that_turns_the_gripper_is_part_of_the_arm(read):

@@ -17,6 +17,8 @@ from armsim.scene.scene import Scene
 from armsim.scene.validation import context_of
 from armsim.units import UNITS, number
 
+_TOO_LONG_FOR_A_HOBBY = 10.0  # m
+
 
 def load_scene(source: Named, *, tip: str | None = None, xacro: bool = False) -> Scene:
     """`source` is a scene's file, a URDF, a bundled scene's name, or link lengths. Raises SceneError.
@@ -57,6 +59,8 @@ def build_scene(source: Source, steps: StepReader | None = None) -> Scene:
     )
     try:
         context = context_of(scene.arm)._replace(folder=source.folder)
+        if "units" not in source.table and not design.robot:
+            scene = replace(scene, notes=notes + _units_warning(scene, place / "arm" / "links"))
         if "start" in top.arm:
             at = place / "arm" / "start"
             start = read_value("start", top.arm["start"], keys_of(ArmTable)["start"].key, at, context)
@@ -74,6 +78,14 @@ def build_scene(source: Source, steps: StepReader | None = None) -> Scene:
     except InputError as error:
         raise (place / "arm").error(str(error)) from None
     return scene
+
+
+def _units_warning(scene: Scene, place: Place) -> tuple[str, ...]:
+    reach = scene.arm.reach
+    if reach < _TOO_LONG_FOR_A_HOBBY or not any(spec.motor or spec.servo for spec in scene.specs):
+        return ()
+    mend = 'If its lengths are in mm or cm, put units = "mm" or "cm" at the top.'
+    return (str(place.error(f"the arm is {number(reach, 1)} m long. {mend}")),)
 
 
 def _lesson(table: dict[str, Any], place: Place, context: Context) -> Lesson:

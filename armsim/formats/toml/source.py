@@ -64,7 +64,8 @@ def _find(named: Named) -> Source:
     if name.lower().removesuffix(".toml") in bundled:
         raise SceneError(name, f"there is no such file. For the bundled scene, write {path.stem.lower()}.")
     if not path.suffix and len(path.parts) <= 1 and not os.path.exists(name):  # noqa: PTH110
-        with_suffix = [file.name for file in Path().glob("*.*") if file.stem == name]
+        files = (name + suffix for suffix in (".toml", ".urdf", ".xacro"))
+        with_suffix = list(filter(os.path.isfile, files))[:1]
         raise SceneError(
             shown(name), f"no file or bundled scene has this name. {suggestion(name, with_suffix or bundled)}"
         )

@@ -10,6 +10,7 @@ from armsim.keys import Context
 from armsim.scene.commands import Pick
 from armsim.scene.scene import Scene
 from armsim.world.gaps import FLOOR, gaps_in
+from armsim.world.shapes import Box
 from armsim.world.world import World
 
 MOST_THINGS = 200
@@ -32,6 +33,20 @@ def read_world(table: dict[str, Any], place: Place, context: Context) -> World:
     return world
 
 
+def _buried(scene: Scene, place: Place) -> list[str]:
+    """The first thing that the floor's height is plainly wrong for."""
+    world, touch = scene.world, scene.surroundings.touch
+    if world.floor is None:
+        return []
+    tops = [obstacle.shape.corners[:, -1].max() + obstacle.shape.rounding for obstacle in world.obstacles]
+    heights = [*tops, *(Box.between(part.box).bottom for part in world.parts)]
+    for name, height in zip([*world.obstacle_names, *world.part_names], heights, strict=True):
+        if height + touch < world.floor:
+            problem = f"{shown(name)} is below the floor. Lower the floor, or move that up."
+            return [str((place / "floor").error(problem))]
+    return []
+
+
 def fitted_to_world(scene: Scene, place: Place) -> Scene:
     """With notes on what was assumed."""
     names = scene.world.part_names
@@ -51,6 +66,7 @@ def fitted_to_world(scene: Scene, place: Place) -> Scene:
         notes.append(
             str(at.error(f"{fault}, so the arm starts from {pose} instead. Give a start that is clear."))
         )
+    notes += _buried(scene, place / "world")
     if scene.design.robot and all(spec.radius is None for spec in scene.specs):
         problem = (
             f"for collisions, each link is a rod of radius {scene.arm.unit.length(scene.radii[0])} "

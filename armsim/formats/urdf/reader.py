@@ -80,7 +80,9 @@ def read_robot(path: Path, tip: str | None = None, xacro: bool = False) -> Robot
     links, fingers = list(root.walk()), find_fingers(root)
     if end is None:
         end = choose_tip(root, fingers)
-        notes.insert(0, f"The tip is {end.name}. Choose another link with --tip, or with tip = in a scene.")
+        notes.insert(
+            0, f'The tip is the link "{end.name}". Choose another with --tip, or with tip = in a scene.'
+        )
     if loose := [other.name for other in roots if other is not root]:
         notes.append(f"Links that are not joined to {root.name} are left out: {listed(loose)}.")
     driven = _driven_links(links, end, notes)
