@@ -1,4 +1,3 @@
-import control
 import numpy as np
 import pytest
 
@@ -10,6 +9,8 @@ from tests.simulation.scenes import ROD, ROD_INERTIA, rod, scene_of
 @pytest.mark.parametrize("goal", [40, -40])
 @pytest.mark.parametrize(("kp", "ki", "kd"), [(2, 0, 0.3), (2, 1.5, 0.6), (1, 0, 0.9)])
 def test_a_linear_step_agrees_with_python_control(kp, ki, kd, goal):
+    import control  # slow, so only the worker that needs it pays
+
     steps = {"joints": [goal], "watch": 12}
     (metrics,) = armsim.run(scene_of(rod(kp, ki, kd), steps, gravity=0, profile="step")).steps[0].metrics
     # D acts on the angle alone, so it is missing from the numerator.
