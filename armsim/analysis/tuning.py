@@ -13,10 +13,10 @@ from armsim.control.gains import BANDWIDTH, model_gains
 from armsim.control.metrics import SMALLEST_MOVE
 from armsim.control.pid import Gains
 from armsim.dynamics.integrator import DT, ticks_in
+from armsim.planning.forecast import forecast
 from armsim.scene.commands import MoveJoints
 from armsim.scene.scene import Scene
 from armsim.simulation.diagnosis import weak_motor
-from armsim.simulation.forecast import forecast
 from armsim.simulation.simulation import Simulation
 from armsim.units import significant
 from armsim.world.world import World

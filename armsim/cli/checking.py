@@ -7,10 +7,10 @@ from armsim.cli.opening import open_scene
 from armsim.cli.output import table, warn
 from armsim.errors import InputError, suggestion
 from armsim.hardware.wiring import Wiring
+from armsim.planning.forecast import forecast
 from armsim.resources import bundled_scenes, scene_descriptions
 from armsim.scene.commands import Draw
 from armsim.simulation.diagnosis import weak_motor
-from armsim.simulation.forecast import forecast
 from armsim.units import plural
 
 

@@ -12,9 +12,9 @@ from armsim.cli.opening import open_scene
 from armsim.cli.output import progress_bar, table, warn
 from armsim.errors import InputError, one_line
 from armsim.hardware.board import PERIOD
+from armsim.hardware.dry_run import Unsafe, dry_run
 from armsim.hardware.ports import list_ports
 from armsim.hardware.real_arm import RealArm, board_on
-from armsim.hardware.rehearsal import Unsafe, rehearse
 from armsim.hardware.wiring import Wiring
 from armsim.units import angle_text, number
 
@@ -40,7 +40,7 @@ def drive(options: Namespace) -> int:
         return 0
     try:
         with progress_bar("Checking") as progress:
-            angles, reports = rehearse(wiring, board.widths, progress)
+            angles, reports = dry_run(wiring, board.widths, progress)
     except Unsafe as unsafe:
         warn(str(unsafe))
         return 1

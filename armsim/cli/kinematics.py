@@ -11,13 +11,13 @@ from armsim.cli.opening import open_scene
 from armsim.cli.output import plain, print_json, table, warn
 from armsim.cli.report import meeting_json
 from armsim.errors import InputError, SceneError
-from armsim.kinematics.aims import AUTO, Aim, fixed_phi
 from armsim.kinematics.arm import Arm
 from armsim.kinematics.explain import explain_ik
+from armsim.kinematics.ik.targets import AUTO, Aim, fixed_phi
 from armsim.kinematics.vectors import from_rpy, to_rpy
 from armsim.scene.scene import Scene
 from armsim.units import angle_text, fixed, number, plural, pose_text
-from armsim.world.gaps import Meeting, gaps_in
+from armsim.world.distances import ContactPair, distance_table
 
 _MOST_LISTED = 8  # of the solutions that a search finds
 _IN_LINE = math.sin(math.radians(1))
@@ -88,13 +88,13 @@ def _described(arm: Arm, pose: Pose) -> dict[str, Any]:
     return solution | ({"phi": plain(math.degrees(arm.phi(pose)))} if arm.takes_phi else {})
 
 
-def _collisions(scene: Scene, point: Point, poses: list[Pose]) -> list[Meeting | None]:
+def _collisions(scene: Scene, point: Point, poses: list[Pose]) -> list[ContactPair | None]:
     if not scene.world.is_solid:
         return [None] * len(poses)
-    return [gaps_in(scene.surroundings.reaching(pose, point)).collision(pose) for pose in poses]
+    return [distance_table(scene.environment.reaching(pose, point)).collision(pose) for pose in poses]
 
 
-def _solution_table(arm: Arm, poses: list[Pose], meetings: list[Meeting | None]) -> str:
+def _solution_table(arm: Arm, poses: list[Pose], pairs: list[ContactPair | None]) -> str:
     joints = range(1, arm.joint_count + 1)
     heads = [f"{'d' if slides else 'θ'}{j}" for j, slides in zip(joints, arm.sliding, strict=True)]
     rows = [["", *heads, *["φ"] * arm.takes_phi, *(f"servo {j}" for j in joints if arm.servos)]]
@@ -114,9 +114,9 @@ def _solution_table(arm: Arm, poses: list[Pose], meetings: list[Meeting | None])
                 *(f"{fixed(math.degrees(a), 4)}°" for a in angles),
             ]
         )
-    if not any(meetings):
+    if not any(pairs):
         return table(rows)
-    marks = ["", *(f"collides: {meeting.told('is in')}" if meeting else "free" for meeting in meetings)]
+    marks = ["", *(f"collides: {pair.describe('is in')}" if pair else "free" for pair in pairs)]
     return table([[*row, mark] for row, mark in zip(rows, marks, strict=True)], left=(0, len(rows[0])))
 
 
@@ -162,16 +162,12 @@ def ik(options: Namespace) -> int:
     result: dict[str, Any] = {"reachable": bool(poses), "units": unit.name}
     if poses:
         result["solutions"], best = [_described(arm, pose) for pose in poses], poses[0]
-        meetings = _collisions(scene, point, poses)
-        for solution, meeting in (
-            zip(result["solutions"], meetings, strict=True) if scene.world.is_solid else ()
-        ):
-            solution |= {"collides": bool(meeting)} | (
-                {"collision": meeting_json(meeting)} if meeting else {}
-            )
+        pairs = _collisions(scene, point, poses)
+        for solution, pair in zip(result["solutions"], pairs, strict=True) if scene.world.is_solid else ():
+            solution |= {"collides": bool(pair)} | ({"collision": meeting_json(pair)} if pair else {})
         lines = [
             f"{unit.point(point, 2)}: {plural(len(poses), 'solution')}",
-            _solution_table(arm, poses, meetings),
+            _solution_table(arm, poses, pairs),
         ]
         lines += _remarks(scene, point, aim, poses)
     else:

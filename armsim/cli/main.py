@@ -14,7 +14,7 @@ from armsim import __version__
 from armsim.cli.output import warn
 from armsim.cli.process import ReaderLeft, safe_streams, stopping_tidily
 from armsim.errors import ArmsimError, InputError, SceneError, suggestion
-from armsim.kinematics.aims import AUTO
+from armsim.kinematics.ik.targets import AUTO
 from armsim.resources import bundled_scenes
 from armsim.simulation.log import DEFAULT_RATE
 

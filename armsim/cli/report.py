@@ -13,7 +13,7 @@ from armsim.kinematics.arm import Arm
 from armsim.simulation.activities import StepReport
 from armsim.simulation.runner import Played
 from armsim.units import KG_CM_PER_NM, figures, plural
-from armsim.world.gaps import Meeting
+from armsim.world.distances import ContactPair
 
 _IN_DEGREES = ("overshoot", "steady_state_error", "peak_speed", "max_speed")
 
@@ -46,8 +46,8 @@ def _step_json(report: StepReport, arm: Arm) -> dict[str, Any]:
     return step
 
 
-def meeting_json(meeting: Meeting) -> dict[str, Any]:
-    return {"link": meeting.link, "with": meeting.thing} | ({"part": meeting.part} if meeting.part else {})
+def meeting_json(pair: ContactPair) -> dict[str, Any]:
+    return {"link": pair.link, "with": pair.thing} | ({"part": pair.part} if pair.part else {})
 
 
 def report_json(played: Played) -> dict[str, Any]:
@@ -73,10 +73,10 @@ def report_json(played: Played) -> dict[str, Any]:
         "joint_names": arm.joint_names,
         "parts": {
             name: plain(np.array(centre) / unit.metres)
-            for name, centre in simulation.loop.around.centres(simulation.joints).items()
+            for name, centre in simulation.loop.environment.centres(simulation.joints).items()
         },
         "collisions": [
-            {"time": plain(time), **meeting_json(meeting)} for time, meeting in simulation.loop.collisions
+            {"time": plain(time), **meeting_json(pair)} for time, pair in simulation.loop.collisions
         ],
         "sizing": sizing_json(simulation.scene),
     }
@@ -144,7 +144,7 @@ def report_text(played: Played) -> str:
         f"in {simulation.time:.2f} s. The tip is at {arm.unit.point(simulation.tip)}, "
         f"and the joints at {arm.pose_text(arm.principal(simulation.joints))}."
     )
-    centres = simulation.loop.around.centres(simulation.joints)
+    centres = simulation.loop.environment.centres(simulation.joints)
     parts = "\n".join(f'The centre of "{name}" ends at {arm.unit.point(at)}.' for name, at in centres.items())
     sections = [
         *_steps_text(simulation.reports, arm),

@@ -9,10 +9,10 @@ import numpy as np
 
 from armsim.arrays import Array, Pose
 from armsim.dynamics.body import Body
-from armsim.dynamics.impulses import dot
+from armsim.dynamics.gauss_seidel import dot
 from armsim.dynamics.integrator import DT, State, Stepper, Wall, stopped
-from armsim.world.gaps import Meeting, gaps_in
-from armsim.world.surroundings import Surroundings
+from armsim.world.distances import ContactPair, distance_table
+from armsim.world.environment import Environment
 
 _PIECES = 4
 _NUDGE = 1e-7  # rad, for the slope of each gap
@@ -23,31 +23,31 @@ _HORIZON = 0.25  # of the reach
 
 class Collision(NamedTuple):
     time: float
-    meeting: Meeting
+    pair: ContactPair
 
 
 class Contacts:
     """Walls are taken before a step, where the arm is still outside, so nothing is too thin to stop it."""
 
-    def __init__(self, around: Surroundings) -> None:
+    def __init__(self, environment: Environment) -> None:
         self.tick = 0
         self.collisions: list[Collision] = []
-        self.meant: frozenset[Meeting] = frozenset()  # touches that are part of the plan
-        self.lands: frozenset[Meeting] = frozenset()  # those of them that may end a move early
-        self.pressed: dict[Meeting, int] = {}  # what is being touched, and the tick of the last push
-        self.surround(around)
+        self.allowed: frozenset[ContactPair] = frozenset()  # touches that are part of the plan
+        self.landings: frozenset[ContactPair] = frozenset()  # those of them that may end a move early
+        self.pressed: dict[ContactPair, int] = {}  # what is being touched, and the tick of the last push
+        self.set_environment(environment)
 
-    def surround(self, around: Surroundings) -> None:
-        self.gaps = gaps_in(around, _PIECES)
-        self._levers: list[float] = self.gaps.levers.max(axis=1).tolist()
-        self._near = min(around.touch, float(self.gaps.radii.min()) / 2)
-        self._anchor: Pose = around.arm.zero_pose
+    def set_environment(self, environment: Environment) -> None:
+        self.distances = distance_table(environment, _PIECES)
+        self._motion_bounds: list[float] = self.distances.motion_bounds.max(axis=1).tolist()
+        self._near = min(environment.touch, float(self.distances.radii.min()) / 2)
+        self._anchor: Pose = environment.arm.zero_pose
         self._allowance = -1.0  # how far the arm may move from the anchor before the next look
-        self._walls: dict[Wall, Meeting] = {}
+        self._walls: dict[Wall, ContactPair] = {}
 
     @property
-    def pressing(self) -> Meeting | None:
-        return next((meeting for meeting, tick in self.pressed.items() if self.tick - tick < 20), None)
+    def pressing(self) -> ContactPair | None:
+        return next((pair for pair, tick in self.pressed.items() if self.tick - tick < 20), None)
 
     def guarding(self, body: Body, free_step: Stepper) -> Stepper:
         count = len(body.links)
@@ -59,44 +59,44 @@ class Contacts:
                 self._look(state[:count], self._motion(after, state))
             if any(dot(wall.row, after) < wall.floor for wall in self._walls):
                 after, hit = stopped(body, after, list(self._walls), state[:count])
-                for meeting in filter(None, map(self._walls.get, hit)):
-                    if meeting not in self.pressed:
+                for pair in filter(None, map(self._walls.get, hit)):
+                    if pair not in self.pressed:
                         self._allowance = -1.0  # look again, for its friction
-                        self.collisions += [Collision(self.tick * DT, meeting)] * (meeting not in self.meant)
-                    self.pressed[meeting] = self.tick
+                        self.collisions += [Collision(self.tick * DT, pair)] * (pair not in self.allowed)
+                    self.pressed[pair] = self.tick
             return after
 
         return step
 
     def _motion(self, pose: Sequence[float], other: Sequence[float]) -> float:
         """The most that any point of the arm can move between them."""
-        total: float = sum(map(mul, self._levers, map(abs, map(sub, pose, other))))
+        total: float = sum(map(mul, self._motion_bounds, map(abs, map(sub, pose, other))))
         return total
 
     def _look(self, pose: Pose, motion: float) -> None:
-        gaps, arm, at = self.gaps, self.gaps.arm, np.array(pose)
+        distances, arm, at = self.distances, self.distances.arm, np.array(pose)
         within = 2 * (motion + self._near)
         poses = np.vstack([at, at + np.diag(_NUDGE * arm.levers)])
-        tables = gaps.table(poses, max(2 * within, 0.0 if self._walls else _HORIZON * arm.reach))
+        tables = distances.table(poses, max(2 * within, 0.0 if self._walls else _HORIZON * arm.reach))
         near = tables[0] < within
         self._anchor, self._walls = pose, {}
         self._allowance = self._near if near.any() else min(float(tables[0].min()), math.pi * arm.reach) / 2
         touched = set()
         for capsule, thing in np.argwhere(near).tolist():
-            gap, meeting = float(tables[0, capsule, thing]), gaps.meeting(capsule, thing)
+            gap, pair = float(tables[0, capsule, thing]), distances.pair(capsule, thing)
             row = (tables[1:, capsule, thing] - gap) / (_NUDGE * arm.levers)
             slope = float(np.linalg.norm(row * arm.levers))
-            if gap < gaps.around.touch:
-                touched.add(meeting)
+            if gap < distances.environment.touch:
+                touched.add(pair)
             if slope > _LEAST_SLOPE * arm.reach:
-                along = self._tangents(poses, capsule, row) if meeting in self.pressed else ()
+                along = self._tangents(poses, capsule, row) if pair in self.pressed else ()
                 floor = float(row @ at) - max(gap, -_EASING * slope)
-                self._walls[Wall(tuple(row.tolist()), floor, along)] = meeting
-        self.pressed = {meeting: tick for meeting, tick in self.pressed.items() if meeting in touched}
+                self._walls[Wall(tuple(row.tolist()), floor, along)] = pair
+        self.pressed = {pair: tick for pair, tick in self.pressed.items() if pair in touched}
 
     def _tangents(self, poses: Array, capsule: int, row: Array) -> tuple[Pose, ...]:
         """For each direction along the surface, how fast the joints slide that capsule's end."""
-        ends = self.gaps.hull.ends(poses)[1][:, :, capsule]
-        jacobian = (ends[:, 1:] - ends[:, :1]) / (_NUDGE * self.gaps.arm.levers)
+        ends = self.distances.model.ends(poses)[1][:, :, capsule]
+        jacobian = (ends[:, 1:] - ends[:, :1]) / (_NUDGE * self.distances.arm.levers)
         normal = np.linalg.lstsq(jacobian.T, row, rcond=1e-4)[0]
         return tuple(map(tuple, (np.linalg.svd(normal[None])[2][1:] @ jacobian).tolist()))

@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from armsim.dynamics.body import Body
-from armsim.dynamics.impulses import Row
+from armsim.dynamics.gauss_seidel import Row
 from armsim.dynamics.model import Model
 from armsim.kinematics.vectors import solve_symmetric
 from armsim.unroll import Function, Scalar, Unrolled

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from armsim.arrays import Pose
 from armsim.dynamics.body import Body
 from armsim.dynamics.forward import accelerator, mobility_of
-from armsim.dynamics.impulses import Impulse, dot, resolve
+from armsim.dynamics.gauss_seidel import Impulse, dot, resolve
 from armsim.kinematics.limits import Limits
 from armsim.unroll import Scalar, Unrolled, call
 

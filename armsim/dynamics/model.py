@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
 
-from armsim.dynamics.equations import mass_matrix, newton_euler
 from armsim.dynamics.inertia import Inertia
+from armsim.dynamics.newton_euler import mass_matrix, newton_euler
 from armsim.kinematics import vectors as v
 from armsim.kinematics.chain import Chain
 from armsim.unroll import Scalar, Unrolled

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from armsim.errors import OutputError
 from armsim.export import figure, tables
 from armsim.files import check_output
-from armsim.hardware.rehearsal import first_mishap, first_problem
+from armsim.hardware.dry_run import first_mishap, first_problem
 from armsim.scene.scene import Scene
 from armsim.simulation.log import DEFAULT_RATE, Log
 from armsim.simulation.runner import Played, Progress, play

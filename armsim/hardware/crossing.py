@@ -7,13 +7,13 @@ import numpy as np
 from armsim.arrays import Array, Pose
 from armsim.dynamics.integrator import DT, ticks_in
 from armsim.hardware.board import PERIOD
-from armsim.hardware.rehearsal import Unsafe
+from armsim.hardware.dry_run import Unsafe
 from armsim.motion.profiles import Hold, Trajectory, smooth_move
+from armsim.planning.avoidance import plan_avoiding
+from armsim.planning.incremental import Incremental
+from armsim.planning.moves import Plan
 from armsim.scene.commands import MoveJoints
 from armsim.scene.scene import MOST_SECONDS
-from armsim.simulation.detours import plan_detour
-from armsim.simulation.jobs import Job
-from armsim.simulation.planner import Plan
 from armsim.simulation.simulation import Simulation
 
 _SLOWER = 2  # than a planned move
@@ -24,12 +24,14 @@ class Crossing:
 
     def __init__(self, simulation: Simulation, start: Pose) -> None:
         self.start, self.goal, self._body = start, simulation.setpoints, simulation.loop.body
-        self._search: Job[Plan] | None = None
-        if (around := simulation.loop.around).world.is_solid:
+        self._search: Incremental[Plan] | None = None
+        if (environment := simulation.loop.environment).world.is_solid:
             # The gripper may be around a part at either end.
             for end in (start, self.goal):
-                around = around.straddling(around.straddled.union(around.parts_at(around.arm.tip_point(end))))
-            self._search = Job(plan_detour, self._body, around, MoveJoints(self.goal), start)
+                environment = environment.straddling(
+                    environment.straddled.union(environment.parts_at(environment.arm.tip_point(end)))
+                )
+            self._search = Incremental(plan_avoiding, self._body, environment, MoveJoints(self.goal), start)
 
     def poses(self) -> Array | None:
         """(N, n), a period apart. None while it is still searching. Raises Unsafe if there is no way."""

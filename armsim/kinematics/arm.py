@@ -11,17 +11,16 @@ from numpy.typing import ArrayLike
 
 from armsim.arrays import Array, Point, Pose
 from armsim.errors import InputError, Unreachable
-from armsim.kinematics.aims import AUTO, Aim, Elbow, Goal, Wrist, fixed_phi
-from armsim.kinematics.closed_form import ClosedForm
 from armsim.kinematics.geometry import Geometry
+from armsim.kinematics.ik.multistart import Multistart
+from armsim.kinematics.ik.protocol import ClosedFormSolver, IKSolver
+from armsim.kinematics.ik.targets import AUTO, Aim, Elbow, Goal, Wrist, fixed_phi, is_bent, is_fixed, side_of
+from armsim.kinematics.ik.turntable_shape import TurntableShape
 from armsim.kinematics.limits import wrap
-from armsim.kinematics.search import Search
-from armsim.kinematics.turntable import TurntableShape
 
 
 class Arm(Geometry):
-    takes_phi = False  # whether the tool's direction can be chosen as well as the tip's place
-    closed_form: ClosedForm | None = None
+    closed_form: ClosedFormSolver | None = None
     shape: TurntableShape | None = None
 
     def yaw(self, pose: Sequence[float]) -> float:
@@ -61,17 +60,17 @@ class Arm(Geometry):
         return self.closed_form.bend(pose) if self.closed_form else 0.0
 
     def elbow(self, pose: Sequence[float]) -> Elbow:
-        return "up" if math.sin(self.bend(pose)) < -1e-9 else "down"
+        return side_of(self.bend(pose))
 
     def is_bent(self, pose: Sequence[float]) -> bool:
         """False when stretched or folded, where the two elbows meet."""
-        return abs(math.sin(self.bend(pose))) > 1e-6
+        return is_bent(self.bend(pose))
 
     @cached_property
-    def search(self) -> Search:
-        return Search(self)
+    def search(self) -> Multistart:
+        return Multistart(self, self.bend)
 
-    def formulas_for(self, aim: Aim) -> ClosedForm | None:
+    def formulas_for(self, aim: Aim) -> ClosedFormSolver | None:
         """None where this kind of target takes a search."""
         form = self.closed_form
         return (
@@ -79,6 +78,12 @@ class Arm(Geometry):
             if form and not isinstance(aim, tuple) and (form.takes_phi or fixed_phi(aim) is None)
             else None
         )
+
+    def _solver_for(self, aim: Aim) -> IKSolver:
+        return self.formulas_for(aim) or self.search
+
+    def _polish(self, point: Point, aim: Aim, pose: Pose) -> Pose:
+        return self.search.polish(point, aim, pose)
 
     def check_aim(self, aim: Aim) -> None:
         if isinstance(aim, tuple) and self.dimensions == 2:
@@ -96,24 +101,17 @@ class Arm(Geometry):
         `most`.
         """
         self.check_aim(phi)
-        if form := self.formulas_for(phi):
-            return form.solutions(point, phi, near, elbow)
-        return self.search.solutions(point, phi, near, elbow, most)
+        return self._solver_for(phi).solutions(point, phi, near, elbow, most)
 
     def fallback(self, point: Point, phi: Aim, near: Pose, elbow: Elbow | None = None) -> Goal:
         """The nearest pose to a target that has no solution, and the reason. The place comes before φ."""
-        return (self.formulas_for(phi) or self.search).fallback(point, phi, near, elbow)
+        return self._solver_for(phi).fallback(point, phi, near, elbow)
 
     def nearest(self, point: Point, phi: Aim, near: Pose) -> Goal:
         """As `fallback`, but where only φ is at fault, φ is kept and the tip gives way."""
         goal, held = self.fallback(point, phi, near), None
-        if math.dist(self.tip_point(goal.pose), point) <= self.tolerance and phi is not None and phi != AUTO:
-            form, angle = self.formulas_for(phi), fixed_phi(phi)
-            held = (
-                form.nearest_at(point, angle, near)
-                if form and angle is not None
-                else self.search.holding(point, phi, near)
-            )
+        if math.dist(self.tip_point(goal.pose), point) <= self.tolerance and is_fixed(phi):
+            held = self._solver_for(phi).nearest_at(point, phi, near)
         return goal._replace(pose=held or goal.pose)
 
     def solve(self, point: Point, near: Pose, phi: Aim = None, elbow: Elbow | None = None) -> Goal:
@@ -173,7 +171,7 @@ class Arm(Geometry):
             shapes = " or ".join(f"(N, {width})" for width in widths)
             raise InputError(f"the targets have shape {array.shape}, but this arm takes {shapes}.")
         with np.errstate(invalid="ignore", over="ignore"):
-            solver = self.formulas_for(0.0 if array.shape[1] > size else None) or self.search
+            solver = self._solver_for(0.0 if array.shape[1] > size else None)
             return solver.batch(array, self.zero_pose)
 
 

@@ -11,11 +11,11 @@ from armsim.errors import InputError, suggestion
 from armsim.kinematics import chain as chains
 from armsim.kinematics import vectors as v
 from armsim.kinematics.chain import Chain, Joint
-from armsim.kinematics.closed_form import ClosedForm
+from armsim.kinematics.ik.protocol import ClosedFormSolver
+from armsim.kinematics.ik.turntable_shape import turntable_shape
 from armsim.kinematics.joints import Ranges
 from armsim.kinematics.servos import Servo
 from armsim.kinematics.spatial import SpatialArm
-from armsim.kinematics.turntable import turntable_shape
 from armsim.kinematics.vectors import Transform
 
 CONVENTIONS = ("standard", "modified")
@@ -127,7 +127,7 @@ class DHArm(SpatialArm):
         return f"DHArm({[tuple(row) for row in self.rows]})"
 
     @property
-    def turntable(self) -> ClosedForm:
+    def turntable(self) -> ClosedFormSolver:
         if self.closed_form is None:
             raise InputError("this DH table is not a turntable that carries two or three links.")
         return self.closed_form

@@ -6,12 +6,12 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from armsim.arrays import Point, Pose
-from armsim.kinematics.aims import Aim, fixed_phi
 from armsim.kinematics.arm import Arm
-from armsim.kinematics.closed_form import ClosedForm
+from armsim.kinematics.ik.protocol import ClosedFormSolver
+from armsim.kinematics.ik.targets import Aim, fixed_phi
+from armsim.kinematics.ik.turntable import TurntableSolver
+from armsim.kinematics.ik.two_link import two_link
 from armsim.kinematics.limits import wrap
-from armsim.kinematics.turntable_form import TurntableSolver
-from armsim.kinematics.two_link import two_link
 from armsim.units import angle_text, number
 
 _BY_SEARCH = (
@@ -174,7 +174,7 @@ def _face(
     return reach, shape.sign * height, heading
 
 
-def _forbidden(arm: Arm, form: ClosedForm, point: Point, phi: float | None) -> list[Line]:
+def _forbidden(arm: Arm, form: ClosedFormSolver, point: Point, phi: float | None) -> list[Line]:
     """Which of the postures that `explain_ik` works out the limits rule out."""
     if isinstance(form, TurntableSolver):
         shape = form.shape

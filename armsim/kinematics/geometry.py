@@ -18,6 +18,7 @@ from armsim.unroll import Scalar, Unrolled
 
 class Geometry(Joints):
     dimensions: int
+    takes_phi = False  # whether the tool's direction can be chosen as well as the tip's place
 
     def unrolled(
         self, read: Callable[[Chain, list[v.Transform]], Sequence[Scalar]]

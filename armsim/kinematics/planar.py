@@ -9,14 +9,14 @@ from numpy.typing import ArrayLike
 
 from armsim.arrays import Array, Pose
 from armsim.errors import InputError
-from armsim.kinematics.aims import Aim
 from armsim.kinematics.arm import Arm
 from armsim.kinematics.chain import MOST_JOINTS, Chain, Joint
-from armsim.kinematics.flat import FlatForm
+from armsim.kinematics.ik.fast_path import PLAIN, FastPath, planar_fast_path
+from armsim.kinematics.ik.planar import PlanarSolver
+from armsim.kinematics.ik.planar_chain import PlanarChain
+from armsim.kinematics.ik.targets import Aim
 from armsim.kinematics.joints import Ranges
-from armsim.kinematics.quick import PLAIN, Quick, quick_planar
 from armsim.kinematics.servos import Heading, Servo
-from armsim.kinematics.solver import PlanarSolver
 from armsim.kinematics.vectors import Transform, Z
 
 
@@ -53,12 +53,12 @@ class PlanarArm(Arm):
             raise InputError(f"the lengths {list(self.lengths)} must all be finite and above 0.")
         super().__init__(_chain(self.lengths), sum(self.lengths), [Heading(0)] * count, limits, servos, unit)
         self.takes_phi = count >= 3
-        self.solver = PlanarSolver(self.lengths, self.limits, self.tolerance)
-        self.closed_form = FlatForm(self.solver, self.unit) if count <= 3 else None
+        self.solver = PlanarChain(self.lengths, self.limits, self.tolerance)
+        self.closed_form = PlanarSolver(self.solver, self.unit) if count <= 3 else None
 
     @cached_property
-    def _quick(self) -> Quick:
-        return quick_planar(self.lengths, self.limits)
+    def _fast_path(self) -> FastPath:
+        return planar_fast_path(self.lengths, self.limits)
 
     def __repr__(self) -> str:
         return f"PlanarArm({list(self.lengths)})"
@@ -77,8 +77,8 @@ class PlanarArm(Arm):
         """
         if near is None and isinstance(x, PLAIN) and isinstance(y, PLAIN):
             if not self.takes_phi:
-                if phi is None and (found := self._quick(float(x), float(y))):
+                if phi is None and (found := self._fast_path(float(x), float(y))):
                     return found
             elif isinstance(phi, PLAIN) and -9 < phi < 9:
-                return self._quick(float(x), float(y), float(phi)) or self._ik((x, y), phi, near)
+                return self._fast_path(float(x), float(y), float(phi)) or self._ik((x, y), phi, near)
         return self._ik((x, y), phi, near)

@@ -11,14 +11,14 @@ from armsim.arrays import Array, Pose
 from armsim.errors import InputError
 from armsim.kinematics import chain as chains
 from armsim.kinematics import vectors as v
-from armsim.kinematics.aims import Aim
 from armsim.kinematics.arm import Arm
 from armsim.kinematics.chain import Chain
+from armsim.kinematics.ik.fast_path import PLAIN, FastPath, turntable_fast_path
+from armsim.kinematics.ik.targets import Aim
+from armsim.kinematics.ik.turntable import TurntableSolver
+from armsim.kinematics.ik.turntable_shape import TurntableShape, turntable_shape
 from armsim.kinematics.joints import Ranges
-from armsim.kinematics.quick import PLAIN, Quick, quick_turntable
 from armsim.kinematics.servos import Heading, Servo
-from armsim.kinematics.turntable import TurntableShape, turntable_shape
-from armsim.kinematics.turntable_form import TurntableSolver
 
 
 def _size(chain: Chain) -> float:
@@ -67,11 +67,11 @@ class SpatialArm(Arm):
                     headings[joint] = Heading(1, shape.sign * sum(shape.offsets[1 : joint + 1]), shape.sign)
         super().__init__(self.chain, self.reach, headings, limits, servos, unit)
         self.shape, self.takes_phi = shape, count >= 4
-        self.closed_form = TurntableSolver(self, shape) if shape else None
+        self.closed_form = TurntableSolver(self, shape, self._polish) if shape else None
 
     @cached_property
-    def _quick(self) -> Quick:
-        return quick_turntable(self.shape, self.limits)
+    def _fast_path(self) -> FastPath:
+        return turntable_fast_path(self.shape, self.limits)
 
     def __repr__(self) -> str:
         return f"<arm of {', '.join(self.joint_names)}>"
@@ -106,7 +106,7 @@ class SpatialArm(Arm):
             and isinstance(y, PLAIN)
             and isinstance(z, PLAIN)
             and (phi is None or (isinstance(phi, PLAIN) and -9 < phi < 9))
-            and (found := self._quick(float(x), float(y), float(z), None if phi is None else float(phi)))
+            and (found := self._fast_path(float(x), float(y), float(z), None if phi is None else float(phi)))
         ):
             return found
         if rotation is not None and phi is not None:

@@ -10,10 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armsim.arrays import Array, Range
+from armsim.kinematics.ik.active_set import Pin, Welded, edge_pins, weld
+from armsim.kinematics.ik.planar_chain import PlanarChain
+from armsim.kinematics.ik.turntable_shape import TurntableShape
 from armsim.kinematics.limits import Limits
-from armsim.kinematics.pinned import Pin, Welded, edge_pins, weld
-from armsim.kinematics.solver import PlanarSolver
-from armsim.kinematics.turntable import TurntableShape
 
 _STEP = math.radians(1.5)  # between the points of an arc
 
@@ -30,7 +30,7 @@ def _xy(points: NDArray[np.complex128]) -> Array:
     return np.column_stack([points.real, points.imag])
 
 
-def planar_region(solver: PlanarSolver) -> list[Array]:
+def planar_region(solver: PlanarChain) -> list[Array]:
     """(k, 2) polygons. For one link, the single result is the arc that the tip follows.
 
     Three links reach a point either at every φ, or with a limit met or the elbow straight or folded.
@@ -50,7 +50,7 @@ def planar_region(solver: PlanarSolver) -> list[Array]:
     return [polygon for chain in chains if chain for polygon in _two_body_region(chain, limits)]
 
 
-def _swept_region(solver: PlanarSolver) -> list[Array]:
+def _swept_region(solver: PlanarChain) -> list[Array]:
     """For a long chain, on a polar grid: from the tip inwards, each joint sweeps what those beyond it
     reach.
     """
@@ -128,7 +128,7 @@ def sector(inner: float, outer: float, low: float, high: float) -> list[Array]:
     return [_xy(np.concatenate([outer * ray, inner * ray[::-1]])) for ray in rays]
 
 
-def side_region(shape: TurntableShape, plane: PlanarSolver) -> list[Array]:
+def side_region(shape: TurntableShape, plane: PlanarChain) -> list[Array]:
     """What a turntable arm reaches in its own upright plane, as (reach, height)."""
     shift = (shape.shoulder_reach + shape.gripper, shape.shoulder_height)
     return [polygon + shift for polygon in planar_region(plane)]

@@ -8,7 +8,7 @@ import numpy as np
 from armsim.arrays import Array, Pose
 from armsim.dynamics.body import Body
 from armsim.dynamics.integrator import DT
-from armsim.motion.clearance import Clearance
+from armsim.motion.motion_validator import MotionValidator
 from armsim.motion.profiles import Hold, Trajectory, braking_time, smooth_move, stretch_needed
 
 _OVERLAPS = np.array([0.5, 0.42, 0.34, 0.26, 0.18, 0.1])  # of the shorter leg's time
@@ -30,12 +30,12 @@ class Blend(Trajectory):
         return np.asarray(self.corners[-1] - left @ np.diff(self.corners, axis=0))
 
 
-def blended(body: Body, clearance: Clearance, corners: Array) -> Blend:
+def blended(body: Body, validator: MotionValidator, corners: Array) -> Blend:
     """Each corner is cut as widely as stays clear, and the whole slowed to what the motors can do."""
     poses: list[Pose] = [tuple(corner) for corner in corners.tolist()]
     lasts = np.array([smooth_move(body, Hold(a).state(0), b).duration for a, b in pairwise(poses)])
     overlaps = [
-        _overlap(clearance, corners[leg : leg + 3], *lasts[leg : leg + 2]) for leg in range(len(lasts) - 1)
+        _overlap(validator, corners[leg : leg + 3], *lasts[leg : leg + 2]) for leg in range(len(lasts) - 1)
     ]
     begins = np.concatenate([[0.0], np.cumsum(lasts[:-1] - overlaps)])
     blend = Blend(corners, begins, lasts)
@@ -46,7 +46,7 @@ def blended(body: Body, clearance: Clearance, corners: Array) -> Blend:
     return Blend(corners, begins * stretch, lasts * stretch)
 
 
-def _overlap(clearance: Clearance, corners: Array, first: float, second: float) -> float:
+def _overlap(validator: MotionValidator, corners: Array, first: float, second: float) -> float:
     overlaps = _OVERLAPS * min(first, second)
     times = overlaps[:, None, None] * np.linspace(0, 1, _CHORDS + 1)[:, None]
     left = 1 - _eased(1 - (overlaps[:, None, None] - times) / first)
@@ -54,11 +54,11 @@ def _overlap(clearance: Clearance, corners: Array, first: float, second: float) 
         corners[1] - left * (corners[1] - corners[0]) + _eased(times / second) * (corners[2] - corners[1])
     )
     starts, ends = (part.reshape(-1, corners.shape[1]) for part in (curves[:, :-1], curves[:, 1:]))
-    clear = (clearance.shares(starts, ends, whole=True, pieces=1) == 1).reshape(len(overlaps), -1).all(axis=1)
+    clear = (validator.shares(starts, ends, whole=True, pieces=1) == 1).reshape(len(overlaps), -1).all(axis=1)
     return float(overlaps[clear].max(initial=0.0))
 
 
-class Slowing(Trajectory):
+class BrakeAlongPath(Trajectory):
     """Comes to rest along the way that it was going, since that is known to be clear."""
 
     def __init__(self, body: Body, going: Trajectory, elapsed: float) -> None:

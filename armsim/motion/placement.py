@@ -7,8 +7,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from armsim.arrays import Array, Mask, Pose
-from armsim.kinematics.aims import Aim, fixed_phi, is_fixed
 from armsim.kinematics.arm import Arm
+from armsim.kinematics.ik.targets import Aim, fixed_phi, is_fixed
 
 Box = tuple[float, float, float, float]  # left, bottom, right, top
 _CELLS, _SEARCHED_CELLS = 72, 32
@@ -87,8 +87,8 @@ def _flooded(arm: Arm, grid: Array, pose: Pose, aim: Aim) -> Iterator[Mask]:
                     continue
                 reached, there = arm.search.local(tuple(grid[index].tolist()), held, near)
                 tried[index], usable[index] = True, reached and arm.distance(there, near) < 0.6
-                around = (index - side, index + side, index - 1, index + 1) if usable[index] else ()
-                waiting += [(other, there) for other in around if 0 <= other < len(grid)]
+                environment = (index - side, index + side, index - 1, index + 1) if usable[index] else ()
+                waiting += [(other, there) for other in environment if 0 <= other < len(grid)]
         yield usable.reshape(side, side)
         if usable.sum() > 30:
             return

@@ -29,8 +29,8 @@ def sorted_strokes(strokes: Sequence[Array], start: Array) -> list[Array]:
     if not lines:
         return []
     points, here = np.concatenate(lines), complex(start[0], start[1])
-    meeting = _MEETING * float(max(np.ptp(points.real), np.ptp(points.imag))) or 1.0
-    chains = _chained(lines, meeting)
+    pair = _MEETING * float(max(np.ptp(points.real), np.ptp(points.imag))) or 1.0
+    chains = _chained(lines, pair)
     tours = _nearest_first(chains, here), chains  # the given order may be the better one
     tour = _shortened(min(tours, key=lambda tour: _travel(tour, here)), here)
     return [np.column_stack([line.real, line.imag]) for line in tour]
@@ -40,9 +40,9 @@ def least_lifts(strokes: Sequence[Array]) -> int:
     """No more than the strokes that sorting leaves: loops stay apart, and so do ends that meet nothing."""
     ends = np.array([(stroke[0], stroke[-1]) for stroke in strokes])
     loops = (ends[:, 0] == ends[:, 1]).all(axis=1)
-    meeting = _MEETING * float(np.ptp(np.concatenate(strokes), axis=0).max()) or 1.0
+    pair = _MEETING * float(np.ptp(np.concatenate(strokes), axis=0).max()) or 1.0
     row = 2 / _MEETING
-    cells = np.sort(np.floor((ends[~loops].reshape(-1, 2) - ends[0, 0]) / meeting) @ (2 * row, 1))
+    cells = np.sort(np.floor((ends[~loops].reshape(-1, 2) - ends[0, 0]) / pair) @ (2 * row, 1))
     around = sum(
         np.searchsorted(cells, cells + shift + 1.5) - np.searchsorted(cells, cells + shift - 1.5)
         for shift in (-2 * row, 0, 2 * row)
@@ -68,12 +68,12 @@ def _entered_at(loop: Points, index: int) -> Points:
     return np.concatenate([loop[index:-1], loop[: index + 1]]) if index else loop
 
 
-def _chained(lines: list[Points], meeting: float) -> list[Points]:
+def _chained(lines: list[Points], pair: float) -> list[Points]:
     """Join open strokes end to end. Stroke i has the ends 2·i and 2·i + 1."""
     ends = [complex(point) for line in lines for point in (line[0], line[-1])]
-    reach = [min(meeting, _SMALL_GAP * float(np.abs(line[1:] - line[:-1]).sum())) for line in lines]
+    reach = [min(pair, _SMALL_GAP * float(np.abs(line[1:] - line[:-1]).sum())) for line in lines]
     is_open = [reach[index] > 0 and not _is_loop(line) for index, line in enumerate(lines)]
-    cells = [(math.floor(end.real / meeting), math.floor(end.imag / meeting)) for end in ends]
+    cells = [(math.floor(end.real / pair), math.floor(end.imag / pair)) for end in ends]
     free: defaultdict[tuple[int, int], dict[int, None]] = defaultdict(dict)
     for end, cell in enumerate(cells):
         if is_open[end // 2]:

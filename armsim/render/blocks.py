@@ -9,8 +9,8 @@ import numpy as np
 
 from armsim.arrays import Array
 from armsim.render.canvas import CIRCLE
+from armsim.render.props import Prop, convex_hull
 from armsim.render.theme import BLACK, WHITE, Colour, mix
-from armsim.render.things import Thing, convex_hull
 from armsim.render.views import View
 from armsim.world.shapes import Box
 
@@ -32,15 +32,15 @@ class Block(NamedTuple):
     moving: bool
 
 
-def blocks_of(view: View, axes: Array, things: Sequence[Thing]) -> list[Block]:
+def blocks_of(view: View, axes: Array, props: Sequence[Prop]) -> list[Block]:
     origin = view.camera.to_screen(np.zeros(2)).tolist()
     seen = (view.camera.scale, *origin, *axes.ravel().tolist())
-    return [(_block.__wrapped__ if thing.moving else _block)(thing, seen) for thing in things]
+    return [(_block.__wrapped__ if prop.moving else _block)(prop, seen) for prop in props]
 
 
 @lru_cache(maxsize=256)
-def _block(thing: Thing, seen: tuple[float, ...]) -> Block:
-    shape, colour, scale = thing.shape, thing.colour, seen[0]
+def _block(prop: Prop, seen: tuple[float, ...]) -> Block:
+    shape, colour, scale = prop.shape, prop.colour, seen[0]
     turn = np.reshape(seen[3:], (3, 3)) * [[1], [-1], [1]]
     centre = scale * turn @ shape.corners.mean(axis=0) + (*seen[1:3], 0)
     sides = (turn @ shape.rotation if isinstance(shape, Box) else turn).T
@@ -55,10 +55,10 @@ def _block(thing: Thing, seen: tuple[float, ...]) -> Block:
             )
             for share in np.linspace(0, 0.92, _BALL_SHADES).tolist()
         ]
-        return Block(faces[0][0], faces, corners, planes, np.array([[0, 0, 1, -centre[2]]]), thing.moving)
+        return Block(faces[0][0], faces, corners, planes, np.array([[0, 0, 1, -centre[2]]]), prop.moving)
     front, lights = np.flatnonzero(normals[:, 2] > 1e-6), (normals @ (LIGHT * (1, -1, 1))).tolist()
     faces = [(corners[_FACES[face], :2], _lit(colour, lights[face])) for face in front]
-    return Block(convex_hull(corners[:, :2]), faces, corners, planes, planes[front], thing.moving)
+    return Block(convex_hull(corners[:, :2]), faces, corners, planes, planes[front], prop.moving)
 
 
 def _lit(colour: Colour, light: float) -> Colour:

@@ -8,15 +8,15 @@ from pygame import Rect
 
 from armsim.arrays import Array, Mask, Point, Pose
 from armsim.motion.blending import Blend
-from armsim.motion.shapes import GLIDE, TRAVEL
-from armsim.motion.timing import PathTrajectory
-from armsim.motion.tracing import PathDoesNotFit
+from armsim.motion.path_ik import PathDoesNotFit
+from armsim.motion.time_parameterisation import PathTrajectory
+from armsim.motion.tip_paths import GLIDE, TRAVEL
+from armsim.planning.moves import Plan
 from armsim.render.canvas import Canvas, Spot, polar
 from armsim.render.linkage import link_colours
 from armsim.render.theme import Colour, mix
 from armsim.render.trails import Traces
 from armsim.render.views import View
-from armsim.simulation.planner import Plan
 
 _FADES = 10  # shades along a trace
 _MOST_PREVIEW = 40_000  # points
@@ -101,7 +101,7 @@ def draw_route(
     for run in runs(view.project(path.points, pose), path.kinds > GLIDE) if path else ():
         canvas.curve(run, faint)
     if misfit:
-        spots, drawn = view.project(misfit.route.points, pose), misfit.route.kinds > TRAVEL
+        spots, drawn = view.project(misfit.path.points, pose), misfit.path.kinds > TRAVEL
         for run in runs(spots, drawn):
             canvas.curve(run, faint)
         for run in runs(spots, drawn & misfit.bad):

@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from armsim.arrays import Array
+from armsim.render.props import Prop
 from armsim.render.theme import WHITE, Theme, mix
-from armsim.render.things import Thing
 from armsim.scene.commands import Grip
 from armsim.scene.scene import Scene
 from armsim.simulation.simulation import Simulation
@@ -37,8 +37,8 @@ class Gripper:
         axes = np.column_stack([along, across, np.cross(along, across)])
         self._axes = axes[: arm.dimensions, : arm.dimensions]
 
-    def pieces(self, theme: Theme, simulation: Simulation, parts: list[Box]) -> list[Thing]:
-        turn, tip = simulation.loop.around.tip_frame(simulation.joints)
+    def pieces(self, theme: Theme, simulation: Simulation, parts: list[Box]) -> list[Prop]:
+        turn, tip = simulation.loop.environment.tip_frame(simulation.joints)
         axes, size = turn @ self._axes, self.size
         left, right = (self._fingers(simulation, parts, tip, axes[:, 1]) / size).tolist()
         spans = (  # along the tool, across it, and half the width
@@ -51,21 +51,21 @@ class Gripper:
         for (along, across, half), colour in zip(spans, (bright, bright, theme.steel), strict=True):
             low, high = size * np.array([along, across, (-half, half)])[: len(tip)].T
             pieces.append(
-                Thing(Box.of(tip + axes @ (low + high) / 2, (high - low) / 2, axes), colour, moving=True)
+                Prop(Box.of(tip + axes @ (low + high) / 2, (high - low) / 2, axes), colour, moving=True)
             )
         return pieces
 
     def _fingers(self, simulation: Simulation, parts: list[Box], tip: Array, across: Array) -> Array:
         """How far out each is. They spread to go round the nearest part, and close until they meet it."""
-        size, around = self.size, simulation.loop.around
+        size, environment = self.size, simulation.loop.environment
         opened, closed = np.full(2, _OPEN * size), np.zeros(2)
         if parts:
             nearest = min(parts, key=lambda box: math.dist(box.centre, tip) - max(box.half))
-            part = nearest if around.held is None else parts[around.held]
+            part = nearest if environment.held is None else parts[environment.held]
             sides, away = (part.corners - tip) @ across, part.distance(tuple(tip.tolist()))
             meets = np.maximum([-sides.min(), sides.max()], 0)
             wanted = np.maximum(min(meets.max(), math.hypot(*part.half)) + 0.5 * size, opened)
             opened += (wanted - opened) * np.clip(2 - 2 * away / (_NOTICES * size), 0, 1)
-            if around.held is not None or away <= around.tip_radius + around.touch:
+            if environment.held is not None or away <= environment.tip_radius + environment.touch:
                 opened, closed = np.maximum(opened, meets), meets
         return np.asarray(opened + (closed - opened) * simulation.jaws.at(simulation.loop.tick))

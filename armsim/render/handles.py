@@ -5,7 +5,7 @@ from pygame import Rect
 
 from armsim.arrays import Array, Pose
 from armsim.render.canvas import Canvas
-from armsim.render.things import Thing, outline_of
+from armsim.render.props import Prop, outline_of
 from armsim.render.views import SideView, TopView, View
 from armsim.world.shapes import Ball, Shape
 
@@ -26,13 +26,13 @@ def handles_of(view: View, shape: Shape, pose: Pose) -> dict[int | str, Array]:
     return found
 
 
-def draw_handles(canvas: Canvas, view: View, thing: Thing, pose: Pose) -> None:
-    theme, size, outline = canvas.theme, canvas.px(9), outline_of(view, thing, pose)
+def draw_handles(canvas: Canvas, view: View, prop: Prop, pose: Pose) -> None:
+    theme, size, outline = canvas.theme, canvas.px(9), outline_of(view, prop, pose)
     if len(outline) < 3:
         return
     for start, end in zip(outline.tolist(), np.roll(outline, 1, axis=0).tolist(), strict=True):
         canvas.line(start, end, theme.text, 1.5)
-    for name, (x, y) in handles_of(view, thing.shape, pose).items():
+    for name, (x, y) in handles_of(view, prop.shape, pose).items():
         if name == "height":
             canvas.arrow((x, y), (x, y - 2 * size), theme.text, 1.6)
         if abs(x) + abs(y) < 1e5:

@@ -10,8 +10,8 @@ from armsim.kinematics.arm import Arm
 from armsim.render.canvas import Canvas, Spot
 from armsim.render.theme import BLACK, WHITE, Colour, mix
 from armsim.render.views import TopView, View
+from armsim.world.environment import Environment
 from armsim.world.shapes import Box
-from armsim.world.surroundings import Surroundings
 
 _THINNEST = 2.5  # points of radius
 _HOUSING = 1.4  # of a link's radius. The default clearance covers the rest.
@@ -37,13 +37,13 @@ def draw_outline(canvas: Canvas, view: View, spots: Array, colour: Colour) -> No
             canvas.disc(place, 0.8 * radius, colour)
 
 
-def footing(around: Surroundings, base: Array) -> float | None:
+def footing(environment: Environment, base: Array) -> float | None:
     """The height of the floor or the obstacle that is under the base, if there is one."""
-    world, touch = around.world, around.touch
+    world, touch = environment.world, environment.touch
     if not world.is_solid:
         return None
     probe = Box.of(base + touch * np.eye(len(base))[-1], np.full(len(base), touch), np.eye(len(base)))
-    tops = [solid.top_under(probe) for solid in around.solids[: len(world.obstacles)]]
+    tops = [solid.top_under(probe) for solid in environment.solids[: len(world.obstacles)]]
     top = max([*tops, world.floor if world.floor is not None and world.floor <= probe.top else -math.inf])
     return top if top > -math.inf else None
 

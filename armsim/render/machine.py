@@ -83,16 +83,16 @@ class Machine:
 
     def opening(self, simulation: Simulation) -> float:
         """Of a URDF's fingers, which close no further than the part between them lets them."""
-        around, pose = simulation.loop.around, simulation.joints
+        environment, pose = simulation.loop.environment, simulation.joints
         closed = float(simulation.jaws.at(simulation.loop.tick))
         if not self._fingers or not closed:
             return 1 - closed
-        within = around.parts_at(simulation.tip) if around.held is None else [around.held]
+        within = environment.parts_at(simulation.tip) if environment.held is None else [environment.held]
         if not within:
             return 1 - closed
-        key = within[0], simulation.jaws.since * (around.held is None), around.boxes[within[0]]
+        key = within[0], simulation.jaws.since * (environment.held is None), environment.boxes[within[0]]
         if self._stop[0] != key:
-            self._stop = key, self._meeting(pose, around.box_of(within[0], pose))
+            self._stop = key, self._meeting(pose, environment.box_of(within[0], pose))
         return 1 - closed * (1 - self._stop[1])
 
     def _meeting(self, pose: Pose, part: Box) -> float:

@@ -7,15 +7,15 @@ import numpy as np
 
 from armsim.arrays import Array, Point, Pose
 from armsim.kinematics.arm import Arm
+from armsim.planning.moves import Plan
 from armsim.render.blocks import Block, blocks_of, depth_order
 from armsim.render.camera import Orbit, multiples, round_step
 from armsim.render.canvas import Canvas, Spot
+from armsim.render.props import Prop, convex_hull
 from armsim.render.theme import mix
-from armsim.render.things import Thing, convex_hull
 from armsim.render.views import View, places_reached
-from armsim.simulation.planner import Plan
 from armsim.units import number
-from armsim.world.surroundings import Surroundings
+from armsim.world.environment import Environment
 
 _RING = np.column_stack([np.cos(turn := np.linspace(0, math.tau, 120)), np.sin(turn), 0 * turn])
 _POINTER, _ASIDE = 58, 32  # points from the target to its handles
@@ -38,12 +38,12 @@ class OrbitView(View):
         top = max(float(heights.max()), 0.45 * self.radius)
         super().__init__(arm, [], np.array([[-0.9 * self.radius, low], [0.9 * self.radius, top]]))
 
-    def take_in(self, around: Surroundings) -> None:
+    def take_in(self, environment: Environment) -> None:
         """The ground grows to lie under the things that are near."""
-        self.stand_on(around.world.floor)
-        far = [np.hypot(*solid.corners.T[:2]).max() + solid.rounding for solid in around.solids]
+        self.stand_on(environment.world.floor)
+        far = [np.hypot(*solid.corners.T[:2]).max() + solid.rounding for solid in environment.solids]
         self.radius = min(max([self._reached, *(1.05 * float(each) for each in far)]), 1.4 * self._reached)
-        super().take_in(around)
+        super().take_in(environment)
 
     def _spread(self, points: Array) -> Array:
         ground = 0.9 * self.radius * _RING + (0, 0, self.ground)
@@ -93,21 +93,21 @@ class OrbitView(View):
         words = f"{'floor' if self.solid else 'ground'}: {words}"
         canvas.text(words, (rect.left + canvas.px(8), rect.bottom - 4), theme.muted, 11, "bottomleft")
 
-    def blocks(self, things: Sequence[Thing]) -> list[tuple[int, Block]]:
+    def blocks(self, props: Sequence[Prop]) -> list[tuple[int, Block]]:
         """Each with its thing's index, the furthest first."""
-        blocks = blocks_of(self, self.orbit.axes, things)
+        blocks = blocks_of(self, self.orbit.axes, props)
         return [(index, blocks[index]) for index in depth_order(blocks)]
 
-    def draw_things(self, canvas: Canvas, things: Sequence[Thing]) -> None:
+    def draw_props(self, canvas: Canvas, props: Sequence[Prop]) -> None:
         """Their shadows show how high they are."""
         theme, pose = canvas.theme, self.arm.zero_pose
-        for shape in (thing.shape for thing in things):
+        for shape in (prop.shape for prop in props):
             foot = (shape.corners + shape.rounding * _RING[::3, None]) if shape.rounding else shape.corners
             foot = foot.reshape(-1, 3) * (1, 1, 0) + (0, 0, self.ground)
             if np.hypot(foot[:, 0], foot[:, 1]).max() < self.radius:
                 shade = mix(theme.floor if self.solid else theme.region, theme.shadow, 0.6)
                 canvas.polygon(convex_hull(self.project(foot, pose)), shade)
-        for _, block in self.blocks(things):
+        for _, block in self.blocks(props):
             for face, colour in block.faces:
                 canvas.polygon(face, colour)
 

@@ -7,8 +7,8 @@ from functools import lru_cache
 import numpy as np
 
 from armsim.arrays import Array, Pose
-from armsim.kinematics.aims import OTHER_ELBOW
 from armsim.kinematics.arm import Arm
+from armsim.kinematics.ik.targets import OTHER_ELBOW
 from armsim.kinematics.limits import wrap
 from armsim.render.canvas import Canvas, Spot, polar
 from armsim.render.labels import Labels

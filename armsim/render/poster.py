@@ -6,15 +6,15 @@ import numpy as np
 import pygame
 from pygame import Rect, Surface
 
-from armsim.motion.shapes import GLIDE
+from armsim.motion.tip_paths import GLIDE
+from armsim.planning.moves import tip_path
 from armsim.render.canvas import Canvas
 from armsim.render.figures import runs
-from armsim.render.stage import Shown, Stage, caption_height, draw_caption
+from armsim.render.scene_view import SceneView, Shown, caption_height, draw_caption
 from armsim.render.theme import Theme
 from armsim.render.trails import Ink, Traces
 from armsim.scene.commands import Circle, Draw, Pen, Say
 from armsim.scene.scene import Scene
-from armsim.simulation.planner import tip_route
 from armsim.simulation.runner import play
 from armsim.simulation.simulation import Samples, Simulation
 
@@ -25,7 +25,7 @@ class Poster:
     def __init__(self, scene: Scene, theme: Theme, size: tuple[int, int], still: bool = False) -> None:
         self.size = size
         self._canvas = Canvas(Surface(size, depth=32), theme, max(size[1] / 640, 1))
-        self._stage = Stage(scene)
+        self._stage = SceneView(scene)
         self._stage.load()
         self._traces, self._ink = (
             Traces(scene.arm, fade=not still),
@@ -68,14 +68,14 @@ def thumbnail(scene: Scene, theme: Theme, shape: tuple[int, int]) -> Surface:
     if scene.lesson and scene.lesson.shows == "gains":
         _draw_response(Canvas(canvas.surface, theme, 3), inside.inflate(-40, -50), scene)
         return canvas.surface.subsurface(inside)
-    stage, simulation = Stage(scene), Simulation(replace(scene, steps=()))
-    stage.lay_out(canvas.surface.get_rect(), alone=True)
-    stage.views[0].camera.frame = inside
-    stage.draw(canvas, simulation, Traces(scene.arm), Ink(scene.arm), Shown())
+    scene_view, simulation = SceneView(scene), Simulation(replace(scene, steps=()))
+    scene_view.lay_out(canvas.surface.get_rect(), alone=True)
+    scene_view.views[0].camera.frame = inside
+    scene_view.draw(canvas, simulation, Traces(scene.arm), Ink(scene.arm), Shown())
     for step in scene.steps:
         if isinstance(step, Draw | Circle):
-            route = tip_route(scene.arm, step, scene.start)
-            spots = stage.views[0].project(route.points, scene.start)
+            route = tip_path(scene.arm, step, scene.start)
+            spots = scene_view.views[0].project(route.points, scene.start)
             for run in runs(spots, route.kinds > GLIDE):
                 Canvas(canvas.surface, theme, 2).curve(run, theme.ink, bold=True)
     return canvas.surface.subsurface(inside)

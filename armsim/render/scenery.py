@@ -6,17 +6,17 @@ from typing import NamedTuple
 import numpy as np
 from pygame import Surface
 
-from armsim.motion.tracing import PathDoesNotFit
+from armsim.motion.path_ik import PathDoesNotFit
+from armsim.planning.moves import Plan
 from armsim.render import figures, overlays
 from armsim.render.canvas import Canvas
 from armsim.render.linkage import draw_outline, draw_stand
 from armsim.render.orbit import OrbitView
+from armsim.render.props import Prop, draw_floor, draw_props
 from armsim.render.solutions import collision
 from armsim.render.theme import mix
-from armsim.render.things import Thing, draw_floor, draw_things
 from armsim.render.trails import Ink, Traces
 from armsim.render.views import View
-from armsim.simulation.planner import Plan
 from armsim.simulation.simulation import Simulation
 
 _FADE_SECONDS = 0.25  # between two redrawings of the whole trace
@@ -25,7 +25,7 @@ _FADE_SECONDS = 0.25  # between two redrawings of the whole trace
 class Setting(NamedTuple):
     """What keeps still round the arm."""
 
-    things: tuple[Thing, ...]
+    props: tuple[Prop, ...]
     floor: float | None
     footing: float | None  # the height that the arm's stand reaches down to
 
@@ -86,12 +86,12 @@ class Scenery:
     ) -> None:
         view, theme = self.view, canvas.theme
         if isinstance(view, OrbitView):
-            view.draw_things(canvas, setting.things)
+            view.draw_props(canvas, setting.props)
         else:
             if view.upright and setting.floor is not None:
                 draw_floor(canvas, view, setting.floor)
             if view.plane(plan.goal) is None:  # a cut turns with the arm, so it is drawn in each frame
-                draw_things(canvas, view, setting.things, plan.goal)
+                draw_props(canvas, view, setting.props, plan.goal)
             draw_stand(canvas, view, view.arm.points(plan.goal)[0], plan.goal, setting.footing)
         if view.shows_ink:
             figures.draw_route(canvas, view, plan.goal, plan.path, misfit)
@@ -111,9 +111,9 @@ class Scenery:
             self._inked = ink.count
 
     def _draw_ghosts(self, canvas: Canvas, simulation: Simulation, ghost: bool, twin: bool) -> None:
-        view, theme, plan, around = self.view, canvas.theme, simulation.plan, simulation.loop.around
+        view, theme, plan, environment = self.view, canvas.theme, simulation.plan, simulation.loop.environment
         other = overlays.other_elbow(view.arm, plan.goal) if twin else None
-        hits = other and around.world.is_solid and collision(around, other, plan.target)
+        hits = other and environment.world.is_solid and collision(environment, other, plan.target)
         tint = theme.warning if hits else theme.target
         for pose, colour, share in ((other, tint, 0.22), (ghost and plan.goal, theme.text, 0.16)):
             if pose:

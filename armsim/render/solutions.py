@@ -3,17 +3,21 @@
 from functools import lru_cache
 
 from armsim.arrays import Point, Pose
-from armsim.kinematics.aims import Aim
 from armsim.kinematics.arm import Arm
+from armsim.kinematics.ik.targets import Aim
 from armsim.simulation.simulation import Simulation
-from armsim.world.gaps import Meeting, gaps_in
-from armsim.world.surroundings import Surroundings
+from armsim.world.distances import ContactPair, distance_table
+from armsim.world.environment import Environment
 
 Solution = tuple[Pose, bool]  # and whether it collides
 
 
-def collision(around: Surroundings, pose: Pose, target: Point) -> Meeting | None:
-    return gaps_in(around.reaching(pose, target)).collision(pose) if around.world.is_solid else None
+def collision(environment: Environment, pose: Pose, target: Point) -> ContactPair | None:
+    return (
+        distance_table(environment.reaching(pose, target)).collision(pose)
+        if environment.world.is_solid
+        else None
+    )
 
 
 @lru_cache(maxsize=2)
@@ -23,15 +27,15 @@ def _poses(arm: Arm, target: Point, phi: float | None, goal: Pose) -> list[Pose]
 
 
 @lru_cache(maxsize=2)
-def _solutions(around: Surroundings, target: Point, phi: float | None, goal: Pose) -> list[Solution]:
-    found = _poses(around.arm, target, phi, goal)
-    if not (found and around.world.is_solid):
+def _solutions(environment: Environment, target: Point, phi: float | None, goal: Pose) -> list[Solution]:
+    found = _poses(environment.arm, target, phi, goal)
+    if not (found and environment.world.is_solid):
         return [(pose, False) for pose in found]
-    gaps = gaps_in(around.reaching(goal, target)).least(found, around.touch)
-    return list(zip(found, (gaps < -around.arm.tolerance).tolist(), strict=True))
+    gaps = distance_table(environment.reaching(goal, target)).least(found, environment.touch)
+    return list(zip(found, (gaps < -environment.arm.tolerance).tolist(), strict=True))
 
 
-def solutions(simulation: Simulation, around: Surroundings) -> list[Solution]:
+def solutions(simulation: Simulation, environment: Environment) -> list[Solution]:
     """With the tool pointing as it does at the goal. By search, up to eight."""
     plan = simulation.plan
-    return _solutions(around, plan.target, plan.phi, plan.goal)
+    return _solutions(environment, plan.target, plan.phi, plan.goal)

@@ -12,14 +12,14 @@ from pygame import Rect, Surface
 from armsim.arrays import Array, Point, Pose
 from armsim.dynamics.surveys import survey_poses
 from armsim.kinematics.arm import Arm
-from armsim.kinematics.solver import PlanarSolver
+from armsim.kinematics.ik.planar_chain import PlanarChain
 from armsim.kinematics.workspace import planar_region, side_region, top_region
 from armsim.render.camera import Camera, multiples, round_step
 from armsim.render.canvas import Canvas, Spot
 from armsim.render.theme import mix
 from armsim.scene.defaults import RADIUS
 from armsim.units import number
-from armsim.world.surroundings import Surroundings
+from armsim.world.environment import Environment
 
 _EDGE, _INSIDE = 1, 5
 _FAR = 1.3  # reaches from the base, beyond which a thing may be out of sight
@@ -52,15 +52,15 @@ class View:
         margin = 0.05 * self.arm.reach
         return points.min(axis=0) - margin, points.max(axis=0) + margin
 
-    def take_in(self, around: Surroundings) -> None:
+    def take_in(self, environment: Environment) -> None:
         """Fit the view to the arm's reach above the floor, and to the things that are near it."""
-        far, floor = _FAR * self.arm.reach, around.world.floor
-        corners = [s.corners + side * s.rounding for s in around.solids for side in (-1, 1)]
+        far, floor = _FAR * self.arm.reach, environment.world.floor
+        corners = [s.corners + side * s.rounding for s in environment.solids for side in (-1, 1)]
         near = np.clip(np.concatenate([np.zeros((1, self.arm.dimensions)), *corners]), -far, far)
         points = np.concatenate([self._own, self._spread(near)])
         if self.upright and floor is not None and -far < floor < points[:, 1].max():
             points = np.vstack([np.maximum(points, (-math.inf, floor)), (0, floor - 0.04 * self.arm.reach)])
-        self.radii = around.radii
+        self.radii = environment.radii
         self.camera.show(*self._box(points))
 
     def _spread(self, points: Array) -> Array:
@@ -162,7 +162,7 @@ class View:
 class PlanarView(View):
     def __init__(self, arm: Arm) -> None:
         super().__init__(
-            arm, planar_region(PlanarSolver([rod[0] for rod in arm.rods], arm.limits, arm.tolerance))
+            arm, planar_region(PlanarChain([rod[0] for rod in arm.rods], arm.limits, arm.tolerance))
         )
 
     def point_at(self, spot: Spot, goal: Pose) -> Point:

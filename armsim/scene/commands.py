@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, Literal, get_args
 from armsim import keys as k
 from armsim.arrays import Array, Mask, Point, Pose, Shared
 from armsim.control.pid import Gains
-from armsim.kinematics.aims import AUTO, Aim, Elbow
+from armsim.kinematics.ik.targets import AUTO, Aim, Elbow
 from armsim.kinematics.vectors import from_rpy
 from armsim.motion.placement import Box
 

@@ -21,8 +21,8 @@ from armsim.scene.defaults import RADIUS, Duty, complete_body, given
 from armsim.scene.lesson import Lesson
 from armsim.scene.links import Design, LinkSpec
 from armsim.units import STANDARD_GRAVITY
-from armsim.world.gaps import nearest_free
-from armsim.world.surroundings import CLEARANCE, Surroundings
+from armsim.world.distances import nearest_free
+from armsim.world.environment import CLEARANCE, Environment
 from armsim.world.world import World
 
 MOST_SECONDS = 3600  # of simulated time in one scene
@@ -50,7 +50,7 @@ class Scene(Shared):
     world: World = field(default=World(), repr=False)
     rate: float = TICKS_PER_SECOND  # Hz at which the controllers run
     lesson: Lesson | None = field(default=None, repr=False)
-    rearranged: Surroundings | None = field(default=None, repr=False)  # to start with the parts elsewhere
+    rearranged: Environment | None = field(default=None, repr=False)  # to start with the parts elsewhere
 
     @property
     def specs(self) -> tuple[LinkSpec, ...]:
@@ -75,10 +75,10 @@ class Scene(Shared):
     @cached_property
     def start(self) -> Pose:
         solid = self.world.is_solid and self.can_simulate
-        return nearest_free(self.surroundings, self.asked_start) if solid else self.asked_start
+        return nearest_free(self.environment, self.asked_start) if solid else self.asked_start
 
     @cached_property
-    def surroundings(self) -> Surroundings:
+    def environment(self) -> Environment:
         """By default, routes on real motors keep further off, by about as much as the arm errs."""
         world, reach = self.world, self.arm.reach
         if self.rearranged:
@@ -90,7 +90,12 @@ class Scene(Shared):
         ):
             errs = usual_tip_error(self.extreme_bodies()[0], self.channels) if self.can_simulate else 0.0
             world = world._replace(clearance=CLEARANCE * reach + min(errs, _MOST_ALLOWED_FOR * reach))
-        return Surroundings.at_first(self.arm, self.radii, world, self.gravity > 0 and bool(world.parts))
+        return Environment.at_first(self.arm, self.radii, world, self.gravity > 0 and bool(world.parts))
+
+    @property
+    def surroundings(self) -> Environment:
+        """The released name of `environment`."""
+        return self.environment
 
     @cached_property
     def radii(self) -> tuple[float, ...]:

@@ -9,10 +9,10 @@ from armsim.arrays import Pose
 from armsim.control.metrics import Effort, JointMetrics, ResponseMeter
 from armsim.dynamics.integrator import DT, RUNAWAY_SPEED, ticks_in
 from armsim.kinematics.arm import Arm
+from armsim.planning.moves import Plan
 from armsim.scene.commands import Command
 from armsim.simulation.diagnosis import Symptoms, diagnose
 from armsim.simulation.loop import ControlLoop, Signals
-from armsim.simulation.planner import Plan
 from armsim.simulation.resting import CHECK_TICKS, RealRest, Rest
 from armsim.units import significant
 
@@ -85,9 +85,9 @@ class Activity:
         self._effort = earlier._effort or self._effort
 
     def _hits(self, loop: ControlLoop) -> list[str]:
-        firsts = {hit.meeting: hit.time for hit in loop.collisions[self._collisions :][::-1]}
+        firsts = {hit.pair: hit.time for hit in loop.collisions[self._collisions :][::-1]}
         hits = sorted(firsts.items(), key=lambda hit: hit[1])
-        return [f"{meeting.told('hit')} at {time:.3f} s." for meeting, time in hits[:_MOST_HITS]]
+        return [f"{pair.describe('hit')} at {time:.3f} s." for pair, time in hits[:_MOST_HITS]]
 
     def is_over(self, loop: ControlLoop) -> bool:
         return True

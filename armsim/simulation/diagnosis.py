@@ -74,7 +74,7 @@ def _real_fault(symptoms: Symptoms, loop: ControlLoop, joint: int, swings: bool)
 
 def diagnose(symptoms: Symptoms, goal: Pose, loop: ControlLoop) -> str:
     if pressing := loop.contacts and loop.contacts.pressing:
-        return f"{pressing.told('presses against')}, and the motors strain."
+        return f"{pressing.describe('presses against')}, and the motors strain."
     if weak := weak_motor(goal, loop.body):
         return weak
     # The share of a joint's speed that D takes away in one tick. Past 2 it buzzes, too fast to be seen

@@ -18,7 +18,7 @@ from armsim.motion.profiles import Hold, Trajectory
 from armsim.scene.commands import Feedforward
 from armsim.scene.scene import Scene
 from armsim.simulation import drives
-from armsim.world.surroundings import Surroundings
+from armsim.world.environment import Environment
 
 BLOCK = 500  # ticks of setpoints and feedforward that numpy works out at a time
 _stepper, _geared_stepper = lru_cache(maxsize=8)(stepper), lru_cache(maxsize=8)(geared_stepper)
@@ -63,9 +63,9 @@ class ControlLoop:
         self.limp = False  # the motors are off, and so is their back-EMF
         self.force: Point | None = None
         self.runaways = 0
-        self.payload, self.around = scene.payload, scene.surroundings  # the body carries a held part too
-        self.body = self.body.carrying(self.around.load)
-        self.contacts = Contacts(self.around) if scene.world.is_solid else None
+        self.payload, self.environment = scene.payload, scene.environment  # the body carries a held part too
+        self.body = self.body.carrying(self.environment.load)
+        self.contacts = Contacts(self.environment) if scene.world.is_solid else None
         self.torques: Pose = scene.arm.zero_pose
         self.rows: list[bytes] = []
         self._layout = f"{len(Signals._fields) * self.count}d"
@@ -124,16 +124,16 @@ class ControlLoop:
         feedforward: Feedforward | None = None,
     ) -> None:
         if payload is not None:
-            self.payload, self.body = payload, replace(self.body, payload=payload + self.around.load)
+            self.payload, self.body = payload, replace(self.body, payload=payload + self.environment.load)
         if gravity is not None:
             self.body = replace(self.body, gravity=gravity)
         self.feedforward, self._block = feedforward or self.feedforward, None
 
-    def surround(self, around: Surroundings) -> None:
-        before, self.around = self.around, around
-        if self.contacts and around != before:
-            self.contacts.surround(around)
-        if around.load != before.load:
+    def set_environment(self, environment: Environment) -> None:
+        before, self.environment = self.environment, environment
+        if self.contacts and environment != before:
+            self.contacts.set_environment(environment)
+        if environment.load != before.load:
             self.change(payload=self.payload)
 
     @property

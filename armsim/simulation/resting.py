@@ -80,5 +80,5 @@ class RealRest(Rest):
         if (np.abs(loop.shafts - self._anchor) > self._jitter).any():
             self._anchor = np.array(loop.shafts)
             return False
-        has_landed = loop.contacts is not None and loop.contacts.pressing in loop.contacts.lands
+        has_landed = loop.contacts is not None and loop.contacts.pressing in loop.contacts.landings
         return has_landed or shortfall(loop, self._goal) < SETTLED_ERROR

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from armsim.arrays import Array
 from armsim.control.metrics import Effort
 from armsim.dynamics.integrator import TICKS_PER_SECOND
+from armsim.planning.forecast import forecast, too_long
 from armsim.scene.scene import MOST_SECONDS, Scene
 from armsim.simulation.activities import StepReport
-from armsim.simulation.forecast import forecast, too_long
 from armsim.simulation.log import DEFAULT_RATE, Log, Rows
 from armsim.simulation.simulation import Listener, Samples, Simulation
 

@@ -9,25 +9,25 @@ import numpy as np
 from armsim.arrays import Array, Point, Pose
 from armsim.dynamics.integrator import DT, TICKS_PER_SECOND, ticks_in
 from armsim.errors import InputError
-from armsim.kinematics.aims import Elbow
-from armsim.motion.blending import Slowing
+from armsim.kinematics.ik.targets import Elbow
+from armsim.motion.blending import BrakeAlongPath
+from armsim.motion.path_ik import PathDoesNotFit
 from armsim.motion.profiles import Hold, Trajectory, smooth_move
-from armsim.motion.timing import PathTrajectory
-from armsim.motion.tracing import PathDoesNotFit
+from armsim.motion.time_parameterisation import PathTrajectory
+from armsim.planning.avoidance import JOG_GAP, stays_clear, stop_short
+from armsim.planning.incremental import Incremental
+from armsim.planning.moves import Move, Plan, plan_move
+from armsim.planning.planner import Planned, course
+from armsim.planning.stages import Stage, Stages, after, moving
 from armsim.scene import commands as c
 from armsim.scene.defaults import given
 from armsim.scene.scene import Scene
 from armsim.scene.validation import validated
 from armsim.simulation.activities import Activity, Settling, StepReport
-from armsim.simulation.courses import Planned, course
-from armsim.simulation.detours import JOG_GAP, stays_clear, stop_short
 from armsim.simulation.diagnosis import weak_motor
 from armsim.simulation.jaws import GRIP_TICKS, Fall, Jaws
-from armsim.simulation.jobs import Job
 from armsim.simulation.loop import ControlLoop, Signals
-from armsim.simulation.planner import Move, Plan, plan_move
 from armsim.simulation.resting import SETTLED_ERROR, shortfall
-from armsim.simulation.stages import Stage, Stages, after, moving
 from armsim.units import figures
 
 _MOST_ROWS = 2000  # held before they are handed on
@@ -76,7 +76,7 @@ class Simulation:
         self.fall: Fall | None = None
         self.paced = False  # if so, `think` must be called for planning to go on, and time waits for it
         self._deferred: c.Command | None = None  # until the arm is at rest
-        self._job: Job[Stages] | None = None
+        self._job: Incremental[Stages] | None = None
         self._stages: Stages = ()  # the one that runs, and those to come
 
     @property
@@ -217,7 +217,7 @@ class Simulation:
     def _begin(self, command: c.Command) -> None:
         loop, ticks, warning = self.loop, 0, None
         if loop.contacts:
-            loop.contacts.meant = loop.contacts.lands = frozenset()
+            loop.contacts.allowed = loop.contacts.landings = frozenset()
         if isinstance(command, Move | Planned):
             self._begin_planned(command)
             return
@@ -276,10 +276,10 @@ class Simulation:
                 and isinstance(command, Planned)
                 and not isinstance(command, c.PathCommand | c.Grip)
             ):
-                slowing = Slowing(loop.body, loop.trajectory, loop.elapsed)
-                if loop.tick + ticks_in(slowing.duration) < loop.arrival:
-                    self._aim(Plan(slowing.goal, getattr(command, "point", self.plan.target)))
-                    loop.follow(slowing)
+                braking = BrakeAlongPath(loop.body, loop.trajectory, loop.elapsed)
+                if loop.tick + ticks_in(braking.duration) < loop.arrival:
+                    self._aim(Plan(braking.goal, getattr(command, "point", self.plan.target)))
+                    loop.follow(braking)
             self.activity, self._deferred = Activity(command, loop, loop.arrival - loop.tick), command
             return
         assert isinstance(command, Planned)
@@ -288,7 +288,7 @@ class Simulation:
     def _await_course(self, command: c.Command, planned: Planned) -> None:
         loop = self.loop
         self.activity = Activity(command, loop, 0)
-        self._job = course(loop.body, loop.around, planned, self.plan.goal)
+        self._job = course(loop.body, loop.environment, planned, self.plan.goal)
 
     def _regain(self) -> None:
         """Among obstacles, plan from where the arm is, if it is limp or held back from its setpoint."""
@@ -313,12 +313,14 @@ class Simulation:
         plan = plan_move(self.arm, command, pose, self.plan.goal, self._elbow)
         stage, nudge = Stage(plan), not isinstance(command, Planned)
         if loop.contacts:
-            around = loop.around.reaching(pose, plan.target if isinstance(command, c.MoveTo) else None)
-            plan = stop_short(around, plan, self.plan.goal) if nudge else plan
-            gap = JOG_GAP * around.touch / 2 if nudge else around.clearance
-            if careful and not at_rest and not stays_clear(around, self._curve_to(plan.goal), gap):
+            environment = loop.environment.reaching(
+                pose, plan.target if isinstance(command, c.MoveTo) else None
+            )
+            plan = stop_short(environment, plan, self.plan.goal) if nudge else plan
+            gap = JOG_GAP * environment.touch / 2 if nudge else environment.clearance
+            if careful and not at_rest and not stays_clear(environment, self._curve_to(plan.goal), gap):
                 return False
-            stage = moving(around, plan, [pose, plan.goal] if careful else [pose])
+            stage = moving(environment, plan, [pose, plan.goal] if careful else [pose])
         self._stages = (stage,)
         self._begin_stage(command)
         return True
@@ -326,9 +328,9 @@ class Simulation:
     def _begin_stage(self, command: c.Command) -> None:
         loop, stage = self.loop, self._stages[0]
         plan, watch = stage.plan, getattr(command, "watch", None)
-        loop.surround(loop.around.straddling(stage.straddled))
+        loop.set_environment(loop.environment.straddling(stage.straddled))
         if loop.contacts:
-            loop.contacts.meant, loop.contacts.lands = stage.meant, stage.lands
+            loop.contacts.allowed, loop.contacts.landings = stage.allowed, stage.landings
         if stage.grip is not None or stage.opens:
             self.jaws = self.jaws.towards(float(bool(stage.grip)), loop.tick)
         if stage.grip is not None:
@@ -356,7 +358,7 @@ class Simulation:
         stage, self._stages = self._stages[0], self._stages[1:]
         if stage.grip:
             self._grip(stage)
-            if stage.part is not None and self.loop.around.held is None:
+            if stage.part is not None and self.loop.environment.held is None:
                 off = self.arm.unit.length(math.dist(self.tip, stage.plan.target))
                 activity.problems.append(
                     f"the jaws closed on nothing: the tip is {off} from where it was sent."
@@ -364,14 +366,16 @@ class Simulation:
 
     def _grip(self, stage: Stage) -> None:
         """An arm that has settled counts as right at its goal, so that its next plan is the one foreseen."""
-        around, settled = (
-            self.loop.around,
+        environment, settled = (
+            self.loop.environment,
             self.arm.distance(self.joints, stage.plan.goal) < 4 * SETTLED_ERROR,
         )
         pose = stage.plan.goal if settled else self.joints
-        if not stage.grip and around.held is not None:
-            self.fall = Fall(around.held, self.time, around.box_of(around.held, pose).centre[-1])
-        self.loop.surround(after(stage, around, pose))
+        if not stage.grip and environment.held is not None:
+            self.fall = Fall(
+                environment.held, self.time, environment.box_of(environment.held, pose).centre[-1]
+            )
+        self.loop.set_environment(after(stage, environment, pose))
 
     def _apply(self, setting: c.Setting) -> None:
         loop = self.loop

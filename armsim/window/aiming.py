@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from armsim.kinematics import vectors as v
-from armsim.kinematics.aims import AUTO
+from armsim.kinematics.ik.targets import AUTO
 from armsim.render.orbit import OrbitView
 from armsim.render.views import View
 from armsim.scene.commands import MoveJoints, MoveTo, Pick, Place, Steer
@@ -37,31 +37,38 @@ class Aiming:
         bench, simulation = self.bench, self.bench.session.simulation
         if not simulation.scene.world.parts or bench.teacher.draws:
             return None
-        around = bench.teacher.last.around if bench.teacher.recording else simulation.loop.around
-        index, first = bench.stage.thing_at(view, pixel, simulation.joints), len(around.world.obstacles)
-        if around.held is None:
+        environment = (
+            bench.teacher.last.environment if bench.teacher.recording else simulation.loop.environment
+        )
+        index, first = (
+            bench.scene_view.thing_at(view, pixel, simulation.joints),
+            len(environment.world.obstacles),
+        )
+        if environment.held is None:
             return (
-                Pick(around.world.part_names[index - first]) if index is not None and index >= first else None
+                Pick(environment.world.part_names[index - first])
+                if index is not None and index >= first
+                else None
             )
-        point, level = view.point_at(pixel, simulation.plan.goal), around.world.floor
-        if index is not None and index != first + around.held:  # on top of it
-            solid = around.solids[index]
+        point, level = view.point_at(pixel, simulation.plan.goal), environment.world.floor
+        if index is not None and index != first + environment.held:  # on top of it
+            solid = environment.solids[index]
             level = float(solid.corners[:, -1].max()) + solid.rounding
             point = (*point[:-1], level)
             if index >= first:
-                return Place((*around.boxes[index - first].centre[:-1], level))
+                return Place((*environment.boxes[index - first].centre[:-1], level))
         if isinstance(view, OrbitView):
             point = point if level is None else view.on_level(pixel, level)
         elif not view.upright:
-            point = (*point[:-1], 10 * around.arm.reach if around.falls else point[-1])
-        held = around.box_of(around.held, simulation.joints).levelled()
-        below = around.landing(around.held, held._replace(centre=point).standing_on(point[-1]))
-        return Place((*point[:-1], below.bottom) if below and around.falls else point)
+            point = (*point[:-1], 10 * environment.arm.reach if environment.falls else point[-1])
+        held = environment.box_of(environment.held, simulation.joints).levelled()
+        below = environment.landing(environment.held, held._replace(centre=point).standing_on(point[-1]))
+        return Place((*point[:-1], below.bottom) if below and environment.falls else point)
 
     def joints(self, pixel: Pixel) -> None:
         """A click in configuration space."""
         goal = self.bench.session.simulation.plan.goal
-        self.bench.command(MoveJoints(self.bench.stage.joint_map.pose_at(pixel, goal)))
+        self.bench.command(MoveJoints(self.bench.scene_view.joint_map.pose_at(pixel, goal)))
 
     def target(self, view: View, pixel: Pixel) -> tuple[Drag, Action]:
         session, teacher = self.bench.session, self.bench.teacher

@@ -17,16 +17,16 @@ from armsim.formats.toml.writer import table_for
 from armsim.render.camera import round_step
 from armsim.render.handles import handles_of
 from armsim.render.orbit import OrbitView
-from armsim.render.stage import Shown, Stage
+from armsim.render.scene_view import SceneView, Shown
 from armsim.render.views import View
 from armsim.simulation.simulation import Simulation
 from armsim.units import significant
 from armsim.window.document import Document
 from armsim.window.questions import Action
 from armsim.window.widgets import Pixel
-from armsim.world.gaps import gaps_in
+from armsim.world.distances import distance_table
+from armsim.world.environment import Environment
 from armsim.world.shapes import Box
-from armsim.world.surroundings import Surroundings
 from armsim.world.world import Obstacle, Part, World
 
 Item = Obstacle | Part
@@ -85,8 +85,8 @@ class Arranger:
         first = len(self._document.scene.world.obstacles)
         return ("world", "obstacles", index) if index < first else ("world", "parts", index - first)
 
-    def _around(self, world: World) -> Surroundings:
-        return replace(self._document.scene, world=world).surroundings
+    def _around(self, world: World) -> Environment:
+        return replace(self._document.scene, world=world).environment
 
     def _world_with(self, index: int, item: Item) -> World:
         world, (_, name, place) = self._document.scene.world, self.keys_of(index)
@@ -139,9 +139,9 @@ class Arranger:
             alone = self._around(World(obstacles=(Obstacle(box=box),)))
             crowded = any(
                 Box.between(box).distance(tuple(s.corners.mean(axis=0))) < 2 * half
-                for s in scene.surroundings.solids
+                for s in scene.environment.solids
             )
-            if not crowded and gaps_in(alone).least([scene.start, pose]).min() > half / 2:
+            if not crowded and distance_table(alone).least([scene.start, pose]).min() > half / 2:
                 break
         key, context = "parts" if kind == "part" else "obstacles", self._document.context
         listed = [*self._document.table.get("world", {}).get(key, []), table_for(item, context)]
@@ -181,18 +181,18 @@ class Arranger:
         self._chosen = None
 
     def grab(
-        self, stage: Stage, view: View, pixel: Pixel, simulation: Simulation, reach: int
+        self, scene_view: SceneView, view: View, pixel: Pixel, simulation: Simulation, reach: int
     ) -> tuple[Callable[[Pixel], object], Action] | None:
         """What a drag from there does, and what letting go does. None if nothing is there."""
         pose, index, handle = simulation.joints, self.chosen, None
-        if index is not None and index < len(stage.things):
-            spots = handles_of(view, stage.things[index].shape, pose)
+        if index is not None and index < len(scene_view.props):
+            spots = handles_of(view, scene_view.props[index].shape, pose)
             handle = next((name for name, spot in spots.items() if math.dist(spot, pixel) <= reach), None)
-        index = self._chosen = stage.thing_at(view, pixel, pose) if handle is None else index
+        index = self._chosen = scene_view.thing_at(view, pixel, pose) if handle is None else index
         if index is None or index >= len(self.items):
             return None
         item = latest = self.items[index]
-        seen, metres = stage.things[index].shape, simulation.arm.unit.metres
+        seen, metres = scene_view.props[index].shape, simulation.arm.unit.metres
         grain = round_step(1 / view.camera.scale / metres) * metres  # so that the scene gets round numbers
         if isinstance(item, Part) and isinstance(seen, Box):  # it may have fallen, or been carried
             item = _moved(

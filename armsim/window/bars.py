@@ -4,7 +4,7 @@ from functools import partial
 
 from pygame import Rect
 
-from armsim.kinematics.velocity import singular_warning
+from armsim.kinematics.manipulability import singular_warning
 from armsim.units import number
 from armsim.window.menus import file_menu, view_menu
 from armsim.window.questions import Action
@@ -164,7 +164,7 @@ def status(bench: Workbench) -> Notice:
         )
     if session.on_script:
         return Notice(f"{session.scene.name} has ended. R plays it again.")
-    if (held := simulation.loop.around.held) is not None:
+    if (held := simulation.loop.environment.held) is not None:
         return Notice(f'Holding "{session.scene.world.part_names[held]}". Click where it is to go.')
     if session.measured and session.measured.ok and session.measured.tip_error is not None:
         return Notice(f"At rest after {session.measured.duration:.2f} s, with {session.measured.miss(arm)}.")

@@ -7,8 +7,8 @@ from armsim.dynamics.integrator import TICKS_PER_SECOND
 from armsim.errors import HardwareError
 from armsim.hardware.board import PERIOD
 from armsim.hardware.crossing import Crossing
+from armsim.hardware.dry_run import present_angles
 from armsim.hardware.real_arm import RealArm
-from armsim.hardware.rehearsal import present_angles
 from armsim.simulation.log import Sampler
 from armsim.simulation.simulation import Samples, Simulation
 from armsim.window.session import Session

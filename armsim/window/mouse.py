@@ -6,7 +6,7 @@ import numpy as np
 import pygame
 
 from armsim.render.orbit import OrbitView
-from armsim.render.stage import full_force
+from armsim.render.scene_view import full_force
 from armsim.render.views import View
 from armsim.scene.commands import Pull
 from armsim.window.aiming import Aiming, Drag
@@ -43,9 +43,11 @@ class Mouse:
                 self._drag, self.holding = (hit.press, hit.name) if hit.drags else (None, "")
                 self.bench.session.notice, widgets.clicked = None, hit.rect
                 hit.press(pixel)
-        elif view := self.bench.stage.view_at(pixel):
+        elif view := self.bench.scene_view.view_at(pixel):
             self._press_view(view, pixel, button, modifiers)
-        elif self.bench.stage.joint_map.rect and self.bench.stage.joint_map.area.collidepoint(pixel):
+        elif self.bench.scene_view.joint_map.rect and self.bench.scene_view.joint_map.area.collidepoint(
+            pixel
+        ):
             self._aiming.joints(pixel)
 
     def _press_view(self, view: View, pixel: Pixel, button: int, modifiers: int) -> None:
@@ -69,7 +71,7 @@ class Mouse:
     def _grab(self, view: View, pixel: Pixel) -> tuple[Drag, Action] | None:
         bench = self.bench
         return bench.arranger.grab(
-            bench.stage, view, pixel, bench.session.simulation, self.widgets.canvas.px(9)
+            bench.scene_view, view, pixel, bench.session.simulation, self.widgets.canvas.px(9)
         )
 
     def _press_orbit(self, view: OrbitView, pixel: Pixel, left: bool) -> None:
@@ -145,5 +147,5 @@ class Mouse:
             return
         if self.panel.rect.collidepoint(pixel):
             self.panel.scroll(self.bench.tab, -notches * self.widgets.canvas.px(48))
-        elif view := self.bench.stage.view_at(pixel):
+        elif view := self.bench.scene_view.view_at(pixel):
             view.camera.zoom_at(pixel, 1.15**notches)

@@ -3,9 +3,9 @@
 from typing import Literal
 
 from armsim.errors import ArmsimError, InputError, SceneError
+from armsim.hardware.dry_run import drawn_angles, vet
 from armsim.hardware.ports import Port, list_ports
 from armsim.hardware.real_arm import RealArm, board_on
-from armsim.hardware.rehearsal import drawn_angles, vet
 from armsim.hardware.wiring import Wiring
 from armsim.scene.scene import Scene
 from armsim.window.following import Follower

@@ -8,7 +8,7 @@ from pygame import Rect, Surface
 
 from armsim.render.canvas import Canvas
 from armsim.render.plots import PLOTS, Plotted, draw_plot
-from armsim.render.stage import caption_height, draw_caption
+from armsim.render.scene_view import caption_height, draw_caption
 from armsim.scene.commands import Say
 from armsim.window.bars import draw_goal, draw_status, draw_timeline, draw_toolbar
 from armsim.window.dialogs import draw_dialog
@@ -97,13 +97,13 @@ class Screen:
         bench.shown.stroke, bench.shown.handles = bench.teacher.stroke, True
         bench.shown.chosen = bench.arranger.chosen if bench.edits_world else None
         bench.shown.flag = session.scene.lesson.reach if session.scene.lesson else None
-        bench.stage.lay_out(layout.view, layout.frame, alone=layout.view.width < canvas.px(480))
-        bench.stage.draw(canvas, session.simulation, session.traces, session.ink, bench.shown)
-        bench.stage.joint_map.rect = layout.joint_map
+        bench.scene_view.lay_out(layout.view, layout.frame, alone=layout.view.width < canvas.px(480))
+        bench.scene_view.draw(canvas, session.simulation, session.traces, session.ink, bench.shown)
+        bench.scene_view.joint_map.rect = layout.joint_map
         if layout.joint_map:
-            around = bench.shown.draft or session.simulation.loop.around
-            bench.stage.joint_map.lay_out(canvas, layout.joint_map, bench.joint)
-            bench.stage.joint_map.draw(canvas, session.simulation, around, session.traces)
+            environment = bench.shown.draft or session.simulation.loop.environment
+            bench.scene_view.joint_map.lay_out(canvas, layout.joint_map, bench.joint)
+            bench.scene_view.joint_map.draw(canvas, session.simulation, environment, session.traces)
         for rect in filter(None, (layout.plots, layout.timeline)):
             canvas.fill(Rect(rect.topleft, (rect.width, 1)), bench.theme.border)
         if words:

@@ -17,7 +17,7 @@ from armsim.simulation.activities import StepReport
 from armsim.simulation.jaws import Jaws
 from armsim.simulation.simulation import Listener, Simulation
 from armsim.simulation.timeline import Timeline
-from armsim.world.surroundings import Surroundings
+from armsim.world.environment import Environment
 
 SPEEDS = (0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
 LONGEST_FRAME = 0.1  # s. After a stall the simulation falls behind the clock, and does not race after it.
@@ -63,7 +63,7 @@ class Session:
             scene.arm is not before.arm
             or scene.body.links != before.body.links
             or scene.channels != before.channels
-            or scene.surroundings != before.surroundings
+            or scene.environment != before.environment
         ):
             goal = simulation.plan.goal
             pose = scene.arm.limits.fit(goal, goal) or goal if len(goal) == len(scene.start) else scene.start
@@ -103,10 +103,10 @@ class Session:
         self._adopt(Simulation(self.scene))
         self.ghost = ghost
 
-    def take_up(self, pose: Pose, around: Surroundings) -> None:
+    def take_up(self, pose: Pose, environment: Environment) -> None:
         """Start afresh from there, with the parts as `around` has them."""
-        self._adopt(Simulation(replace(self.scene, given_start=pose, steps=(), rearranged=around)))
-        self.simulation.jaws = Jaws(0, *[float(around.held is not None)] * 2)
+        self._adopt(Simulation(replace(self.scene, given_start=pose, steps=(), rearranged=environment)))
+        self.simulation.jaws = Jaws(0, *[float(environment.held is not None)] * 2)
 
     def _adopt(self, simulation: Simulation) -> None:
         arm = simulation.arm

@@ -9,15 +9,15 @@ import numpy as np
 from armsim.arrays import Array, Point, Pose
 from armsim.formats.toml.writer import tidy
 from armsim.kinematics.vectors import to_rpy
+from armsim.planning.forecast import forecast
+from armsim.planning.moves import Plan
+from armsim.planning.planner import Planned, course
+from armsim.planning.stages import after
 from armsim.scene import commands as c
-from armsim.simulation.courses import Planned, course
-from armsim.simulation.forecast import forecast
-from armsim.simulation.planner import Plan
-from armsim.simulation.stages import after
 from armsim.units import plural
 from armsim.window.document import Document
 from armsim.window.session import Session
-from armsim.world.surroundings import Surroundings
+from armsim.world.environment import Environment
 
 
 def _rounded_angle(angle: float) -> float:
@@ -40,7 +40,7 @@ def simplified(points: Array, tolerance: float) -> Array:
 
 class End(NamedTuple):
     pose: Pose
-    around: Surroundings
+    environment: Environment
 
 
 class Teacher:
@@ -60,7 +60,7 @@ class Teacher:
             return
         self.session.leave_script()
         self._start, simulation = self.present_pose(), self.session.simulation
-        if simulation.loop.around.boxes != self.last.around.boxes:
+        if simulation.loop.environment.boxes != self.last.environment.boxes:
             self._put_parts_back()
         self.session.tell("Recording: each click or jog adds a step. Ctrl+Z undoes one.")
 
@@ -85,25 +85,25 @@ class Teacher:
     @property
     def _basis(self) -> object:
         scene = self.document.scene
-        return scene.surroundings, scene.steps, scene.start
+        return scene.environment, scene.steps, scene.start
 
     @property
     def last(self) -> End:
         """Where the steps leave the arm and the parts."""
         scene = self.document.scene
         if not scene.steps and self._start and len(self._start) == scene.arm.joint_count:
-            return End(scene.arm.limits.clamp((scene.arm.scales * self._start).tolist()), scene.surroundings)
+            return End(scene.arm.limits.clamp((scene.arm.scales * self._start).tolist()), scene.environment)
         if self._end is None or self._end[0] != self._basis:
-            ends = [End(step.plan.goal, step.surroundings) for step in forecast(scene) if step.plan]
-            self._end = self._basis, ends[-1] if ends else End(scene.start, scene.surroundings)
+            ends = [End(step.plan.goal, step.environment) for step in forecast(scene) if step.plan]
+            self._end = self._basis, ends[-1] if ends else End(scene.start, scene.environment)
         return self._end[1]
 
     def _foreseen(self, step: Planned) -> tuple[Plan, End]:
-        pose, around = self.last
+        pose, environment = self.last
         body = replace(self.session.simulation.loop.body, payload=self.session.simulation.loop.payload)
-        for stage in course(body.carrying(around.load), around, step, pose).result():
-            plan, around = stage.plan, after(stage, around, stage.plan.goal)
-        return plan, End(plan.goal, around)
+        for stage in course(body.carrying(environment.load), environment, step, pose).result():
+            plan, environment = stage.plan, after(stage, environment, stage.plan.goal)
+        return plan, End(plan.goal, environment)
 
     @property
     def _pen_ends_down(self) -> bool:

@@ -10,9 +10,9 @@ from typing import Any
 from armsim.errors import ArmsimError
 from armsim.formats.toml.named_files import name_of
 from armsim.formats.toml.places import Keys
-from armsim.kinematics.aims import OTHER_ELBOW
+from armsim.kinematics.ik.targets import OTHER_ELBOW
 from armsim.render.gripper import has_gripper
-from armsim.render.stage import Shown, Stage
+from armsim.render.scene_view import SceneView, Shown
 from armsim.render.theme import load_theme
 from armsim.scene import commands as c
 from armsim.window.arranging import Arranger
@@ -84,12 +84,12 @@ class Workbench:
         before, scene = self.session.scene, self.document.scene
         self.session.revise(scene)
         if scene.arm is not before.arm or scene.radii != before.radii:
-            self._rebuilt(self.stage)
-        self.stage.has_gripper = has_gripper(scene)
+            self._rebuilt(self.scene_view)
+        self.scene_view.has_gripper = has_gripper(scene)
 
-    def _rebuilt(self, before: Stage | None = None) -> None:
+    def _rebuilt(self, before: SceneView | None = None) -> None:
         scene = self.session.scene
-        self.stage, self.joint = Stage(scene, before), min(self.joint, scene.arm.joint_count - 1)
+        self.scene_view, self.joint = SceneView(scene, before), min(self.joint, scene.arm.joint_count - 1)
         self.tuner = Tuner(self.document, self.session)
         if self._log:
             self._log.use(scene.arm)
@@ -224,7 +224,7 @@ class Workbench:
         self.session.ink.keep()
 
     def fit(self) -> None:
-        self.stage.fit(self.session.simulation.loop.around)
+        self.scene_view.fit(self.session.simulation.loop.environment)
 
     def reset(self) -> None:
         self.teacher.recording = self.session.paused = False
@@ -237,8 +237,8 @@ class Workbench:
     def think(self, seconds: float) -> bool:
         """Give about this long to work that runs between frames. Returns whether there was any."""
         end, timeline = time.perf_counter() + seconds, self.session.timeline
-        if self.stage.loading:
-            if notes := self.stage.load(end + 2 * seconds):
+        if self.scene_view.loading:
+            if notes := self.scene_view.load(end + 2 * seconds):
                 self.session.tell(" ".join(notes), warning=True)
             return True
         if self.tuner.search:

@@ -10,7 +10,7 @@ import numpy as np
 import armsim
 from armsim.analysis.tuning import tune
 from armsim.control.pid import Gains
-from armsim.simulation.forecast import forecast
+from armsim.planning.forecast import forecast
 from tests.benchmarks.measuring import Row, duration
 from tests.simulation.random_arms import measure, measure_arm
 

@@ -8,9 +8,9 @@ from statistics import median
 import numpy as np
 
 import armsim
-from armsim.motion.clearance import Clearance, endless
-from armsim.simulation.courses import course
-from armsim.world.gaps import gaps_in
+from armsim.motion.motion_validator import MotionValidator, endless
+from armsim.planning.planner import course
+from armsim.world.distances import distance_table
 from armsim.world.world import World
 from tests.benchmarks.measuring import Row, duration, within
 from tests.world.mazes import maze
@@ -23,9 +23,9 @@ PEER_SECONDS = 5.0
 def _ours(scene):
     """Seconds, with the corners rounded and timed; and the route's length in radians, or None."""
     armsim.Simulation(replace(scene, world=World())).send(scene.steps[0])  # unrolls the arm's equations
-    body, around, start = scene.body, scene.surroundings, scene.start
+    body, environment, start = scene.body, scene.environment, scene.start
     began = time.process_time()
-    (stage,) = course(body, around, scene.steps[0], start).result()
+    (stage,) = course(body, environment, scene.steps[0], start).result()
     seconds, route = time.process_time() - began, stage.plan.route
     poses = route.at(np.linspace(0, route.duration, 500)) if route else [start, stage.plan.goal]
     return seconds, None if stage.plan.problem else float(
@@ -38,7 +38,9 @@ def _ompl(scene):
 
     util.setLogLevel(util.LOG_NONE)
     arm, start, goal = scene.arm, np.array(scene.start), np.array(scene.steps[0].pose)
-    clearance = Clearance(gaps_in(scene.surroundings), scene.surroundings.clearance, [start, goal], 0.1)
+    clearance = MotionValidator(
+        distance_table(scene.environment), scene.environment.clearance, [start, goal], 0.1
+    )
     # A joint that turns for ever may roam a turn either way, and has the goal on each of them.
     ranges = np.where(endless(arm)[:, None], np.add.outer(start, [-2 * np.pi, 2 * np.pi]), arm.limits.ranges)
     space, bounds = base.RealVectorStateSpace(arm.joint_count), base.RealVectorBounds(arm.joint_count)

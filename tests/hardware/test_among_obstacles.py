@@ -81,7 +81,7 @@ def test_a_pick_that_is_stopped_at_the_part_resumes(window, board, stage):
     w = window("steps = [{ pick = 'block' }]" + BENCH)
     w.start()
     if stage == "lifting":
-        w.until(lambda: w.sim.loop.around.held is not None and w.sim.tip[1] > 0.025)
+        w.until(lambda: w.sim.loop.environment.held is not None and w.sim.tip[1] > 0.025)
     else:
         w.until(lambda: w.sim.tip[1] < 0.03)
     w.key("escape")

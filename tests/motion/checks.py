@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from armsim.dynamics.integrator import DT
-from armsim.motion.shapes import Route
+from armsim.motion.tip_paths import TipPath
 from tests.dynamics import mechanics
 
 
@@ -39,7 +39,7 @@ def torque_share(body, q):
 
 
 def through(*points):
-    return Route.through(np.array(points, float))
+    return TipPath.through(np.array(points, float))
 
 
 def distance_to_polyline(tips, corners):

@@ -3,9 +3,9 @@ import pytest
 from numpy.testing import assert_allclose
 
 from armsim import DHArm, PlanarArm
+from armsim.motion.path_ik import PathDoesNotFit, trace
 from armsim.motion.placement import extent, free_box, place
-from armsim.motion.shapes import strokes_route
-from armsim.motion.tracing import PathDoesNotFit, trace
+from armsim.motion.tip_paths import strokes_path
 from tests.kinematics.arms import MEARM_ROWS, allowed_poses, inside, kit, limited, notebook, tip_of, upright
 
 ARMS = [
@@ -41,7 +41,7 @@ def test_a_drawing_that_fills_the_free_box_can_be_traced(arm, height, size):
     sides = np.subtract(box[2:], box[:2])
     assert_allclose(sides / sides.max(), np.divide(size, max(size)), atol=1e-6)
     assert sides.max() > 0.15 * arm.reach
-    route, poses = trace(arm, strokes_route(place([hatching], box), height, 0.002), pose, None, None)
+    route, poses = trace(arm, strokes_path(place([hatching], box), height, 0.002), pose, None, None)
     assert inside(arm, poses).all()
     assert_allclose(tip_of(arm, poses), route.points, atol=1e-4 * arm.reach)
 
@@ -49,6 +49,6 @@ def test_a_drawing_that_fills_the_free_box_can_be_traced(arm, height, size):
 @pytest.mark.parametrize(("arm", "height"), [(PlanarArm([1]), None), (kit(), 1.0)], ids=repr)
 def test_an_arm_that_covers_no_area_gets_a_box_to_show_the_drawing_in(arm, height):
     pose, square = arm.limits.clamp(arm.zero_pose), np.array([[0.0, 0], [1, 0], [1, 1], [0, 1]])
-    route = strokes_route(place([square], free_box(arm, np.ones(2), pose, height)), height, 0.002)
+    route = strokes_path(place([square], free_box(arm, np.ones(2), pose, height)), height, 0.002)
     with pytest.raises(PathDoesNotFit, match="does not fit"):
         trace(arm, route, pose, None, None)

@@ -73,7 +73,7 @@ class Driver:
         self.key("return")
 
     def pixel(self, point, view=0):
-        x, y = self.bench.stage.views[view].camera.to_screen(np.array(point, float))
+        x, y = self.bench.scene_view.views[view].camera.to_screen(np.array(point, float))
         return round(x), round(y)
 
     def drag(self, pixels, button=1, pause=0.0, watch=None):

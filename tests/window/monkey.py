@@ -70,13 +70,13 @@ def act(window, chance):
         panel = [hit for hit in hits if hit.rect.x > width - 330 and hit.rect.y > 80]
         rect = chance.choice(panel if panel and chance.random() < 0.6 else hits).rect
         window.drag([(chance.randrange(rect.left, rect.right), rect.centery)])
-    elif roll < 0.56 and bench.stage.things:
-        view, thing = (
-            chance.choice([v for v in bench.stage.views if v.camera.rect]),
-            chance.choice(bench.stage.things),
+    elif roll < 0.56 and bench.scene_view.props:
+        view, prop = (
+            chance.choice([v for v in bench.scene_view.views if v.camera.rect]),
+            chance.choice(bench.scene_view.props),
         )
         spot = view.project(
-            chance.choice([thing.shape.corners.mean(axis=0), *thing.shape.corners]), window.sim.joints
+            chance.choice([prop.shape.corners.mean(axis=0), *prop.shape.corners]), window.sim.joints
         )
         window.drag(
             [tuple(np.clip(spot, 50, 500).round().astype(int).tolist()), anywhere()][: chance.choice([1, 2])]

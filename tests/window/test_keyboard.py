@@ -82,7 +82,9 @@ def test_t_shows_traces_and_c_clears_them():
 
     def picture():
         window.draw()
-        return pygame.surfarray.array3d(window.surface.subsurface(window.bench.stage.views[0].camera.rect))
+        return pygame.surfarray.array3d(
+            window.surface.subsurface(window.bench.scene_view.views[0].camera.rect)
+        )
 
     without = picture()
     window.key("t")

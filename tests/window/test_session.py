@@ -85,7 +85,7 @@ def test_a_saved_file_reloads_and_a_broken_one_leaves_the_scene_alone(tmp_path):
 def test_a_dropped_drawing_is_drawn_and_its_ink_stays(key):
     window = Driver()
     window.key(key)
-    view = window.bench.stage.views[0].camera.rect
+    view = window.bench.scene_view.views[0].camera.rect
     window.post(pygame.DROPFILE, file=str(ASSETS / "sailboat.svg"))
     window.session.speed = 8
     window.settle()

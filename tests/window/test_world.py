@@ -45,7 +45,7 @@ def test_a_click_picks_a_part_and_the_next_sets_it_on_what_is_beneath(recording,
     for point in ((1.25, -0.15), (-1.3, 0.8)):
         window.click(point)
         window.settle()
-    assert window.sim.loop.around.centres(window.sim.joints)["block"] == approx((-1.3, 0.45), abs=0.01)
+    assert window.sim.loop.environment.centres(window.sim.joints)["block"] == approx((-1.3, 0.45), abs=0.01)
     if recording:
         world_saved(window)
         assert [step.kind for step in armsim.load_scene("s.toml").steps] == ["pick", "place"]
@@ -56,10 +56,10 @@ def test_a_part_is_picked_and_stacked_in_the_top_view():
     window = Driver("mearm-kit")
     window.click((0.082, 0.142), view=1)
     window.settle()
-    assert window.sim.loop.around.held == 0
+    assert window.sim.loop.environment.held == 0
     window.click((-0.08, 0.14), view=1)
     window.settle()
-    assert window.sim.loop.around.centres(window.sim.joints)["block"] == approx(
+    assert window.sim.loop.environment.centres(window.sim.joints)["block"] == approx(
         (-0.08, 0.14, 0.038), abs=0.008
     )
 
@@ -105,7 +105,7 @@ def test_whatever_is_added_is_clear_of_the_arm(scene):
 def test_a_shadow_is_where_shapely_finds_the_arm_in_the_obstacle():
     window = opened(BALL)
     window.key("j")
-    chart, colour, counts = window.bench.stage.joint_map, window.bench.theme.obstacles[0], [0, 0]
+    chart, colour, counts = window.bench.scene_view.joint_map, window.bench.theme.obstacles[0], [0, 0]
     for pose in np.random.default_rng(0).uniform(-3.1, 3.1, (1500, 2)):
         elbow = np.array([math.cos(pose[0]), math.sin(pose[0])])
         tip = elbow + 0.8 * np.array([math.cos(pose.sum()), math.sin(pose.sum())])
@@ -122,7 +122,7 @@ def test_a_shadow_is_where_shapely_finds_the_arm_in_the_obstacle():
 def test_a_click_in_configuration_space_sends_the_arm_there():
     window = opened(BALL)
     window.key("j")
-    area = window.bench.stage.joint_map.area
+    area = window.bench.scene_view.joint_map.area
     window.drag([(area.left + area.width // 4, area.top + area.height // 4)])
     window.settle()
     assert np.degrees(window.sim.joints) == approx([-90, 90], abs=1.5)
@@ -131,12 +131,12 @@ def test_a_click_in_configuration_space_sends_the_arm_there():
 def test_a_path_is_drawn_in_configuration_space():
     window = opened(BALL)
     window.key("j")
-    before = pygame.surfarray.array3d(window.surface.subsurface(window.bench.stage.joint_map.area))
+    before = pygame.surfarray.array3d(window.surface.subsurface(window.bench.scene_view.joint_map.area))
     window.session.send(armsim.LineTo((0.5, -0.5)))
     while window.sim.thinking:
         window.sim.think()
     window.draw()
-    after = pygame.surfarray.array3d(window.surface.subsurface(window.bench.stage.joint_map.area))
+    after = pygame.surfarray.array3d(window.surface.subsurface(window.bench.scene_view.joint_map.area))
     assert (before != after).any(axis=2).sum() > 200
 
 

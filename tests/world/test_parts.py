@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import armsim
-from armsim.simulation.forecast import forecast
+from armsim.planning.forecast import forecast
 from armsim.simulation.runner import play
 from tests.simulation.scenes import MEARM, G, finish, scene_of
 from tests.world.workshops import LINKS, UPRIGHT
@@ -23,9 +23,9 @@ def centres(scene):
     played = play(scene)
     simulation = played.simulation
     assert played.ok and not simulation.loop.collisions, simulation.reports
-    ended = simulation.loop.around.centres(simulation.joints)
+    ended = simulation.loop.environment.centres(simulation.joints)
     *_, last = forecast(scene)
-    for name, centre in last.surroundings.centres(simulation.joints).items():
+    for name, centre in last.environment.centres(simulation.joints).items():
         assert ended[name] == pytest.approx(centre, abs=1e-4)
     return ended
 

@@ -5,9 +5,9 @@ import numpy as np
 import pytest
 
 import armsim
+from armsim.planning.forecast import forecast
+from armsim.planning.planner import course
 from armsim.scene.commands import Jog, Motors
-from armsim.simulation.courses import course
-from armsim.simulation.forecast import forecast
 from armsim.simulation.timeline import Timeline
 from tests.simulation.scenes import finish, scene_of, watched
 from tests.world.mazes import CLEARANCE, gaps, joints_of, maze

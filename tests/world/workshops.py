@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from armsim.world.gaps import gaps_in
+from armsim.world.distances import distance_table
 from tests.kinematics.tables import UR5
 from tests.simulation.scenes import scene_of
 
@@ -22,7 +22,7 @@ def workshop(seed):
         halves = chance.uniform(0.04, 0.14, (10, 3))
         boxes = [{"box": box} for box in np.hstack([centres - halves, centres + halves]).tolist()]
         world = {"floor": 0, "obstacles": boxes}
-        gaps = gaps_in(scene_of(LINKS, world=world, start=UPRIGHT).surroundings)
+        gaps = distance_table(scene_of(LINKS, world=world, start=UPRIGHT).environment)
         poses = chance.uniform(-np.pi, np.pi, (200, 6))
         poses = poses[gaps.least(poses) > 0.02]
         for start, goal in zip(poses[::2], poses[1::2], strict=False):

@@ -9,7 +9,7 @@ from armsim.formats.toml.tables import read_table
 from armsim.keys import Context
 from armsim.scene.commands import Pick
 from armsim.scene.scene import Scene
-from armsim.world.gaps import FLOOR, gaps_in
+from armsim.world.distances import FLOOR, distance_table
 from armsim.world.shapes import Box
 from armsim.world.world import World
 
@@ -35,7 +35,7 @@ def read_world(table: dict[str, Any], place: Place, context: Context) -> World:
 
 def _buried(scene: Scene, place: Place) -> list[str]:
     """The first thing that the floor's height is plainly wrong for."""
-    world, touch = scene.world, scene.surroundings.touch
+    world, touch = scene.world, scene.environment.touch
     if world.floor is None:
         return []
     tops = [obstacle.shape.corners[:, -1].max() + obstacle.shape.rounding for obstacle in world.obstacles]
@@ -56,11 +56,11 @@ def fitted_to_world(scene: Scene, place: Place) -> Scene:
             raise (place / "steps" / index / "pick").error(f"no part is called {shown(step.part)}. {mend}")
     if not scene.world.is_solid or not scene.can_simulate:
         return scene
-    at, notes, gaps = place / "arm" / "start", list(scene.notes), gaps_in(scene.surroundings)
-    if meeting := gaps.collision(scene.asked_start):
-        gap, fault = gaps.nearest(scene.asked_start)[0], f"at the start, {meeting.told('is in')}"
-        lies_on_floor = meeting.thing == FLOOR and -gap <= 1.01 * gaps.radii.max()
-        if (scene.given_start and not lies_on_floor) or gaps.collision(scene.start):
+    at, notes, distances = place / "arm" / "start", list(scene.notes), distance_table(scene.environment)
+    if pair := distances.collision(scene.asked_start):
+        gap, fault = distances.nearest(scene.asked_start)[0], f"at the start, {pair.describe('is in')}"
+        lies_on_floor = pair.thing == FLOOR and -gap <= 1.01 * distances.radii.max()
+        if (scene.given_start and not lies_on_floor) or distances.collision(scene.start):
             raise at.error(f"{fault}. Change start, or move what is in the way.")
         pose = scene.arm.pose_text(scene.start)
         notes.append(

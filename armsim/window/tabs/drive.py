@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from armsim.hardware.rehearsal import drawn_angles
+from armsim.hardware.dry_run import drawn_angles
 from armsim.units import angle_text, number
 from armsim.window.following import Follower
 from armsim.window.questions import Action

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from pygame import Rect
 
 from armsim.control.accuracy import tip_error
-from armsim.kinematics.aims import AUTO
+from armsim.kinematics.ik.targets import AUTO
 from armsim.kinematics.vectors import to_rpy
 from armsim.scene.commands import MoveJoints, MoveTo
 from armsim.units import figures, fixed, number, significant

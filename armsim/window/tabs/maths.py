@@ -8,10 +8,10 @@ from armsim.arrays import Pose
 from armsim.kinematics.arm import Arm
 from armsim.kinematics.dh import DHRow
 from armsim.kinematics.explain import Line, explain_fk, explain_ik
-from armsim.kinematics.velocity import velocity_ellipse
+from armsim.kinematics.manipulability import velocity_ellipse
+from armsim.planning.moves import Plan
 from armsim.render.overlays import ELLIPSE_SECONDS
 from armsim.render.theme import Colour
-from armsim.simulation.planner import Plan
 from armsim.units import fixed, number
 from armsim.window.widgets import Column
 from armsim.window.workbench import Workbench

@@ -8,7 +8,7 @@ from pygame import Rect
 from armsim.formats.toml.edits import changed
 from armsim.formats.toml.writer import tidy
 from armsim.keys import keys_of
-from armsim.render.things import colour_of
+from armsim.render.props import colour_of
 from armsim.window.forms import form
 from armsim.window.widgets import Column
 from armsim.window.workbench import Workbench
@@ -37,7 +37,7 @@ def draw(column: Column, bench: Workbench) -> None:
         widgets.button(
             cell, f"+ {label}", partial(arranger.add, kind, bench.session.simulation.joints), hint=hint
         )
-    defaults = {"floor": "none", "clearance": tidy(scene.surroundings.clearance / scene.arm.unit.metres)}
+    defaults = {"floor": "none", "clearance": tidy(scene.environment.clearance / scene.arm.unit.metres)}
     form(
         column,
         World,
@@ -56,7 +56,7 @@ def draw(column: Column, bench: Workbench) -> None:
             canvas.box(row, canvas.theme.widget, 4)
         canvas.box(
             Rect(row.x + px(6), row.y + px(5), px(12), px(12)),
-            colour_of(canvas.theme, scene.surroundings, index),
+            colour_of(canvas.theme, scene.environment, index),
             2,
         )
         canvas.text(name, (row.x + px(26), row.centery), size=12, width=row.width - px(96))

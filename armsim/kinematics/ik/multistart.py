@@ -1,0 +1,221 @@
+"""Inverse kinematics for any chain: descents from the present pose, then from seeded ones."""
+
+import math
+import random
+from collections.abc import Callable, Iterator, Sequence
+from functools import cached_property
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from armsim.arrays import Array, Point, Pose
+from armsim.kinematics.geometry import Geometry
+from armsim.kinematics.ik.levenberg_marquardt import LevenbergMarquardt, Task, task_for
+from armsim.kinematics.ik.reasons import distance_reason
+from armsim.kinematics.ik.targets import Aim, Elbow, Goal, fixed_phi, has_side, is_fixed
+from armsim.units import angle_text
+
+MOST_STARTS = 400
+_FEW_STARTS = 12  # for each solution that is wanted, once there is one; and for a hopeless target
+_FINALISTS = 4  # failed descents that are carried on, for the nearest pose
+_FOUND = 4e-12  # |e|², which a slow descent beside a singular pose also reaches
+_TURNING = 0.03  # what a start's error in rotation weighs, beside that in place
+_DISTINCT = 0.02  # rad between two solutions
+
+
+class Multistart:
+    """Levenberg–Marquardt with restarts. `bend` gives a pose's elbow angle, or 0 if it has no one elbow."""
+
+    def __init__(self, arm: Geometry, bend: Callable[[Sequence[float]], float]) -> None:
+        self.arm, self._bend = arm, bend
+        self._descents: dict[Task, LevenbergMarquardt] = {}
+        self._ranges = tuple(zip(*arm.limits.ranges, strict=True))
+        # Away from the present pose, a joint that makes a whole turn may pass through its seam.
+        seamless = [
+            (low, high) if slides or high - low < math.tau - 1e-3 else (-math.inf, math.inf)
+            for (low, high), slides in zip(arm.limits.ranges, arm.sliding, strict=True)
+        ]
+        self._seamless = tuple(zip(*seamless, strict=True))
+        self._close = (arm.tolerance / arm.reach) ** 2
+        self._base = tuple(arm.points(arm.zero_pose)[0].tolist())
+        rods = [math.hypot(*arm.rods[index]) for index in arm.chain.path]
+        slides = any(arm.chain.joints[index].slides for index in arm.chain.path)
+        self._outer = math.inf if slides else sum(rods)
+        self._inner = 0.0 if slides else max(2 * max(rods) - self._outer, 0.0)
+
+    @cached_property
+    def starts(self) -> list[Pose]:
+        arm, chance = self.arm, random.Random(0)
+        return [arm.limits.clamp([chance.uniform(*span) for span in arm.spans]) for _ in range(MOST_STARTS)]
+
+    @cached_property
+    def _ends(self) -> tuple[Array, Array]:
+        """For each start: the tip's place, in reaches, and its rotation; and half that place's square."""
+        arm = self.arm
+        frames = arm.transform(self.starts)
+        places = frames[:, : arm.dimensions, 3] / arm.reach
+        return np.hstack([places, _TURNING * frames[:, :3, :3].reshape(-1, 9)]), (places**2).sum(axis=1) / 2
+
+    def _ranked(self, point: Point, aim: Aim) -> NDArray[np.intp]:
+        """The starts, first those whose tip is nearest to the target. From there a descent seldom fails."""
+        (ends, squares), reach = self._ends, self.arm.reach
+        wanted = [value / reach for value in point]
+        if isinstance(aim, tuple):
+            wanted += [*aim[0], *aim[1], *aim[2]]
+        distances: Array = squares - ends[:, : len(wanted)] @ np.array(wanted)
+        return distances.argsort()
+
+    def _descent(self, point: Point, aim: Aim) -> tuple[LevenbergMarquardt, tuple[float, ...]]:
+        task, target = task_for(point, aim)
+        if task not in self._descents:
+            self._descents[task] = LevenbergMarquardt(self.arm, task, len(target))
+        return self._descents[task], target
+
+    def local(self, point: Point, aim: Aim, near: Pose) -> tuple[bool, Pose]:
+        """Whether one descent from `near` gets there, and where it ends."""
+        descent, target = self._descent(point, aim)
+        cost, pose = descent.run(near, target, self._ranges, patience=5)
+        return cost <= self._close, pose
+
+    def _approach(self, point: Point, aim: Aim, near: Pose) -> tuple[bool, Pose]:
+        """As `local`, but slowly and with no leap, to the nearest pose where it does not get there."""
+        descent, target = self._descent(point, aim)
+        cost, pose = descent.creep(near, target, self._ranges)
+        return cost <= self._close, pose
+
+    def polish(self, point: Point, aim: Aim, pose: Pose) -> Pose:
+        """A pose that is all but right, made right."""
+        polished = self.local(point, aim, pose)[1]
+        return polished if self.arm.distance(polished, pose) < _DISTINCT else pose
+
+    def _tries(
+        self, point: Point, aim: Aim, near: Pose, from_near: bool = True
+    ) -> Iterator[tuple[float, Pose]]:
+        (descent, target), limits = self._descent(point, aim), self.arm.limits
+        if from_near:
+            yield descent.run(limits.clamp(near), target, self._ranges)
+        for index in self._ranked(point, aim)[: _FEW_STARTS if self._too_far(point) else None]:
+            cost, pose = descent.run(self.starts[index], target, self._seamless)
+            if cost > self._close:
+                yield cost, pose
+            elif fitted := limits.fit(pose, near):
+                yield cost, fitted
+
+    def _too_far(self, point: Point) -> str | None:
+        """The one reason that is certain."""
+        arm, r = self.arm, math.dist(point, self._base)
+        if self._inner - arm.tolerance <= r <= self._outer + arm.tolerance:
+            return None
+        if arm.dimensions == 2:
+            return distance_reason(r, self._inner, self._outer, arm.tolerance, arm.unit, "base")
+        if r < self._inner:
+            return (
+                f"too close: the tip comes no nearer than {arm.unit.length(self._inner)} to the first joint"
+            )
+        return (
+            f"too far: it is {arm.unit.length(r)} from the first joint, "
+            f"and the links add up to {arm.unit.length(self._outer)}"
+        )
+
+    def find(
+        self,
+        point: Point,
+        aim: Aim,
+        near: Pose,
+        elbow: Elbow | None = None,
+        most: int = 1,
+        from_near: bool = True,
+    ) -> list[Pose]:
+        """Distinct solutions, the nearest to `near` first."""
+        arm, found, best = self.arm, list[Pose](), (math.inf, near)
+        for count, (cost, pose) in enumerate(self._tries(point, aim, near, from_near)):
+            if not has_side(self._bend(pose), elbow):
+                continue
+            if cost > _FOUND:
+                best = min(best, (cost, pose))
+            elif most == 1:
+                return [pose]
+            elif all(arm.distance(arm.limits.fit(pose, other) or pose, other) > _DISTINCT for other in found):
+                found.append(pose)
+            if found and (len(found) >= most or count >= _FEW_STARTS * most):
+                break
+        if not found and best[0] <= self._close:  # a hair outside the workspace
+            return [best[1]]
+        return sorted(found, key=lambda pose: arm.distance(pose, near))
+
+    def solutions(self, point: Point, aim: Aim, near: Pose, elbow: Elbow | None, most: int = 1) -> list[Pose]:
+        """With no aim given, the present φ is kept if a descent from `near` manages it."""
+        if is_fixed(aim) or not self.arm.takes_phi:
+            return self.find(point, aim, near, elbow, most)
+        near = self.arm.limits.clamp(near)
+        kept, pose = self.local(point, self.arm.phi(near), near)
+        if kept:
+            return self.find(point, self.arm.phi(near), near, elbow, most)
+        return self.find(point, None, pose, elbow, most)
+
+    def aims_to_keep(self, pose: Pose) -> list[Aim]:
+        """What a path with no aim of its own holds on to, the most first."""
+        arm = self.arm
+        rotation: list[Aim] = [arm.rotation(pose)] if arm.dimensions == 3 and arm.takes_phi else []
+        return [*rotation, *[arm.phi(pose)] * arm.takes_phi, None]
+
+    def steer(self, point: Point, aim: Aim, near: Pose) -> Goal:
+        """From `near` alone. The aim gives way before the place does."""
+        arm = self.arm
+        held = aim if is_fixed(aim) or not arm.takes_phi else arm.phi(near)
+        aimed, pose = self.local(point, held, near)
+        placed = aimed
+        if not aimed:
+            aimed, pose = self._approach(point, held, near)
+            placed, pose = (True, pose) if aimed else self._approach(point, None, pose)
+        if aimed or (placed and not is_fixed(aim)):
+            return Goal(pose)
+        return Goal(pose, self._too_far(point) or self._unfound(aim, pose, placed, "from the present pose"))
+
+    def nearest_at(self, point: Point, aim: Aim, near: Pose) -> Pose:
+        """The best that was found for the place and the aim together."""
+        (descent, target), limits = self._descent(point, aim), self.arm.limits
+        best = sorted(islice(self._tries(point, aim, near), 4 * _FEW_STARTS))[:_FINALISTS]
+        pose = min(descent.creep(start, target, self._seamless) for _, start in best)[1]
+        return limits.fit(pose, near) or limits.clamp(pose)
+
+    def fallback(self, point: Point, aim: Aim, near: Pose, elbow: Elbow | None) -> Goal:
+        arm = self.arm
+        start = self.nearest_at(point, aim, near) if is_fixed(aim) else arm.limits.clamp(near)
+        placed, pose = self._approach(point, None, start)
+        if not placed:
+            placed, other = self._approach(point, None, self.nearest_at(point, None, pose))
+            misses = [math.dist(arm.tip_point(q), point) for q in (pose, other)]
+            pose = other if placed or misses[1] < misses[0] - 0.01 * arm.reach else pose
+        pose = arm.limits.fit(pose, near) or pose
+        return Goal(
+            pose,
+            self._too_far(point) or self._unfound(aim, pose, placed, f"from {MOST_STARTS} starting poses"),
+        )
+
+    def _unfound(self, aim: Aim, pose: Pose, placed: bool, how: str) -> str:
+        arm, phi = self.arm, fixed_phi(aim)
+        stop = f", where {touching}" if (touching := arm.limits.touching(pose)) else ""
+        if not placed or not is_fixed(aim):
+            return f"not reached by a search {how}{stop and f'. The best pose ends{stop[1:]}'}"
+        if phi is not None:
+            return (
+                f"in reach, but a search {how} found no pose at this φ ({angle_text(phi)}): "
+                f"the nearest φ found is {angle_text(arm.phi(pose))}{stop}"
+            )
+        gap = math.acos(min(max((np.sum(np.array(aim) * arm.rotation(pose)) - 1) / 2, -1), 1))
+        return (
+            f"in reach, but a search {how} found no pose with this orientation: "
+            f"the nearest found is {angle_text(gap)} off{stop}"
+        )
+
+    def batch(self, targets: Array, near: Pose) -> Array:
+        size, poses = self.arm.dimensions, np.full((len(targets), 1, self.arm.joint_count), np.nan)
+        for row, target in enumerate(targets.tolist()):
+            phi = target[size] if len(target) > size else None
+            if all(abs(value) < 1e100 for value in target) and (
+                found := self.find(tuple(target[:size]), phi, near)
+            ):
+                poses[row, 0] = found[0]
+        return poses

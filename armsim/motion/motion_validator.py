@@ -1,0 +1,118 @@
+"""Whether straight moves of the joints keep their distance from everything, between samples too.
+
+No point of a capsule moves further than Σ lever × |Δq|. So where the gaps at two poses add up to more than
+that, nothing is met between them. Where they do not, the stretch is cut up and looked at again.
+"""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from armsim.arrays import Array, Mask
+from armsim.kinematics.arm import Arm
+from armsim.kinematics.limits import wrap_all
+from armsim.world.distances import DistanceTable
+
+_FINEST = (
+    4e-4  # of the reach: a stretch that moves the arm less is not cut up, so gaps are kept that much wider
+)
+_PIECES = 4
+_MOST_POSES = 4000  # in one look, to bound the memory
+# Work is counted, never timed, so that a search repeats exactly. A unit is about a second on a laptop.
+_LOOK_WORK, _THING_WORK, _PAIR_WORK = 2e-4, 1e-4, 1e-7
+
+
+def endless(arm: Arm) -> Mask:
+    """The joints that turn round and round."""
+    spans = np.array([high - low for low, high in arm.limits.ranges])
+    return np.asarray(np.isinf(spans) & ~np.array(arm.sliding))
+
+
+class MotionValidator:
+    """`wanted` is the gap to keep. Where one of the `ends` has less, so may the poses near it.
+
+    From there the gap must open by `slope` times the distance moved.
+    """
+
+    def __init__(
+        self,
+        distances: DistanceTable,
+        wanted: float,
+        ends: Sequence[Sequence[float]] = (),
+        slope: float = 0.0,
+    ) -> None:
+        self.distances, self.arm, self.slope, self.endless = (
+            distances,
+            distances.arm,
+            slope,
+            endless(distances.arm),
+        )
+        self.finest = (_FINEST if wanted > 0 else 10 * _FINEST) * self.arm.reach
+        self.work = 0.0
+        self._horizon = max(wanted, 0.0) + 0.08 * self.arm.reach
+        self._needs = (
+            np.minimum(wanted + self.finest, distances.widest / 2) if wanted > 0 else np.array(wanted)
+        )
+        self._tight: list[tuple[Array, Array]] = []
+        poses = np.reshape(ends, (-1, self.arm.joint_count))
+        for end, table in zip(poses, distances.table(poses), strict=True):
+            if (table < self._needs).any():
+                self._tight.append((end, table - (self.arm.tolerance if slope else 1e-12 * self.arm.reach)))
+
+    def apart(self, poses: Array, others: Array) -> Array:
+        """others − poses, the short way round."""
+        return np.where(self.endless, wrap_all(others - poses), others - poses)
+
+    def spare(self, poses: Array) -> Array:
+        """(N, n) -> (N, capsules): how much nearer each could come."""
+        if len(poses) > _MOST_POSES:
+            return np.concatenate([self.spare(some) for some in np.array_split(poses, 8)])
+        columns, pairs = len(self.distances.columns), self.distances.widest.size
+        self.work += _LOOK_WORK + _THING_WORK * columns + _PAIR_WORK * pairs * len(poses)
+        needs = self._needs
+        for end, table in self._tight:
+            moved = np.abs(self.apart(end, poses)) @ self.distances.motion_bounds
+            needs = np.minimum(needs, table + self.slope * moved[:, :, None])
+        return np.asarray((self.distances.table(poses, self._horizon) - needs).min(axis=2))
+
+    def shares(self, starts: Array, ends: Array, whole: bool = False, pieces: int = 6) -> Array:
+        """A share of each move that is clear, and 1 just if all of it is. With `whole`, the rest are 0."""
+        steps, shares = ends - starts, np.ones(len(starts))
+        motions = (1 + self.slope) * np.abs(steps) @ self.distances.motion_bounds
+        moves, lows, width = np.arange(len(starts)), np.zeros(len(starts)), 1.0
+        outer: Array | None = None  # what is spare at both ends of each stretch
+        while len(moves):
+            width /= pieces
+            times = lows[:, None] + width * np.arange(pieces + 1)
+            unknown = times if outer is None else times[:, 1:-1]
+            poses = starts[moves, None] + unknown[:, :, None] * steps[moves, None]
+            spare = self.spare(poses.reshape(-1, starts.shape[1])).reshape(*unknown.shape, -1)
+            if outer is not None:
+                spare = np.concatenate([outer[:, :1], spare, outer[:, 1:]], axis=1)
+            rows, places = np.nonzero(spare.min(axis=2) < 0)
+            np.minimum.at(shares, moves[rows], 0.0 if whole else times[rows, np.maximum(places - 1, 0)])
+            motion = width * motions[moves, None]
+            unsure = ((spare[:, :-1] + spare[:, 1:] < motion) & (motion > 2 * self.finest)).any(axis=2)
+            rows, places = np.nonzero(unsure & (times[:, :-1] < shares[moves, None]))
+            outer = np.stack([spare[rows, places], spare[rows, places + 1]], axis=1)
+            moves, lows, pieces = moves[rows], times[rows, places], _PIECES
+        return shares
+
+    def clear(self, starts: Array, ends: Array) -> Mask:
+        return np.asarray(self.shares(starts, ends, whole=True) == 1)
+
+    def clear_along(self, poses: Array) -> Mask:
+        """For each span of a polyline whose poses are close together."""
+        return np.asarray(self.shares(poses[:-1], poses[1:], whole=True, pieces=1) == 1)
+
+    def furthest(self, start: Array, end: Array) -> float:
+        """The share of one move at which it first stops being clear."""
+        share, width = 0.0, 1.0
+        motion = float((np.abs(end - start) @ self.distances.motion_bounds).max())
+        while width == 1 or width * motion > self.finest:
+            low, high = (start + (end - start) * at for at in (share, share + width))
+            part = float(self.shares(low[None], high[None], pieces=16)[0])
+            share, width = share + width * part, width / 16
+            if part == 1:
+                break
+        return share

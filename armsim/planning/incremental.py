@@ -1,0 +1,42 @@
+"""Planning that can be done a slice at a time, so that a window stays alive meanwhile."""
+
+from collections.abc import Callable, Generator
+from functools import cached_property
+from typing import Generic, TypeVar
+
+from armsim.arrays import Shared
+
+Result = TypeVar("Result")
+Work = Generator[None, None, Result]  # it yields between slices
+
+
+class Incremental(Shared, Generic[Result]):
+    """Its result hangs on the arguments alone, so copies of a simulation share one."""
+
+    def __init__(self, work: Callable[..., Work[Result]], *arguments: object) -> None:
+        self._work, self._arguments = work, arguments
+        self._results: list[Result] = []
+
+    @cached_property
+    def _slices(self) -> Work[Result]:
+        return self._work(*self._arguments)
+
+    @property
+    def done(self) -> bool:
+        return bool(self._results)
+
+    def advance(self) -> None:
+        if self.done:
+            return
+        slices = self._slices
+        del self._slices  # an interrupted generator is spent, so the next call must start anew
+        try:
+            next(slices)
+            self._slices = slices
+        except StopIteration as end:
+            self._results.append(end.value)
+
+    def result(self) -> Result:
+        while not self.done:
+            self.advance()
+        return self._results[0]

@@ -1,0 +1,232 @@
+"""All the views of one arm, laid out in a rectangle."""
+
+import time
+from collections.abc import Generator
+from dataclasses import dataclass, field
+from itertools import pairwise
+from typing import TYPE_CHECKING
+
+import numpy as np
+from pygame import Rect
+
+from armsim.arrays import Array, Point, Pose
+from armsim.render import figures, overlays
+from armsim.render.canvas import Canvas, Spot
+from armsim.render.configuration_space import JointMap
+from armsim.render.gripper import Gripper, has_gripper
+from armsim.render.handles import draw_handles
+from armsim.render.linkage import draw_arm, draw_payload, footing
+from armsim.render.orbit import OrbitView
+from armsim.render.props import Prop, draw_props, encloses, outline_of, props_in, stacking_order
+from armsim.render.scenery import Scenery, Setting
+from armsim.render.trails import Ink, Traces
+from armsim.render.views import PlanarView, SideView, TopView, View
+from armsim.scene.commands import Grip, Pick, Place
+from armsim.scene.scene import Scene
+from armsim.simulation.jaws import Jaws
+from armsim.simulation.simulation import Simulation
+from armsim.world.environment import Environment
+from armsim.world.shapes import Box
+
+if TYPE_CHECKING:
+    from armsim.render.machine import Machine
+
+
+@dataclass
+class Shown:
+    traces: bool = False
+    working: bool = False
+    ellipse: bool = False
+    frames: bool = False
+    handles: bool = False
+    selected: int | None = None
+    stroke: list[Point] = field(default_factory=list)  # that the pointer is drawing
+    draft: Environment | None = None  # the world as a drag has it, until that is let go
+    chosen: int | None = None  # the obstacle or part that is being edited
+    joint_map: bool = False
+    flag: Point | None = None  # that a lesson asks the tip to be brought to
+
+
+def full_force(simulation: Simulation) -> float:
+    """About the force at the tip that the strongest motor can just resist."""
+    return float((simulation.loop.body.max_torques * simulation.arm.levers).max()) / simulation.arm.reach
+
+
+def _handles_parts(simulation: Simulation) -> bool:
+    """The points that a pick or a place goes by are no one's target, and would hide the gripper."""
+    activity = simulation.activity
+    return activity is not None and isinstance(activity.command, Pick | Place | Grip)
+
+
+class SceneView:
+    def __init__(self, scene: Scene, before: "SceneView | None" = None) -> None:
+        """The stage of an arm `before` an edit hands on its meshes, and the way that it was seen."""
+        self.arm = arm = scene.arm
+        self.machine: Machine | None = None
+        self.loading: Generator[float, None, list[str]] | None = None
+        if arm.dimensions == 2:
+            self.views: list[View] = [PlanarView(arm)]
+        else:
+            from armsim.render import machine
+
+            side, orbit, self.machine = SideView(arm), OrbitView(arm, scene.start), machine.Machine(scene)
+            self.views = [orbit, TopView(arm, side.region), side]
+            if before and isinstance(seen := before.views[0], OrbitView):
+                orbit.orbit = seen.orbit
+            if (
+                before
+                and before.machine
+                and before.machine.robot is scene.design.robot
+                and not before.loading
+            ):
+                self.machine.take_shapes(before.machine)
+            elif scene.design.robot and scene.design.robot.visuals:
+                self.loading = self.machine.load()
+        self._sceneries = [Scenery(view) for view in self.views]
+        self._rect, self.joint_map = Rect(0, 0, 0, 0), JointMap(arm)
+        self._gripper, self.has_gripper = Gripper(scene), has_gripper(scene)
+        self._base = arm.points(scene.start)[0]
+        self.props: list[Prop] = []  # as they were last drawn
+        self.fit(scene.environment)
+
+    def fit(self, environment: Environment) -> None:
+        for view in self.views:
+            view.take_in(environment)
+
+    def thing_at(self, view: View, spot: Spot, pose: Pose) -> int | None:
+        """The index of the one that is seen there, counting the obstacles and then the parts."""
+        if isinstance(view, OrbitView):
+            order = [index for index, _ in view.blocks(self.props)]
+        else:
+            order = stacking_order(self.props)
+        return next((i for i in order[::-1] if encloses(outline_of(view, self.props[i], pose), spot)), None)
+
+    def load(self, until: float = float("inf")) -> list[str]:
+        """Load meshes until that time on the performance counter. At the end, returns notes on them."""
+        try:
+            while self.loading and time.perf_counter() < until:
+                next(self.loading)
+        except StopIteration as done:
+            self.loading = None
+            return list(done.value)
+        return []
+
+    def view_at(self, spot: Spot) -> View | None:
+        return next((view for view in self.views if view.camera.rect.collidepoint(spot[0], spot[1])), None)
+
+    def lay_out(self, rect: Rect, frame: Rect | None = None, alone: bool = False) -> None:
+        """The views, or the first `alone`, fill `rect`. They are fitted to `frame`, which may be shorter."""
+        frame, self._rect = frame or rect, rect
+        frames = [frame]
+        if len(self.views) == 3 and alone:
+            frames += [Rect(0, 0, 0, 0)] * 2
+        elif len(self.views) == 3 and frame.width > 2.3 * frame.height:
+            edges = [round(share * frame.width) for share in (0, 0.46, 0.73, 1)]
+            frames = [
+                Rect(frame.x + a + bool(a), frame.y, b - a - bool(a), frame.height)
+                for a, b in pairwise(edges)
+            ]
+        elif len(self.views) == 3:
+            split, half = round(0.7 * frame.width), frame.height // 2
+            top = Rect(frame.x + split + 1, frame.y, frame.width - split - 1, half)
+            side = Rect(top.x, top.bottom + 1, top.width, frame.height - half - 1)
+            frames = [Rect(frame.x, frame.y, split, frame.height), top, side]
+        for view, place in zip(self.views, frames, strict=True):
+            more = (rect.bottom - frame.bottom) * (place.bottom == frame.bottom)
+            view.camera.frame, view.camera.rect = (
+                place,
+                Rect(place.topleft, (place.width, place.height + more)),
+            )
+
+    def draw(self, canvas: Canvas, simulation: Simulation, traces: Traces, ink: Ink, shown: Shown) -> None:
+        plan, rect = simulation.plan, self._rect
+        points, goal_points = self.arm.points(simulation.joints), self.arm.points(plan.goal)
+        ghost = plan.path is None and bool(np.abs(points - goal_points).max() > 0.002 * self.arm.reach)
+        twin = shown.working and not (plan.path and simulation.activity)
+        environment = shown.draft or simulation.loop.environment
+        self.props = props = props_in(canvas.theme, simulation, environment)
+        still = tuple(prop for prop in props if not prop.moving)
+        setting, hand = Setting(still, environment.world.floor, footing(environment, self._base)), []
+        if self.has_gripper or simulation.jaws != Jaws():
+            parts = [t.shape for t in props[len(environment.world.obstacles) :] if isinstance(t.shape, Box)]
+            hand = self._gripper.pieces(canvas.theme, simulation, parts)
+        for view, scenery in zip(self.views, self._sceneries, strict=True):
+            if not (place := view.camera.rect):
+                continue
+            if isinstance(view, OrbitView):
+                view.stand_on(setting.floor)
+            with canvas.clipped(place):
+                scenery.draw(canvas, simulation, setting, ink, traces if shown.traces else None, ghost, twin)
+                self._draw_machine(canvas, view, simulation, points, setting, hand, shown.selected)
+                self._draw_view(canvas, view, simulation, points, goal_points[-1], shown)
+                if shown.chosen is not None and shown.chosen < len(props):
+                    draw_handles(canvas, view, props[shown.chosen], simulation.joints)
+            for edge in (
+                Rect(place.right, rect.y, 1, rect.height),
+                Rect(place.x, place.bottom, place.width, 1),
+            ):
+                canvas.fill(edge.clip(rect), canvas.theme.border)
+
+    def _draw_machine(
+        self,
+        canvas: Canvas,
+        view: View,
+        simulation: Simulation,
+        points: Array,
+        setting: Setting,
+        hand: list[Prop],
+        selected: int | None,
+    ) -> None:
+        """The arm, its gripper, and the parts that move."""
+        pose, depth = simulation.joints, self._gripper.depth * bool(hand)
+        if isinstance(view, OrbitView) and self.machine:
+            from armsim.render.machine import Fit
+
+            hand, depth = ([], 0.0) if self.machine.has_fingers else (hand, depth)
+            blocks = [block for _, block in view.blocks([*self.props, *hand])]
+            self.machine.draw(canvas, view, simulation, blocks, Fit(setting.footing, depth))
+        else:
+            turns = view.plane(pose) is not None
+            draw_props(canvas, view, [prop for prop in self.props if prop.moving or turns], pose)
+            draw_arm(canvas, view, points, pose, selected, depth)
+            draw_props(canvas, view, hand, pose)
+        if simulation.loop.payload > 0:
+            draw_payload(canvas, view, points[-1], pose)
+
+    def _draw_view(
+        self, canvas: Canvas, view: View, simulation: Simulation, points: Array, goal_tip: Array, shown: Shown
+    ) -> None:
+        pose, plan = simulation.joints, simulation.plan
+        aiming = plan.path is None and not _handles_parts(simulation)
+        if isinstance(view, OrbitView):
+            if aiming:
+                view.draw_target(canvas, plan, shown.handles)
+            if shown.frames:
+                handles = view.handles(plan, canvas.scale).values() if aiming and shown.handles else ()
+                overlays.draw_frames(canvas, view, pose, [*handles, *view.named_at.values()])
+        if shown.stroke and view.shows_ink:
+            canvas.curve(view.project(np.array(shown.stroke), pose), canvas.theme.target, bold=True)
+        if shown.flag:
+            figures.draw_flag(canvas, view.project(np.array(shown.flag), pose).tolist())
+        if shown.ellipse:
+            overlays.draw_ellipse(canvas, view, points[-1], pose)
+        if aiming:
+            figures.draw_target(canvas, view, plan, goal_tip)
+        if shown.working and not isinstance(view, OrbitView):
+            overlays.draw_working(canvas, view, points, pose)
+        if simulation.loop.force:
+            figures.draw_force(canvas, view, points[-1], pose, simulation.loop.force, full_force(simulation))
+
+
+def caption_height(canvas: Canvas, width: int, captions: list[str]) -> int:
+    """Room for the longest of `captions`, so that the views below keep still as they change."""
+    lines = max((len(canvas.wrap(text, width - canvas.px(24), 14, most=3)) for text in captions), default=0)
+    return canvas.px(19 * lines + 14) if lines else 0
+
+
+def draw_caption(canvas: Canvas, rect: Rect, text: str) -> None:
+    canvas.fill(rect, canvas.theme.widget)
+    lines = canvas.wrap(text, rect.width - canvas.px(24), 14, most=3)
+    for index, line in enumerate(lines):
+        middle = rect.centery + canvas.px(19) * (index - (len(lines) - 1) / 2)
+        canvas.text(line, (rect.centerx, middle), size=14, anchor="center")
