@@ -2,6 +2,8 @@
 
 import numpy as np
 
+from armsim import load_scene
+
 ARM = """
 [arm]
 start = [30, -60]
@@ -20,6 +22,11 @@ PINS = (9, 17, 6, 5)
 _MICROSECONDS = (2400 - 544) / 180  # for each degree
 _RANGES = ((10, 170), (0, 180), (45, 90), (90, 135))
 _SPEEDS = (200, 200, 300, 300)  # °/s of each servo
+
+
+def scene_from(folder, text):
+    (path := folder / "scene.toml").write_text(text, encoding="utf-8")
+    return load_scene(path)
 
 
 def widths(first, second, pen=90, jaws=135):

@@ -45,6 +45,35 @@ def test_all_wait_for_the_slowest_servo_so_the_path_is_kept():
     assert governor.backlog == 0
 
 
+def test_rows_keep_the_pace_asked_and_the_backlog_counts_down_to_their_end():
+    governor = Governor([channel()], BOARD, np.zeros(1))
+    for degrees in range(1, 11):
+        governor.follow(np.radians([[degrees / 2]]), 0.01 if degrees <= 5 else 0.05)
+    sent, backlogs = [], []
+    for _ in range(42):
+        sent.append(np.degrees(governor.angles[0]))
+        backlogs.append(governor.backlog)
+        governor.step()
+    times = np.arange(42) * 0.02
+    assert sent == approx(np.interp(times, [0.5, 0.55, 0.8], [0, 2.5, 5]))
+    assert backlogs == approx(np.maximum(0.8 - times, 0), abs=1e-8)
+
+
+def test_holding_stops_at_once_and_forgets_the_queue():
+    governor = Governor([channel()], BOARD, np.zeros(1))
+    governor.follow(np.radians([[90]]), 0.02)
+    run(governor, 30)
+    governor.hold()
+    assert governor.backlog == 0 and (run(governor, 3) == 700).all()
+
+
+@pytest.mark.parametrize("pulses", [((0, 600), (180, 2400)), ((0, 2400), (180, 600))])
+def test_rounding_to_whole_microseconds_never_passes_the_range(pulses):
+    servo = channel(pulses, span=(20.02, 159.98))
+    sent = [Governor([servo], BOARD, np.array([angle])).pulses[0] for angle in (-9, 9)]
+    assert sorted(sent) == [801, 2199]
+
+
 def test_a_new_calibration_moves_nothing():
     governor = Governor([channel()], BOARD, np.radians([30]))
     governor.follow(np.radians([[170]]), 0.02)

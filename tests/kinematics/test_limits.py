@@ -53,6 +53,29 @@ def test_clamping_always_ends_inside_and_leaves_allowed_poses_alone():
         assert_allclose(arm.limits.clamp(pose), pose)
 
 
+def test_limits_that_clash_in_one_part_of_the_arm_are_refused():
+    with pytest.raises(InputError, match="no pose"):
+        Limits(3, [Bound(0, 0, 0, 1, "a"), Bound(0, 0, 2, 3, "b")])
+
+
+@pytest.mark.parametrize("near", [-14, -7, -2, 4, 11, 40])
+def test_of_several_allowed_turns_the_nearest_is_taken(near):
+    limits = PlanarArm([1], [(-13, 15)]).limits
+    best = min((1 + tau * turns for turns in range(-2, 3)), key=lambda angle: abs(angle - near))
+    assert limits.fit((1,), (near,)) == pytest.approx([best])
+    assert limits.shift(np.array([[1.0], [1.5]]), (near,)) == pytest.approx([best - 1])
+
+
+def test_a_joint_that_slides_has_no_other_turns():
+    limits = Limits(1, [Bound(0, 0, 0, 7, "a")], sliding=[True])
+    assert limits.fit((0.1,), (6.5,)) == (0.1,) and limits.fit((7.5,), (1,)) is None
+    assert limits.squeeze(np.array([[-1.0], [8.0]])).tolist() == [[0], [7]]
+
+
+def test_limits_of_minus_to_plus_infinity_leave_a_joint_free():
+    assert PlanarArm([1, 1], [(-inf, inf), (0, 1)]).limits.ranges == ((-inf, inf), (0, 1))
+
+
 def test_a_forbidden_angle_has_no_turn_and_is_squeezed_to_the_nearer_limit():
     limits = limited([1], (150, 250)).limits
     assert limits.fit(rad(-90), (0,)) is None

@@ -5,9 +5,10 @@ import pytest
 from numpy.testing import assert_allclose
 
 from armsim import DHArm, PlanarArm
+from armsim.dynamics.body import Body, Link
 from armsim.dynamics.integrator import DT
-from armsim.motion.path_ik import trace
-from armsim.motion.time_parameterisation import PathTrajectory
+from armsim.motion.path_ik import through_poses, trace
+from armsim.motion.time_parameterisation import PathTrajectory, least_path_duration, least_tip_path_duration
 from armsim.motion.tip_paths import INK, TRAVEL, circle, strokes_path
 from tests.dynamics.mechanics import body_of
 from tests.kinematics.arms import MEARM_ROWS, inside, kit, limited, rad, tip_of
@@ -70,6 +71,37 @@ def test_the_tip_goes_round_a_circle_at_the_speed_asked():
     assert_allclose(tip_speeds(TWO, q)[400:-400], 0.5, rtol=0.01)
     assert_allclose(np.linalg.norm(tip_of(TWO, q) - (1.5, 1), axis=1), 0.5, atol=3e-4)
     assert pi / 0.5 < path.duration < pi / 0.5 + 0.5
+
+
+@pytest.mark.parametrize("damping", [0, 50], ids=["centrifugal", "damping"])
+def test_a_swing_round_the_base_goes_no_faster_than_the_motors_can_keep_up(damping):
+    """The elbow stands still, but must hold the forearm in with a torque that grows as the speed squared."""
+    body = Body(TWO, (Link(1.0, damping, max_torque=10), Link(1.0, max_torque=0.5)), 0.3, 0.0)
+    swing = through_poses(TWO, np.array([BENT, (2 * pi, pi / 2)]), np.array([TRAVEL, INK], np.int8))
+    q = sample(PathTrajectory(body, swing, BENT, 100.0))
+    assert 0.15 < torque_share(body, q) <= 0.85
+
+
+@pytest.mark.parametrize(("length", "moving"), [(0.06, 2 * (0.06 / 6) ** 0.5), (1.5, 1.5 / 0.9 + 0.9 / 6)])
+def test_the_least_duration_of_a_line_is_a_triangles_or_a_trapezoids(length, moving):
+    """A reach of 3 allows 0.9 m/s and 6 m/s², and the pen rests for 0.06 s at each end."""
+    assert least_path_duration(length, None, 3) == pytest.approx(moving + 0.12)
+
+
+@pytest.mark.parametrize("speed", [None, 2.0])
+@pytest.mark.parametrize(
+    "route",
+    [
+        through(*PATHS["square"][2]),
+        through(*SCRIBBLE),
+        circle((1.5, 1), 0.5, (2, 1), 3),
+        strokes_path([np.array([(2, 1), (2, 0.5)]), np.array([(1, 1.5), (1.5, 1.5)])], None, 0),
+    ],
+    ids=["square", "scribble", "circle", "strokes"],
+)
+def test_the_least_duration_of_a_path_is_a_close_lower_bound(route, speed):
+    taken = plan(motorised(TWO, 50, 30), route, BENT, speed).duration
+    assert 0.5 * taken < least_tip_path_duration(route, speed, 3, 2) <= taken
 
 
 def test_motors_without_limits_follow_a_path():
