@@ -16,6 +16,8 @@ ALONE = 0  # the count of a number that is not in a list
 
 
 class Key(NamedTuple):
+    """What one key of a scene may hold, and the words for that."""
+
     wanted: str  # completes "… must be"
     kind: Any = float  # or int, str, bool, Path, list, dict, a record of more keys, or None for words alone
     least: float = -1e9
@@ -32,19 +34,23 @@ class Key(NamedTuple):
 
 
 def choice(*words: str, **valued: Any) -> Key:
+    """A key that takes one of some words. Those in `valued` stand for another value."""
     pairs = (*((word, word) for word in words), *valued.items())
     return Key(either([f'"{word}"' for word, _ in pairs]), None, words=pairs)
 
 
 def table_of(record: type) -> Key:
+    """A key that holds a table of `record`'s keys."""
     return Key("a table, written { key = value, … }", record)
 
 
 def tables_of(record: type, heading: str) -> Key:
+    """A key that holds a list of such tables."""
     return Key(f"tables that are each headed [[{heading}]]", record, counts="tables")
 
 
 def either(choices: list[str]) -> str:
+    """Choices as "a, b or c"."""
     return " or ".join(filter(None, [", ".join(choices[:-1]), choices[-1]]))
 
 
@@ -71,10 +77,12 @@ Span = Annotated[Range, SPAN]
 Text = Annotated[str, Key("text in quotes", str)]
 Switch = Annotated[bool, Key("true or false", bool)]
 File = Annotated[Path, Key("a file's name in quotes", Path)]
-Table = Annotated[dict[str, Any], table_of(dict)]
+RawTable = Annotated[dict[str, Any], table_of(dict)]
 
 
 class Field(NamedTuple):
+    """A record's attribute, and the key that it declares."""
+
     attribute: str
     key: Key
     required: bool
@@ -120,6 +128,7 @@ class Context(NamedTuple):
     folder: Path = Path()
 
     def counts(self, key: Key) -> tuple[int, ...]:
+        """How many numbers the key may hold, for this arm."""
         if isinstance(key.counts, tuple):
             return key.counts
         return (

@@ -32,6 +32,7 @@ def bundled_scenes() -> dict[str, Path]:
 
 
 def scene_groups() -> dict[str, tuple[str, ...]]:
+    """The bundled scenes' names, by heading."""
     rest = [name for name in bundled_scenes() if not any(name in names for names in GROUPS.values())]
     return {**GROUPS, "Lessons": tuple(rest)}
 

@@ -15,6 +15,7 @@ def number(value: float, places: int = 4) -> str:
 
 
 def fixed(value: float, places: int) -> str:
+    """`value` to just `places` decimals, and never "-0"."""
     return f"{value:z.{places}f}"
 
 
@@ -26,10 +27,12 @@ def figures(value: float, digits: int = 3) -> str:
 
 
 def significant(value: float, digits: int) -> float:
+    """`value` rounded to that many significant figures."""
     return float(f"{value:.{digits}g}")
 
 
 def angle_text(angle: float, places: int = 2) -> str:
+    """Radians as degrees, with the sign °."""
     return f"{number(math.degrees(angle), places)}°"
 
 
@@ -38,18 +41,23 @@ def pose_text(angles: Iterable[float], places: int = 2) -> str:
 
 
 def plural(count: int, noun: str) -> str:
+    """As in "1 step" and "2 steps"."""
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 class Unit(NamedTuple):
+    """A unit of length."""
+
     name: str
     metres: float
     places: int  # decimals that show about a tenth of a millimetre
 
     def length(self, metres: float) -> str:
+        """A length as text in this unit."""
         return f"{figures(metres / self.metres, 4)} {self.name}"
 
     def point(self, point: Iterable[float], more_places: int = 0) -> str:
+        """A point in metres as text in this unit."""
         parts = (number(value / self.metres, self.places + more_places) for value in point)
         return f"({', '.join(parts)}) {self.name}"
 

@@ -1,6 +1,6 @@
 """Turns plain arithmetic into straight-line code for one arm.
 
-The kinematics and dynamics are written once, as the textbook's loops over 3-vectors. Run on `Number`s
+The kinematics and dynamics are written once, as the textbook's loops over 3-vectors. Run on `Symbol`s
 instead of floats, those loops leave a record of each operation, with zeros and ones folded away and
 nothing worked out twice. For a planar arm, that leaves about what one would derive by hand.
 
@@ -44,7 +44,7 @@ class _Record:
         return index
 
 
-class Number:
+class Symbol:
     """Stands for sign × the result of one recorded operation. Keeping the sign apart makes −x free."""
 
     __slots__ = ("index", "record", "sign")
@@ -54,35 +54,35 @@ class Number:
         self.record, self.index, self.sign = record, index, sign
 
     def _operand(self, other: Scalar) -> tuple[int, float]:
-        if type(other) is Number:
+        if type(other) is Symbol:
             return other.index, other.sign
         return self.record.add(repr(abs(float(other)))), math.copysign(1.0, other)
 
-    def __neg__(self) -> "Number":
-        return Number(self.record, self.index, -self.sign)
+    def __neg__(self) -> "Symbol":
+        return Symbol(self.record, self.index, -self.sign)
 
     def __add__(self, other: Scalar) -> Scalar:
         if other == 0:
             return self
         (first, sign), (second, other_sign) = sorted([(self.index, self.sign), self._operand(other)])
         if sign == other_sign:
-            return Number(self.record, self.record.add("({} + {})", first, second), sign)
+            return Symbol(self.record, self.record.add("({} + {})", first, second), sign)
         return (
-            0.0 if first == second else Number(self.record, self.record.add("({} - {})", first, second), sign)
+            0.0 if first == second else Symbol(self.record, self.record.add("({} - {})", first, second), sign)
         )
 
     def __mul__(self, other: Scalar) -> Scalar:
-        if type(other) is not Number and other in (0, 1, -1):
-            return Number(self.record, self.index, self.sign * other) if other else 0.0
+        if type(other) is not Symbol and other in (0, 1, -1):
+            return Symbol(self.record, self.index, self.sign * other) if other else 0.0
         index, sign = self._operand(other)
-        return Number(
+        return Symbol(
             self.record, self.record.add("({} * {})", *sorted((self.index, index))), self.sign * sign
         )
 
     def __truediv__(self, other: Scalar) -> Scalar:
-        if type(other) is not Number:
+        if type(other) is not Symbol:
             return self * (1 / other)
-        return Number(
+        return Symbol(
             self.record, self.record.add("({} / {})", self.index, other.index), self.sign * other.sign
         )
 
@@ -90,7 +90,7 @@ class Number:
         if other == 0:
             return 0.0
         index, sign = self._operand(other)
-        return Number(self.record, self.record.add("({} / {})", index, self.index), self.sign * sign)
+        return Symbol(self.record, self.record.add("({} / {})", index, self.index), self.sign * sign)
 
     def __sub__(self, other: Scalar) -> Scalar:
         return self + -other
@@ -102,12 +102,12 @@ class Number:
 
 
 def _apply(name: str, *arguments: Scalar) -> Scalar:
-    number = next((argument for argument in arguments if type(argument) is Number), None)
+    number = next((argument for argument in arguments if type(argument) is Symbol), None)
     if number is None:
         return _FOR_FLOATS[name](*arguments)
     indices, signs = zip(*map(number._operand, arguments), strict=True)
     pattern = f"{name}({', '.join('{}' if sign > 0 else '-{}' for sign in signs)})"
-    return Number(number.record, number.record.add(pattern, *indices))
+    return Symbol(number.record, number.record.add(pattern, *indices))
 
 
 def sin(angle: Scalar) -> Scalar:
@@ -127,6 +127,7 @@ def atan2(y: Scalar, x: Scalar) -> Scalar:
 
 
 def magnitude(value: Scalar) -> Scalar:
+    """The absolute value."""
     return _apply("abs", value)
 
 
@@ -134,13 +135,13 @@ def clip(value: Scalar, low: Scalar, high: Scalar) -> Scalar:
     return _apply("clip", value, low, high)
 
 
-def call(function: Number, arguments: Sequence[Scalar], results: int) -> list[Number]:
+def call(function: Symbol, arguments: Sequence[Scalar], results: int) -> list[Symbol]:
     """Record a call of a function that is one of the settings, and that returns `results` numbers."""
     record = function.record
     indices, signs = zip(*map(function._operand, arguments), strict=True)
     pattern = f"{{}}({', '.join('{}' if sign > 0 else '-{}' for sign in signs)})"
     made = record.add(f"{results}={pattern}", function.index, *indices, varies=True)
-    return [Number(record, record.add(f"#{place}", made)) for place in range(results)]
+    return [Symbol(record, record.add(f"#{place}", made)) for place in range(results)]
 
 
 class Unrolled:
@@ -155,8 +156,8 @@ class Unrolled:
         record = _Record()
         names = [[f"x{group}_{place}" for place in range(size)] for group, size in enumerate(sizes)]
         fixed = [f"s{place}" for place in range(settings)]
-        groups = [[Number(record, record.add(name, varies=True)) for name in group] for group in names]
-        results = work(*groups, *(Number(record, record.add(name)) for name in fixed))
+        groups = [[Symbol(record, record.add(name, varies=True)) for name in group] for group in names]
+        results = work(*groups, *(Symbol(record, record.add(name)) for name in fixed))
         once, each_time, returned = _statements(record, results)
         self.source = "\n".join(
             [
@@ -201,7 +202,7 @@ class Unrolled:
 
 def _statements(record: _Record, results: Sequence[Scalar]) -> tuple[list[str], list[str], list[str]]:
     """Those that the results need: for binding, for each call, and the results' own expressions."""
-    uses = Counter(result.index for result in results if type(result) is Number)
+    uses = Counter(result.index for result in results if type(result) is Symbol)
     for index in reversed(range(len(record.operations))):
         if index in uses:
             for operand in record.operations[index][1]:
@@ -222,7 +223,9 @@ def _statements(record: _Record, results: Sequence[Scalar]) -> tuple[list[str], 
             text = f"v{index}"
         texts[index] = text
     returned = [
-        f"{'-' * (result.sign < 0)}{texts[result.index]}" if type(result) is Number else repr(float(result))
+        f"{'-' if result.sign < 0 else ''}{texts[result.index]}"
+        if type(result) is Symbol
+        else repr(float(result))
         for result in results
     ]
     return *lines, returned

@@ -3,6 +3,9 @@
 Short pieces come first, each from its measured state: there the error is smooth even where the first guess
 is far off. Longer ones follow, since they show what a short one cannot. Work is bounded in ticks, so a fit
 repeats exactly.
+
+The fit is nonlinear least squares, by scipy's trust-region reflective method (Branch, Coleman and Li
+1999), with a forward-difference Jacobian and Tikhonov regularisation towards the first guess.
 """
 
 import math
@@ -23,8 +26,8 @@ from armsim.simulation.runner import Progress
 _BUDGET = 3_000_000  # ticks
 _ROUNDS = 10  # of slopes, that a stage's pieces are cut to allow
 _SETTING_UP = 2500  # ticks that take as long as making a trial scene
-_NUDGE = 4e-3  # steps, for a slope
-_PULL = 0.03  # towards the first guess: a step costs this share of the typical error
+_DIFFERENCE_STEP = 4e-3  # steps, for a slope
+_PRIOR_WEIGHT = 0.03  # towards the first guess: a step costs this share of the typical error
 _PINNED = 0.1  # share of the error that a step must add, when all other values make up for it as they can
 _DISTINCT = 3e-4  # the least share of its effect that no others can mimic. Less is the slopes' own error.
 _LOST = 10.0  # rad: the error of a scene that cannot be simulated
@@ -42,6 +45,8 @@ class _Piece(NamedTuple):
 
 
 class Fit(NamedTuple):
+    """The value that was found for each unknown."""
+
     unknowns: list[Unknown]
     values: list[float]
     pinned: list[bool]  # whether the logs tell each one
@@ -78,7 +83,7 @@ class _Search:
     def __init__(self, scene: Scene, unknowns: list[Unknown], progress: Progress) -> None:
         self.scene, self.unknowns, self.progress = scene, unknowns, progress
         self.steps, self.spent = np.zeros(len(unknowns)), 0.0
-        self.slopes, self.typical = np.zeros((1, len(unknowns))), 1.0
+        self.jacobian, self.typical = np.zeros((1, len(unknowns))), 1.0
         self._lows, self._highs = np.array([unknown.bounds for unknown in unknowns]).T
         self._weight = max(1.0, scene.arm.joint_count / 2) * (1 + scene.world.is_solid)  # of a tick's time
 
@@ -115,7 +120,7 @@ class _Search:
             nonlocal best, last
             steps = x - 1
             last = softened(steps)
-            together = np.append(last, _PULL * steps)
+            together = np.append(last, _PRIOR_WEIGHT * steps)
             if (cost := float(together @ together)) < best:
                 best, self.steps, self.typical = (
                     cost,
@@ -124,17 +129,17 @@ class _Search:
                 )
             return together
 
-        def slopes(x: Array) -> Array:
+        def jacobian(x: Array) -> Array:
             nonlocal rounds
             steps = x - 1
             if rounds and self.spent + len(steps) * self._cost(pieces) > until:
                 raise _Spent
-            nudges = np.where(steps + _NUDGE < self._highs, _NUDGE, -_NUDGE)
-            self.slopes = (
+            nudges = np.where(steps + _DIFFERENCE_STEP < self._highs, _DIFFERENCE_STEP, -_DIFFERENCE_STEP)
+            self.jacobian = (
                 np.column_stack([softened(steps + nudge) - last for nudge in np.diag(nudges)]) / nudges
             )
             rounds += 1
-            return np.vstack([self.slopes, _PULL * np.eye(len(steps))])
+            return np.vstack([self.jacobian, _PRIOR_WEIGHT * np.eye(len(steps))])
 
         # A search that starts on a bound takes tiny steps.
         start = np.clip(self.steps, self._lows + 0.02, np.maximum(self._highs - 0.02, self._lows + 0.02))
@@ -142,7 +147,7 @@ class _Search:
             least_squares(
                 residuals,
                 start + 1,
-                slopes,
+                jacobian,
                 (self._lows + 1, self._highs + 1),
                 ftol=2e-3,
                 xtol=1e-4,
@@ -150,13 +155,14 @@ class _Search:
             )
 
     def pinned(self) -> list[bool]:
-        curvature = self.slopes.T @ self.slopes + 1e-9 * np.eye(len(self.steps))
-        added = 1 / np.diag(np.linalg.inv(curvature))
+        hessian = self.jacobian.T @ self.jacobian + 1e-9 * np.eye(len(self.steps))
+        added = 1 / np.diag(np.linalg.inv(hessian))
         shows = added > 2 * _PINNED * max(self.typical, 0.1) ** 2
-        return [bool(each) for each in shows & (added > _DISTINCT * np.diag(curvature))]
+        return [bool(each) for each in shows & (added > _DISTINCT * np.diag(hessian))]
 
 
 def fit(scene: Scene, logs: Sequence[Recording], progress: Progress) -> Fit:
+    """System identification: the scene's values, fitted to the logs. It needs scipy."""
     closed = any(log.setpoints is not None for log in logs)
     opened = any(log.setpoints is None for log in logs)
     search, until = _Search(scene, unknowns_of(scene, closed, opened), progress), 0.0

@@ -19,6 +19,8 @@ _STRETCH = 5000  # ticks that are held in memory at a time
 
 
 class Comparison(NamedTuple):
+    """A real log, and its replay."""
+
     log: Recording
     simulated: Array  # what the sensors would have read, at each of the log's rows
 

@@ -11,7 +11,7 @@ from armsim.arrays import Array
 from armsim.dynamics.body import Body
 from armsim.dynamics.surveys import greatest
 from armsim.scene.defaults import FREE_SPEED_SHARE
-from armsim.scene.motors import Entry, MotorSpec
+from armsim.scene.motors import CatalogueEntry, MotorSpec
 from armsim.scene.scene import Scene
 from armsim.simulation.runner import Played
 from armsim.units import significant
@@ -41,16 +41,17 @@ class MotorNeeds(NamedTuple):
 
 
 def motor_needs(played: Played) -> tuple[MotorNeeds, ...]:
+    """What a run asked of each motor, beside what it can give."""
     scene, effort = played.simulation.scene, played.effort
     body = replace(scene.body, payload=scene.duty.most_payload)
     holding = body.worst_holding_torques()
     columns = (holding, effort.peak_torque, body.max_torques, effort.peak_speed, body.max_speeds)
-    rubs = body.max_torques - body.capacities
+    frictions = body.max_torques - body.capacities
     tops = [
         link.drive.free_speed if link.drive.back_emf and spec.max_speed is None else link.max_speed
         for spec, link in zip(scene.specs, body.links, strict=True)
     ]
-    return tuple(MotorNeeds(*map(float, row)) for row in zip(*columns, rubs, tops, strict=True))
+    return tuple(MotorNeeds(*map(float, row)) for row in zip(*columns, frictions, tops, strict=True))
 
 
 class Candidate(NamedTuple):
@@ -78,7 +79,7 @@ def _needs(body: Body) -> Array:
     return np.asarray(body.worst_holding_torques() + BRISK * body.arm.levers * inertias)
 
 
-def candidates(scene: Scene, catalogue: Mapping[str, Entry]) -> list[list[Candidate]]:
+def candidates(scene: Scene, catalogue: Mapping[str, CatalogueEntry]) -> list[list[Candidate]]:
     """For each joint, weakest first. A servo has the scene's gear; other motors, one for its speed."""
     found = []
     for spec, link, need in zip(scene.specs, scene.body.links, needed_torques(scene).tolist(), strict=True):

@@ -1,4 +1,4 @@
-"""A search for better gains, by trying them on the scene's own moves."""
+"""A pattern search for better gains, which tries them on the scene's own moves."""
 
 import math
 from collections.abc import Generator, Iterator
@@ -46,6 +46,7 @@ class Score(NamedTuple):
 
     @property
     def cost(self) -> float:
+        """What the search makes least: about seconds, with a penalty for overshoot."""
         settling = self.longest + 10 if self.settling_time is None else self.settling_time
         resting = self.longest + 10 + self.error if self.resting_time is None else self.resting_time
         return settling + 0.5 * resting + max(self.overshoot - GOOD_OVERSHOOT, 0)
@@ -62,6 +63,8 @@ class Score(NamedTuple):
 
 
 class Tuning(NamedTuple):
+    """The best gains found, and the scores of the given gains and of those, over that many trial moves."""
+
     gains: tuple[Gains, ...]
     before: Score
     after: Score

@@ -28,10 +28,12 @@ class Unknown(NamedTuple):
     entry: int | None = None
 
     def value(self, steps: float) -> float:
+        """Its value that many steps from `start`."""
         return self.start + steps * self.scale if self.scale else self.start * math.exp(steps)
 
     @property
     def bounds(self) -> tuple[float, float]:
+        """The least and the most steps."""
         if not self.scale:
             return -3.0, 3.0
         return min(self.least - self.start, 0) / self.scale, max(self.most - self.start, 1e-9) / self.scale
@@ -44,7 +46,9 @@ def _of_motor(scene: Scene, joint: int, closed: bool) -> list[Unknown]:
     names = ["free_speed", *(["stall_torque", "full_drive_at"] if closed else [])]
     found = [Unknown(joint, ("motor", name), getattr(spec, name)) for name in names if getattr(spec, name)]
     found.append(Unknown(joint, ("motor", "load_friction"), drive.load_friction, 0.5, 0.0, 0.9))
-    return found + [Unknown(joint, ("motor", "delay"), drive.delay, 0.03, 0.0, 0.5)] * closed
+    if closed:
+        found.append(Unknown(joint, ("motor", "delay"), drive.delay, 0.03, 0.0, 0.5))
+    return found
 
 
 def _of_mass(scene: Scene, joint: int) -> list[Unknown]:
@@ -108,6 +112,7 @@ def _with(spec: LinkSpec, keys: tuple[str, ...], value: Any) -> LinkSpec:
 
 
 def with_values(scene: Scene, unknowns: Sequence[Unknown], values: Sequence[float]) -> Scene:
+    """The scene with each unknown set to its value."""
     specs = list(scene.specs)
     for (joint, keys), value in settings(unknowns, values).items():
         specs[joint] = _with(specs[joint], keys, value)

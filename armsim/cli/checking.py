@@ -15,6 +15,7 @@ from armsim.units import plural
 
 
 def check(options: Namespace) -> int:
+    """`armsim check`: plan each step without playing it. Returns the exit status."""
     scene = open_scene(options)
     if not scene.can_simulate and not scene.steps:
         print(f"{scene.source}: a valid DH table, for forward kinematics only.")
@@ -38,6 +39,7 @@ def check(options: Namespace) -> int:
 
 
 def scenes(options: Namespace) -> int:
+    """`armsim scenes`: list the bundled scenes, or print one."""
     bundled = bundled_scenes()
     if options.name is None:
         print(table(list(scene_descriptions().items()), left=(0, 1)))
@@ -50,6 +52,7 @@ def scenes(options: Namespace) -> int:
 
 
 def urdf(options: Namespace) -> int:
+    """`armsim urdf`: print the arm as a URDF."""
     from armsim.formats.urdf.scenes import urdf_of
 
     text, warnings = urdf_of(open_scene(options))

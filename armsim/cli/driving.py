@@ -20,6 +20,7 @@ from armsim.units import angle_text, number
 
 
 def ports(options: Namespace) -> int:
+    """`armsim ports`: list the serial ports."""
     found = [(one_line(port.name), one_line(port.about)) for port in list_ports()]
     if found:
         print(table(found, left=(0, 1)))
@@ -29,6 +30,7 @@ def ports(options: Namespace) -> int:
 
 
 def drive(options: Namespace) -> int:
+    """`armsim drive`: check a scene and play it on a real arm, or let the servos go limp."""
     wiring, board = Wiring(open_scene(options)), board_on(options.port)
     wiring.pins()
     if options.limp:

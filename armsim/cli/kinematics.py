@@ -39,6 +39,7 @@ def _names(scene: Scene) -> list[str]:
 
 
 def fk(options: Namespace) -> int:
+    """`armsim fk`: where the tip is for given angles."""
     scene = open_scene(options)
     arm, unit = scene.arm, scene.arm.unit
     _counted(scene.source, options.angles, arm.joint_count, "angle", "one for each joint")
@@ -65,7 +66,8 @@ def fk(options: Namespace) -> int:
         transform, rpy = arm.transform(pose), to_rpy(arm.rotation(pose))
         transform[:3, 3] /= unit.metres
         result |= {"transform": plain(transform), "rpy": plain(np.degrees(rpy))}
-        lines += [f"rpy     {pose_text(rpy, 4)}"] * arm.takes_phi
+        if arm.takes_phi:
+            lines.append(f"rpy     {pose_text(rpy, 4)}")
         lines += [
             "transform",
             table([["", *(fixed(value, 6) for value in row)] for row in transform.tolist()]),
@@ -97,16 +99,17 @@ def _collisions(scene: Scene, point: Point, poses: list[Pose]) -> list[ContactPa
 def _solution_table(arm: Arm, poses: list[Pose], pairs: list[ContactPair | None]) -> str:
     joints = range(1, arm.joint_count + 1)
     heads = [f"{'d' if slides else 'θ'}{j}" for j, slides in zip(joints, arm.sliding, strict=True)]
-    rows = [["", *heads, *["φ"] * arm.takes_phi, *(f"servo {j}" for j in joints if arm.servos)]]
+    rows = [["", *heads, *(["φ"] if arm.takes_phi else []), *(f"servo {j}" for j in joints if arm.servos)]]
     for count, pose in enumerate(poses, 1):
         name = f"elbow {arm.elbow(pose)}" if arm.is_bent(pose) else "in line" if len(pose) > 1 else "joint"
         if arm.shape:
             name = f"{'facing' if _is_facing(arm, pose) else 'reaching back'}, {name}"
         values = [
-            fixed(value, 4) + " " * arm.sliding[j] + arm.joint_unit(j)
+            fixed(value, 4) + (" " if arm.sliding[j] else "") + arm.joint_unit(j)
             for j, value in enumerate(arm.shown(pose).tolist())
         ]
-        angles = [*[arm.phi(pose)] * arm.takes_phi, *(arm.servos.from_joints(pose) if arm.servos else ())]
+        angles = [arm.phi(pose)] if arm.takes_phi else []
+        angles.extend(arm.servos.from_joints(pose) if arm.servos else ())
         rows.append(
             [
                 name if arm.closed_form else str(count),
@@ -156,6 +159,7 @@ def _remarks(scene: Scene, point: Point, aim: Aim, poses: list[Pose]) -> list[st
 
 
 def ik(options: Namespace) -> int:
+    """`armsim ik`: the poses that reach a target, or else the nearest one and the reason."""
     scene = open_scene(options)
     arm, unit, (point, aim) = scene.arm, scene.arm.unit, _target(options, scene)
     poses = [arm.principal(pose) for pose in arm.solutions(point, aim, scene.start, most=_MOST_LISTED)]
@@ -178,14 +182,15 @@ def ik(options: Namespace) -> int:
             "nearest": plain(arm.tip(best) / unit.metres),
             "nearest_joints": plain(arm.shown(best)),
         }
-        held = " at this φ" * (
-            fixed_phi(aim) is not None
-            and (reason or "").startswith("in reach")
-            and bool(arm.formulas_for(aim))
-        )
+        if not arm.formulas_for(aim):
+            which = " found"
+        elif fixed_phi(aim) is not None and (reason or "").startswith("in reach"):
+            which = " at this φ"
+        else:
+            which = ""
         lines = [
             f"{unit.point(point, 2)} is {reason}.",
-            f"The nearest point{held or ' found' * (not arm.formulas_for(aim))} "
+            f"The nearest point{which} "
             f"is {unit.point(arm.tip_point(best), 2)}, "
             f"with joints at {arm.pose_text(best, 4)}.",
         ]

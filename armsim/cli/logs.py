@@ -63,6 +63,7 @@ def _errors_json(scene: Scene, comparisons: list[Comparison]) -> dict[str, Any]:
 
 
 def compare(options: Namespace) -> int:
+    """`armsim compare`: how far the scene's replays are from real logs."""
     scene = open_scene(options)
     if options.plot:
         check_output(options.plot, [*scene.files, *options.logs])
@@ -112,6 +113,7 @@ def _fitted_source(source: Source, scene: Scene, changes: dict[tuple[int, tuple[
 
 
 def fit(options: Namespace) -> int:
+    """`armsim fit`: fit the scene's values to real logs."""
     if importlib.util.find_spec("scipy") is None:
         raise InputError(
             "fit needs scipy. Install it with `pip install scipy`, "

@@ -170,6 +170,7 @@ def _dispatch(arguments: list[str]) -> int:
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command line, and return its exit status."""
     with safe_streams(), stopping_tidily():
         try:
             try:

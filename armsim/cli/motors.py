@@ -40,6 +40,7 @@ def _catalogue_text() -> str:
 
 
 def sizing_json(scene: Scene) -> dict[str, Any]:
+    """The torque that each joint needs and the motors that would do, with payload and accuracy."""
     metres, payload = scene.arm.unit.metres, greatest_payload(scene.body)
     total, causes = worst_tip_error(replace(scene.body, payload=scene.duty.most_payload), scene.channels)
     joints = zip(needed_torques(scene), candidates(scene, catalogue()), strict=True)
@@ -88,6 +89,7 @@ def _limits_text(scene: Scene) -> list[str]:
 
 
 def sizing_text(scene: Scene) -> str:
+    """The motors that would do, and the arm's limits, in words."""
     lines = []
     for joint, row in enumerate(candidates(scene, catalogue()), 1):
         named = ", ".join(f"{each.name} ({_margin(each)})" for each in _would_do(row)[:_MOST_NAMED])
@@ -116,6 +118,7 @@ def _margins_text(scene: Scene) -> str:
 
 
 def motors(options: Namespace) -> int:
+    """`armsim motors`: the catalogue, or each motor's margin on an arm."""
     scene = open_scene(options) if options.arm else None
     if options.json:
         print_json(sizing_json(scene) if scene else {"motors": _entries_json()})

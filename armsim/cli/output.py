@@ -33,6 +33,7 @@ def print_json(result: dict[str, Any]) -> None:
 
 
 def warn(text: str) -> None:
+    """One line on standard error."""
     print(f"armsim: {one_line(text)}", file=sys.stderr)
 
 

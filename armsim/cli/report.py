@@ -47,6 +47,7 @@ def _step_json(report: StepReport, arm: Arm) -> dict[str, Any]:
 
 
 def meeting_json(pair: ContactPair) -> dict[str, Any]:
+    """A collision: the link, and what it met."""
     return {"link": pair.link, "with": pair.thing} | ({"part": pair.part} if pair.part else {})
 
 

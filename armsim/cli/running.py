@@ -10,6 +10,7 @@ from armsim.export.results import Outputs, play_and_write
 
 
 def run(options: Namespace) -> int:
+    """`armsim run`: play a scene with no window, write its files, and report."""
     scene, outputs = open_scene(options), Outputs(*(getattr(options, name) for name in Outputs._fields))
     outputs.check(scene)
     meter = GoalMeter(scene)

@@ -10,6 +10,7 @@ from armsim.units import plural
 
 
 def tune(options: Namespace) -> int:
+    """`armsim tune`: search for better gains, and print them."""
     scene = open_scene(options)
     search = tuning.tune(scene)
     with progress_bar("Tuning") as progress:
@@ -20,9 +21,8 @@ def tune(options: Namespace) -> int:
             result: tuning.Tuning = done.value
     notes = [f"The worst of {plural(result.moves, 'trial move')}, with the {scene.profile} profile:"]
     notes += table([["", "before", "after"], *result.comparison()]).split("\n")
-    notes += ["No better gains were found, so these are the ones that were given."] * (
-        result.gains == scene.gains
-    )
+    if result.gains == scene.gains:
+        notes.append("No better gains were found, so these are the ones that were given.")
     notes += [f"Warning: {result.warning}"] if result.warning else []
     notes += ["Copy each pid line into its link."]
     print("\n".join(f"# {note}" for note in notes))

@@ -28,16 +28,17 @@ def _causes(body: Body, channels: Sequence[Channel], poses: Array) -> Array:
     """(..., n) -> (..., 4): each shaft's error, times how far the tip moves with that shaft."""
     arm, motors, count = body.arm, body.motors, len(channels)
     nudges = 1e-6 * body.joints(np.eye(count))
-    levers = (
+    moment_arms = (
         np.linalg.norm(arm.tip(poses[..., None, :] + nudges) - arm.tip(poses)[..., None, :], axis=-1) / 1e-6
     )
     lifting = (np.abs(body.torques(poses)) + body.frictions) / (1 - motors.load_friction)
     sensors = [channel.step / 2 + abs(channel.sensor.offset) for channel in channels]
     errors = (lifting / motors.stall * motors.full_drive_at, motors.dead_band, motors.backlash / 2, sensors)
-    return np.stack([(levers * error).sum(axis=-1) for error in errors], axis=-1)
+    return np.stack([(moment_arms * error).sum(axis=-1) for error in errors], axis=-1)
 
 
 def tip_error(body: Body, channels: Sequence[Channel], pose: Sequence[float]) -> TipError:
+    """The error at one pose, by cause."""
     return TipError(*_causes(body, channels, np.array(pose)).tolist())
 
 
@@ -53,5 +54,6 @@ def worst_tip_error(body: Body, channels: Sequence[Channel]) -> tuple[float, Tip
 
 
 def usual_tip_error(body: Body, channels: Sequence[Channel]) -> float:
+    """The median total, over poses of all kinds."""
     poses = body.arm.limits.squeeze(survey_poses(body.arm))
     return float(np.median(_causes(body, channels, poses).sum(axis=-1)))

@@ -25,15 +25,20 @@ def servo_gains(channel: Channel, inertia: float) -> Gains:
 def allowing_for(
     channels: tuple[Channel, ...], gains: tuple[Gains, ...], heavy: Body, light: Body
 ) -> tuple[Gains, ...]:
+    """`gains`, lowered as far as delay, backlash and a coarse or noisy sensor require.
+
+    `heavy` and `light` are the arm under its greatest load and its least. A position servo gets its own
+    gains.
+    """
     if all(
         channel.is_ideal and not (channel.motor.back_emf or channel.motor.backlash) for channel in channels
     ):
         return gains
     lags = np.array([channel.lag for channel in channels]) + DT
     kds, rotors = np.array([ideal.kd for ideal in gains]), light.rotors.tolist()
-    give = np.diagonal(light.surveyed_mobility, axis1=1, axis2=2).max(axis=0)
+    mobility = np.diagonal(light.surveyed_mobility, axis1=1, axis2=2).max(axis=0)
     late = lags > 1.001 * DT
-    kds = np.where(late, np.minimum(kds, _DAMPING_PER_LAG / (lags * give)), kds)
+    kds = np.where(late, np.minimum(kds, _DAMPING_PER_LAG / (lags * mobility)), kds)
     if late.any():  # the joints can also shake together
         kds[late] *= min(1.0, 1.5 * _DAMPING_PER_LAG / light.fastest_decay(kds * lags * late))
     allowed = []

@@ -1,4 +1,4 @@
-"""Gains worked out from the arm's own inertia."""
+"""Gains worked out from the arm's own inertia, by pole placement."""
 
 import numpy as np
 
@@ -55,11 +55,11 @@ def _lead_for_jumps(body: Body) -> float:
     spare = np.maximum(body.max_torques - body.greatest_weights, 0.2 * body.max_torques)
     braking = (np.abs(body.surveyed_masses) @ half_turns).max(axis=0)
     # Speeds of both signs cancel the damping, and leave the centrifugal torques.
-    whirling = np.max(
+    centrifugal = np.max(
         [
             np.abs((body.torques(poses, speeds) + body.torques(poses, -speeds)) / 2 - body.torques(poses))
             for speeds in np.diag(half_turns)
         ],
         axis=(0, 1),
     )
-    return float(np.sqrt(np.maximum(0.36 * braking, 0.64 * whirling) / spare).max())
+    return float(np.sqrt(np.maximum(0.36 * braking, 0.64 * centrifugal) / spare).max())

@@ -71,6 +71,8 @@ class Effort:
 
 
 class ResponseMeter:
+    """Gathers each joint's step-response metrics over one move."""
+
     def __init__(self, start: Pose, goal: Pose, is_step: bool = True, levers: Array | float = 1.0) -> None:
         """Along a path (`is_step` False), rise, overshoot and settling have no meaning."""
         self._start, self._goal, self._is_step = start, goal, is_step
@@ -99,6 +101,7 @@ class ResponseMeter:
                 self._settled[joint] = before + int(outside[-1]) + 1
 
     def result(self, angles: Pose) -> tuple[JointMetrics, ...]:
+        """The metrics so far, with the joints now at `angles`."""
         effort, results = self.effort, []
         for joint, (start, goal) in enumerate(zip(self._start, self._goal, strict=True)):
             moved, crossed = self._is_step and self._moves[joint], self._crossed[joint]

@@ -19,6 +19,8 @@ class Gains(NamedTuple):
 
 
 class JointPID:
+    """A PID with a torque limit. Its anti-windup is conditional integration: I stops while it saturates."""
+
     def __init__(self, gains: Gains, max_torque: float, anti_windup: bool = True) -> None:
         # simple-pid's default sample time would repeat one output for ever at this dt.
         # `float` stands in for its clock, which a simulation has no use for.

@@ -45,28 +45,30 @@ class SampledPID(JointPID):
         super().__init__(gains, motor.stall, anti_windup)
         self.is_servo, self._dead_band = motor.is_servo, motor.dead_band
         self._read = Reader(sensor, channel.slides, seed)
-        self._late = DelayLine(sensor.delay) if sensor.delay else None
-        self._sent = DelayLine(motor.delay) if motor.delay else None
+        self._sensor_delay = DelayLine(sensor.delay) if sensor.delay else None
+        self._command_delay = DelayLine(motor.delay) if motor.delay else None
         self._period = TICKS_PER_SECOND / channel.rate  # ticks, and not always whole ones
         self._waited: int  # ticks since the last sample
         self._due: float  # and until the next
         self.reset()
 
     def update(self, angle: float, setpoint: float, feedforward: float) -> tuple[float, float, float, float]:
-        angle = self._late(angle) if self._late else angle
+        angle = self._sensor_delay(angle) if self._sensor_delay else angle
         self._waited, self._due = self._waited + 1, self._due - 1
         if self._due < 0.5:
             if self.is_servo:
-                if self._sent and self._sent.is_empty:
-                    self._sent(angle)  # it stays where it is until its first command arrives
+                if self._command_delay and self._command_delay.is_empty:
+                    self._command_delay(angle)  # it stays where it is until its first command arrives
                 self._command = setpoint
             else:
                 self.period = self._waited * DT
                 self._terms = self._compare(angle, setpoint, feedforward)
             self._waited, self._due = 0, self._due + self._period
         if self.is_servo:
-            return self._compare(angle, self._sent(self._command) if self._sent else self._command, 0.0)
-        return (self._sent(self._terms[0]), *self._terms[1:]) if self._sent else self._terms
+            return self._compare(
+                angle, self._command_delay(self._command) if self._command_delay else self._command, 0.0
+            )
+        return (self._command_delay(self._terms[0]), *self._terms[1:]) if self._command_delay else self._terms
 
     def _compare(
         self, angle: float, setpoint: float, feedforward: float
@@ -83,5 +85,5 @@ class SampledPID(JointPID):
         super().reset()
         self._waited, self._due = round(self._period) - 1, 1.0
         self._command, self._terms = 0.0, (0.0, 0.0, 0.0, 0.0)
-        for line in filter(None, (self._late, self._sent)):
+        for line in filter(None, (self._sensor_delay, self._command_delay)):
             line.clear()

@@ -13,12 +13,15 @@ Steps = Annotated[int, k.Key("a whole number from 2 up, such as 4096", int, leas
 
 
 class Sensor(NamedTuple):
+    """A joint's encoder. The defaults read the truth at once."""
+
     steps: Steps | None = None  # to a turn, or to a metre of a slide
     noise: Annotated[float, k.AMOUNT._replace(measure="joint")] = 0.0  # standard deviation
     delay: Delay = 0.0
     offset: Annotated[float, k.ANGLE._replace(measure="joint")] = 0.0  # reading − truth
 
     def step(self, slides: bool) -> float:
+        """Its resolution in radians or metres, or 0 if it has no steps."""
         return (1.0 if slides else math.tau) / self.steps if self.steps else 0.0
 
 
@@ -26,7 +29,7 @@ class DelayLine:
     """Takes a value each tick, and gives back that of `seconds` ago. Between ticks it interpolates."""
 
     def __init__(self, seconds: float) -> None:
-        ticks, self._share = divmod(round(seconds / DT, 9), 1)
+        ticks, self._fraction = divmod(round(seconds / DT, 9), 1)
         self._length = int(ticks) + 2
         self._past: deque[float] = deque(maxlen=self._length)
 
@@ -35,7 +38,7 @@ class DelayLine:
         if not past:
             past.extend([value] * self._length)
         past.append(value)
-        return past[1] + self._share * (past[0] - past[1])
+        return past[1] + self._fraction * (past[0] - past[1])
 
     @property
     def is_empty(self) -> bool:
@@ -50,10 +53,10 @@ class Reader:
 
     def __init__(self, sensor: Sensor, slides: bool, seed: int) -> None:
         self._noise, self._offset, self._step = sensor.noise, sensor.offset, sensor.step(slides)
-        self._chance = random.Random(seed) if sensor.noise else None
+        self._rng = random.Random(seed) if sensor.noise else None
 
     def __call__(self, angle: float) -> float:
         angle += self._offset
-        if self._chance:
-            angle += self._chance.gauss(0.0, self._noise)
+        if self._rng:
+            angle += self._rng.gauss(0.0, self._noise)
         return round(angle / self._step) * self._step if self._step else angle

@@ -35,9 +35,11 @@ class Link(NamedTuple):
 
     @property
     def drive(self) -> Motor:
+        """Its motor, or an ideal one."""
         return self.motor or Motor(self.max_torque)
 
     def inertia(self, rod: v.Vector, size: float) -> Inertia:
+        """In its joint's frame. `rod` leads to the next joint, and `size` scales the least inertia."""
         tensor = rod_tensor(self.mass, rod) if self.tensor is None else self.tensor
         trace = (v.scale(row, _TRACE * self.mass * size**2) for row in v.UNTURNED)
         return Inertia.of(self.mass, self.centre or v.scale(rod, 0.5), tuple(map(v.add, tensor, trace)))
@@ -72,6 +74,7 @@ class Body(Shared):
         return model_of(arm.chain, tuple(bodies), v.UNTURNED[arm.dimensions - 1])
 
     def carrying(self, more: float) -> "Body":
+        """The same body with `more` kg at its tip."""
         return replace(self, payload=self.payload + more) if more else self
 
     @cached_property
@@ -92,6 +95,7 @@ class Body(Shared):
 
     @cached_property
     def is_ideal(self) -> bool:
+        """Whether it has neither real motors nor dry friction."""
         return not any(link.motor or link.friction for link in self.links)
 
     @cached_property
@@ -111,6 +115,7 @@ class Body(Shared):
         return joints @ self._linkage[0].T if self._linkage else joints
 
     def joints(self, shafts: Array) -> Array:
+        """The inverse of `shafts`."""
         return shafts @ self._linkage[1].T if self._linkage else shafts
 
     def on_shafts(self, joint_torques: Array) -> Array:
@@ -180,6 +185,7 @@ class Body(Shared):
 
     @cached_property
     def surveyed_mobility(self) -> Array:
+        """M⁻¹ in the same poses."""
         return np.asarray(np.linalg.inv(self.surveyed_masses))
 
     @cached_property

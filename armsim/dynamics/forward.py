@@ -24,9 +24,11 @@ class Plant(NamedTuple):
         return cls(body.model, tuple(body.dampings.tolist()), tuple(body.rotors.tolist()), body.firsts)
 
     def shaft(self, joint: int) -> range:
+        """The joints whose angles add up to that of this joint's motor."""
         return range(self.firsts[joint], joint + 1)
 
     def masses(self, q: list[Scalar], payload: Scalar) -> list[list[Scalar]]:
+        """M, with the rotors' inertia."""
         matrix = self.model.masses_of(q, payload)
         for joint, rotor in enumerate(self.rotors):
             for row in self.shaft(joint):

@@ -1,7 +1,8 @@
-"""Bounded impulses: one solver for hard stops, contacts and the friction at them.
+"""Projected Gauss–Seidel: one solver for hard stops, contacts and the friction at them.
 
-Each acts along a row r of the joints, and through M⁻¹ on all of them. Gauss–Seidel sweeps set each in
-turn to what brings r·values to its goal, as far as its bounds allow.
+Each impulse acts along a row r of the constraints' Jacobian, and through M⁻¹ on all the joints. A sweep
+sets each in turn to what brings r·values to its goal, as far as its bounds allow. Game physics calls this
+sequential impulses (Catto 2005).
 """
 
 import math
@@ -19,21 +20,21 @@ def dot(row: Row, values: Sequence[float]) -> float:
 class Impulse:
     """With no `most`, it only pushes. With one, it acts either way, up to that much."""
 
-    __slots__ = ("goal", "most", "response", "row", "size", "stiffness")
+    __slots__ = ("effective_mass", "goal", "most", "response", "row", "size")
 
     def __init__(
         self, row: Row, mobility: Sequence[Row], goal: float = 0.0, most: float | None = None
     ) -> None:
         self.row, self.goal, self.most, self.size = row, goal, most, 0.0
         self.response = [sum(map(mul, line, row)) for line in mobility]
-        give = sum(map(mul, row, self.response))
-        self.stiffness = 1 / give if give > 1e-300 else 0.0
+        inverse_mass = sum(map(mul, row, self.response))
+        self.effective_mass = 1 / inverse_mass if inverse_mass > 1e-300 else 0.0
 
 
 def resolve(impulses: Sequence[Impulse], start: Sequence[float], sweeps: int, enough: float) -> list[float]:
     """The values after the impulses, whose sizes are left in them.
 
-    Sizes that they have already are a first guess.
+    Sizes that they have already are a warm start. It stops once a sweep changes less than `enough`.
     """
     values = list(start)
     for impulse in impulses:
@@ -42,7 +43,7 @@ def resolve(impulses: Sequence[Impulse], start: Sequence[float], sweeps: int, en
     for _ in range(sweeps):
         before = values
         for impulse in impulses:
-            size = impulse.size + (impulse.goal - sum(map(mul, impulse.row, values))) * impulse.stiffness
+            size = impulse.size + (impulse.goal - sum(map(mul, impulse.row, values))) * impulse.effective_mass
             most = impulse.most
             size = (
                 max(size, 0.0) if most is None else most if size > most else -most if size < -most else size

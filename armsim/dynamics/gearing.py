@@ -43,9 +43,9 @@ class _Shaft(NamedTuple):
         if math.isfinite(self.limit):  # a driver that holds the current hides the back-EMF
             braking = braking * clip(1e9 * (1 - magnitude(torque) / self.limit), 0.0, 1.0)
 
-        def impulse(coasting: Scalar, give: Scalar) -> Scalar:
-            rub = clip(-coasting / give - braking * speed, -most, most) if most != 0 else 0.0
-            return (rub - braking * (coasting - speed)) / (1.0 + give * braking)
+        def impulse(coasting: Scalar, mobility: Scalar) -> Scalar:
+            friction = clip(-coasting / mobility - braking * speed, -most, most) if most != 0 else 0.0
+            return (friction - braking * (coasting - speed)) / (1.0 + mobility * braking)
 
         return impulse
 
@@ -64,10 +64,15 @@ def beyond_backlash(body: Body) -> Body:
     return replace(body, links=tuple(links))
 
 
+def _rotors_start(count: int) -> int:
+    """Each joint's value, speed and last impulse come before the rotors in the state."""
+    return 3 * count
+
+
 def rotor_places(body: Body) -> dict[int, int]:
     """Where in the state each loose rotor's angle is, by joint. Its speed follows."""
     loose = [joint for joint, link in enumerate(body.links) if link.drive.backlash]
-    return {joint: 3 * len(body.links) + 2 * number for number, joint in enumerate(loose)}
+    return {joint: _rotors_start(len(body.links)) + 2 * number for number, joint in enumerate(loose)}
 
 
 def state_of(body: Body, pose: Pose, speeds: Pose | None = None) -> State:
@@ -79,18 +84,20 @@ def state_of(body: Body, pose: Pose, speeds: Pose | None = None) -> State:
     return (*pose, *(speeds or rest), *rest, *(value for j in rotor_places(body) for value in shafts[j]))
 
 
-def _across_play(shaft: _Shaft, torque: Scalar, rotor: list[Scalar], angle: Scalar) -> Callable[..., Scalar]:
+def _across_backlash(
+    shaft: _Shaft, torque: Scalar, rotor: list[Scalar], angle: Scalar
+) -> Callable[..., Scalar]:
     """As `law`, for the impulse that the teeth pass on. The link coasts, unless it meets either flank."""
     law, spun, gap = shaft.law(torque, rotor[1]), rotor[1] + DT * torque / shaft.rotor, rotor[0] - angle
 
-    def impulse(coasting: Scalar, give: Scalar) -> Scalar:
-        joined, speeds = give / (1.0 + give * shaft.rotor), []
+    def impulse(coasting: Scalar, mobility: Scalar) -> Scalar:
+        joined, speeds = mobility / (1.0 + mobility * shaft.rotor), []
         for side in (1.0, -1.0):
             room = shaft.play - side * gap
             closing = side * clip(room, _EASING * room, math.inf) / DT
-            together = joined * (shaft.rotor * spun + (coasting + closing) / give)
+            together = joined * (shaft.rotor * spun + (coasting + closing) / mobility)
             speeds.append(together + joined * law(together, joined) - closing)
-        return (clip(coasting, *speeds) - coasting) / give
+        return (clip(coasting, *speeds) - coasting) / mobility
 
     return impulse
 
@@ -111,14 +118,18 @@ def _transmission(plant: Plant, shafts: tuple[_Shaft, ...]) -> Unrolled:
         """Returns the torques on the joints, and the state's extra part a tick later."""
         q, speeds, impulses = (state[part * count : (part + 1) * count] for part in range(3))
         loose = [j for j in joints if shafts[j].play]
-        rotors = {j: state[3 * count + 2 * number :][:2] for number, j in enumerate(loose)}
+        rotors = {j: state[_rotors_start(count) + 2 * number :][:2] for number, j in enumerate(loose)}
         direct = on_joints([0.0 if j in rotors else torques[j] for j in joints])
         direct = [torque + push for torque, push in zip(direct, outside, strict=True)]
-        gains = plant.accelerations(q, speeds, direct, *load)
-        coasting = of_shafts([speed + DT * gain for speed, gain in zip(speeds, gains, strict=True)])
-        give = [of_shafts(column) for column in zip(*map(of_shafts, plant.mobility(q, load[0])), strict=True)]
+        accelerations = plant.accelerations(q, speeds, direct, *load)
+        coasting = of_shafts(
+            [speed + DT * acceleration for speed, acceleration in zip(speeds, accelerations, strict=True)]
+        )
+        mobility = [
+            of_shafts(column) for column in zip(*map(of_shafts, plant.mobility(q, load[0])), strict=True)
+        ]
         laws = {
-            j: _across_play(shaft, torques[j], rotors[j], of_shafts(q)[j])
+            j: _across_backlash(shaft, torques[j], rotors[j], of_shafts(q)[j])
             if j in rotors
             else shaft.law(torques[j], of_shafts(speeds)[j])
             for j, shaft in enumerate(shafts)
@@ -127,8 +138,8 @@ def _transmission(plant: Plant, shafts: tuple[_Shaft, ...]) -> Unrolled:
         impulses = [impulses[j] if j in laws else 0.0 for j in joints]
         for _ in range(_SWEEPS if len(laws) > 1 else 1):
             for j, law in laws.items():
-                others = sum((give[j][i] * impulses[i] for i in joints if i != j), 0.0)
-                impulses[j] = law(coasting[j] + others, give[j][j])
+                others = sum((mobility[j][i] * impulses[i] for i in joints if i != j), 0.0)
+                impulses[j] = law(coasting[j] + others, mobility[j][j])
         later = []
         for j, (angle, speed) in rotors.items():
             spun = speed + (DT * torques[j] - impulses[j]) / shafts[j].rotor
@@ -137,17 +148,17 @@ def _transmission(plant: Plant, shafts: tuple[_Shaft, ...]) -> Unrolled:
         held = on_joints([impulse / DT for impulse in impulses])
         return [*(a + b for a, b in zip(direct, held, strict=True)), *impulses, *later]
 
-    width = 3 * count + 2 * sum(bool(shaft.play) for shaft in shafts)
+    width = _rotors_start(count) + 2 * sum(bool(shaft.play) for shaft in shafts)
     return Unrolled(transmit, [width, count, count], settings=2)
 
 
 def _shafts(body: Body, powered: bool) -> tuple[_Shaft, ...]:
-    shafts, gives = [], np.diagonal(body.surveyed_mobility, axis1=1, axis2=2).max(axis=0).tolist()
-    for link, give in zip(body.links, gives, strict=True):
+    shafts, mobilities = [], np.diagonal(body.surveyed_mobility, axis1=1, axis2=2).max(axis=0).tolist()
+    for link, mobility in zip(body.links, mobilities, strict=True):
         motor, rotor = link.drive, _loose_rotor(link)
-        braking = DT * motor.back_emf * powered
+        braking = DT * motor.back_emf if powered else 0.0
         # The trapezoid rule is the more exact, but it rings where the motor stops within a tick.
-        share = 0.5 if braking * (1 / rotor if rotor else give) <= 1 else 1.0
+        share = 0.5 if braking * (1 / rotor if rotor else mobility) <= 1 else 1.0
         shafts.append(
             _Shaft(
                 link.friction, motor.load_friction, share * braking, motor.limit, motor.backlash / 2, rotor

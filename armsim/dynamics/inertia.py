@@ -28,6 +28,7 @@ class Inertia(NamedTuple):
 
     @classmethod
     def of(cls, mass: Scalar, centre: Vector, about_centre: Matrix = (v.ZERO,) * 3) -> "Inertia":
+        """From the centre of mass and the tensor about it, by the parallel-axis theorem."""
         moment = v.scale(centre, mass)
         return cls(mass, moment, _sum(about_centre, _spread(moment, centre)))
 
@@ -37,6 +38,7 @@ class Inertia(NamedTuple):
 
     @property
     def about_centre(self) -> Matrix:
+        """The tensor about the centre of mass."""
         return _sum(self.tensor, _spread(v.scale(self.moment, -1.0), self.centre))
 
     def plus(self, other: "Inertia") -> "Inertia":

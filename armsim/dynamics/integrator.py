@@ -1,4 +1,4 @@
-"""One fixed step of the physics: classical Runge–Kutta, then the hard stops."""
+"""One fixed step of the physics: classical fourth-order Runge–Kutta (RK4), then the hard stops."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -96,27 +96,27 @@ def stopped(
     limits, count = body.arm.limits, len(body.links)
     q, speeds = state[:count], state[count : 2 * count]
     mobility, clear = mobility_of(body)(q), [*_hard_stops(limits, count), *walls]
-    pushes: dict[Wall, Impulse] = {}
+    normals: dict[Wall, Impulse] = {}
     moved: Sequence[float] = q
     # Leaving one stop can press another joint into its own.
     while hit := [wall for wall in clear if dot(wall.row, moved) < wall.floor]:
         clear = [wall for wall in clear if wall not in hit]
-        pushes |= {wall: Impulse(wall.row, mobility, wall.floor) for wall in hit}
-        moved = resolve(list(pushes.values()), q, _MOST_SWEEPS, 1e-7)
-    rubs = [
-        (push, Impulse(row, mobility, dot(row, before)))
-        for wall, push in pushes.items()
+        normals |= {wall: Impulse(wall.row, mobility, wall.floor) for wall in hit}
+        moved = resolve(list(normals.values()), q, _MOST_SWEEPS, 1e-7)
+    frictions = [
+        (normal, Impulse(row, mobility, dot(row, before)))
+        for wall, normal in normals.items()
         for row in wall.tangents
     ]
-    impulses = [*(rub for _, rub in rubs), *pushes.values()]
+    impulses = [*(friction for _, friction in frictions), *normals.values()]
 
-    def rubbed(values: Sequence[float], smooth: Sequence[float]) -> Sequence[float]:
-        for push, rub in rubs:
-            rub.most = CONTACT_FRICTION * push.size
-        return resolve(impulses, values, _MOST_SWEEPS // 4, 1e-8) if rubs else smooth
+    def with_friction(values: Sequence[float], frictionless: Sequence[float]) -> Sequence[float]:
+        for normal, friction in frictions:
+            friction.most = CONTACT_FRICTION * normal.size
+        return resolve(impulses, values, _MOST_SWEEPS // 4, 1e-8) if frictions else frictionless
 
-    moved = rubbed(q, moved)
+    moved = with_friction(q, moved)
     for impulse in impulses:
         impulse.goal = impulse.size = 0.0
-    slowed = rubbed(speeds, resolve(list(pushes.values()), speeds, _MOST_SWEEPS, 1e-7))
-    return (*limits.clamp(moved), *slowed, *state[2 * count :]), list(pushes)
+    slowed = with_friction(speeds, resolve(list(normals.values()), speeds, _MOST_SWEEPS, 1e-7))
+    return (*limits.clamp(moved), *slowed, *state[2 * count :]), list(normals)

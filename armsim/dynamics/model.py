@@ -11,10 +11,13 @@ from armsim.unroll import Scalar, Unrolled
 
 
 class Model:
+    """A chain, and an inertia on each joint. `torques`, `weights` and `masses` are τ, g and M, unrolled."""
+
     def __init__(self, chain: Chain, bodies: tuple[Inertia, ...], up: v.Vector) -> None:
         self.chain, self.bodies, self.up, self.count = chain, bodies, up, len(chain.driven)
 
     def loaded(self, payload: Scalar) -> list[Inertia]:
+        """The inertias, with a point mass at the tip."""
         bodies, last = list(self.bodies), self.chain.last
         bodies[last] = bodies[last].plus(Inertia.of(payload, self.chain.tip.translation))
         return bodies
@@ -27,11 +30,13 @@ class Model:
         payload: Scalar,
         gravity: Scalar,
     ) -> list[Scalar]:
+        """Inverse dynamics."""
         return newton_euler(
             self.chain, self.loaded(payload), q, speeds, accelerations, v.scale(self.up, gravity)
         )
 
     def masses_of(self, q: Sequence[Scalar], payload: Scalar) -> list[list[Scalar]]:
+        """The mass matrix."""
         return mass_matrix(self.chain, self.loaded(payload), q)
 
     @cached_property

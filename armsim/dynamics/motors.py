@@ -12,6 +12,8 @@ from armsim.unroll import Scalar, clip
 
 
 class Motor(NamedTuple):
+    """A DC motor with a straight torque–speed line, or a position servo that is built on one."""
+
     stall: float
     back_emf: float = 0.0  # stall / free speed
     limit: float = math.inf  # that its driver puts on the current, as a torque

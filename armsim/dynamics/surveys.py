@@ -23,8 +23,8 @@ def survey_poses(arm: Arm) -> Array:
     count = arm.joint_count
     if _SETTINGS**count <= _MOST_POSES:
         return _at(arm, np.indices([_SETTINGS] * count, np.float64).reshape(count, -1).T)
-    chance = random.Random(0)
-    poses = _at(arm, np.array([chance.choices(range(_SETTINGS), k=count) for _ in range(_MOST_POSES)]))
+    rng = random.Random(0)
+    poses = _at(arm, np.array([rng.choices(range(_SETTINGS), k=count) for _ in range(_MOST_POSES)]))
     # Chance seldom stretches a long arm, so it is stretched joint by joint, and then held every way.
     joints, settings = np.arange(count), _at(arm, np.tile(np.arange(_SETTINGS)[:, None], count))
     stretched = settings[0]
@@ -51,7 +51,7 @@ def _at(arm: Arm, settings: Array) -> Array:
 def greatest(arm: Arm, measure: Callable[[Array], Array]) -> Array:
     """The most that each result of `measure`, (..., n) -> (..., k), gets to within the limits.
 
-    Each climbs from its best few surveyed poses: along one joint, or along two neighbours the opposite way.
+    A pattern search from the best few surveyed poses: along one joint, or two neighbours the opposite way.
     """
     (lows, highs), limits, count = np.array(arm.spans).T, arm.limits, arm.joint_count
 

@@ -20,6 +20,7 @@ _LEAST_ERROR = 0.01  # degrees. On a finer scale, rounding would look like ringi
 
 
 def check_figure(path: Path) -> None:
+    """Raise OutputError now if this kind of file cannot be drawn, or matplotlib is missing."""
     if path.suffix.lower() not in _METADATA:
         raise OutputError(f"{path}: a figure is PNG, SVG or PDF. End its name in .png, .svg or .pdf.")
     if importlib.util.find_spec("matplotlib") is None:
@@ -71,6 +72,7 @@ def write_comparison(path: Path, scene: Scene, comparisons: list[Comparison]) ->
 
 
 def write_figure(path: Path, scene: Scene, rows: Rows) -> None:
+    """Each joint's angle, error and torque against time."""
     from matplotlib.figure import Figure
 
     figure = Figure(figsize=(8, 7.5), layout="constrained")

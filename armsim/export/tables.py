@@ -94,7 +94,9 @@ def write_servos(path: Path, scene: Scene, rows: Rows) -> list[str]:
             )
     widths, joints = wiring.widths(angles), range(1, count + 1)
     header = ["t_s", *(f"servo{j}_deg" for j in joints), "pen", *(f"pulse{j}_us" for j in joints), "grip"]
-    header += ["pen_us"] * bool(scene.design.pen) + ["jaws_us"] * bool(scene.design.jaws)
+    header += [
+        name for name, servo in (("pen_us", scene.design.pen), ("jaws_us", scene.design.jaws)) if servo
+    ]
     columns = [
         rows.time,
         np.degrees(angles[:, :count]),

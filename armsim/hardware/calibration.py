@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from armsim.errors import InputError
-from armsim.hardware.wiring import Channel
+from armsim.hardware.wiring import ServoChannel
 from armsim.kinematics.servos import Servo
 
 APART = math.radians(10)  # of the servo, between two matches. Nearer ones would magnify the eye's error.
@@ -15,6 +15,8 @@ _LEAST_SLOPE = 2 * 180 / math.pi  # µs/rad. Hobby servos have 5 to 12 µs a deg
 
 
 class Match(NamedTuple):
+    """A pulse width at which the real link stood at a known angle."""
+
     joint: float  # its value, or the link's angle to the horizontal for a linked servo
     width: float  # µs
 
@@ -30,7 +32,7 @@ def calibrated(servo: Servo, matches: Sequence[Match]) -> Servo:
     It keeps the size of `direction`, which is a gear's ratio. Its angle amid the matches stands for the
     same pulse as before. Its range narrows, if it must, to give no pulse that it did not give before.
     """
-    before = Channel("", servo.pin, servo.pulses, servo.range, 0.0)
+    before = ServoChannel("", servo.pin, servo.pulses, servo.range, 0.0)
     joints, widths = np.array(sorted(matches)).T
     slopes = np.diff(widths) / np.diff(joints) / abs(servo.direction)
     if not ((slopes > _LEAST_SLOPE).all() or (slopes < -_LEAST_SLOPE).all()):

@@ -24,6 +24,8 @@ class Unsafe(ArmsimError):
 
 
 class DryRun(NamedTuple):
+    """The servo angles of a whole scene, and how each step went in simulation."""
+
     angles: Array  # (N, channels), a period apart, from the start pose to the very end
     reports: list[StepReport]
 
@@ -57,6 +59,7 @@ def _refuse(scene: Scene, problem: tuple[int, str] | None) -> None:
 
 
 def present_angles(wiring: Wiring, simulation: Simulation) -> Array:
+    """Each servo's angle for the simulation's present setpoint."""
     samples = simulation.present()
     angles: Array = wiring.angles(
         samples.signals.setpoints, samples.pen, [simulation.jaws.at(samples.first)]

@@ -49,6 +49,8 @@ def _runs(pins: list[int]) -> str:
 
 
 class Firmata:
+    """The `Board` that speaks the Firmata protocol. `board` describes its methods."""
+
     # The firmware reads a value under 544 as degrees, so 500 µs would give the longest pulse of all.
     widths = (544, 2600)
     _serial: "Serial"

@@ -9,12 +9,12 @@ import numpy as np
 from armsim.arrays import Array, Range
 from armsim.errors import HardwareError
 from armsim.hardware.board import PERIOD
-from armsim.hardware.wiring import Channel
+from armsim.hardware.wiring import ServoChannel
 
 _SETTLING = 25  # periods for the servos to reach the start, if the arm was not quite there
 
 
-def _bounds(channel: Channel, widths: Range) -> list[float]:
+def _bounds(channel: ServoChannel, widths: Range) -> list[float]:
     """Its usable angles, drawn in to whole microseconds so that rounding cannot pass them."""
     low, high = channel.usable(widths)
     if low > high:
@@ -29,14 +29,14 @@ class Governor:
     Where one servo cannot keep up, all wait for it. So the arm is late, but keeps to its path.
     """
 
-    def __init__(self, channels: Sequence[Channel], widths: Range, start: Array) -> None:
+    def __init__(self, channels: Sequence[ServoChannel], widths: Range, start: Array) -> None:
         self._widths = widths
         self._legs: deque[tuple[Array, float]] = deque()  # where each ends, and the seconds that it takes
         self._queued, self._settling = 0.0, _SETTLING
         self._use(channels)
         self.angles = self._inside(start)
 
-    def _use(self, channels: Sequence[Channel]) -> None:
+    def _use(self, channels: Sequence[ServoChannel]) -> None:
         self._low, self._high = np.array([_bounds(channel, self._widths) for channel in channels]).T
         self.channels, self._speeds = channels, np.array([channel.speed for channel in channels])
 
@@ -45,7 +45,7 @@ class Governor:
             raise HardwareError("a setpoint is not a number, so it was not sent. Reset the simulation.")
         return np.asarray(np.clip(angles, self._low, self._high))
 
-    def recalibrate(self, channels: Sequence[Channel]) -> None:
+    def recalibrate(self, channels: Sequence[ServoChannel]) -> None:
         """Hold the present pulses, which stand for other angles from now on."""
         widths = self._exact_pulses()
         self.hold()
@@ -61,6 +61,7 @@ class Governor:
         self._queued += sum(times)
 
     def hold(self) -> None:
+        """Drop what is queued, and stay here."""
         self._legs.clear()
         self._queued = 0.0
 
@@ -70,6 +71,7 @@ class Governor:
         return self._queued + self._settling * PERIOD
 
     def step(self) -> None:
+        """Move on by one period."""
         if self._settling:
             self._settling -= 1
             return
@@ -90,4 +92,5 @@ class Governor:
 
     @property
     def pulses(self) -> list[int]:
+        """The widths to send now, in µs."""
         return [round(width) for width in self._exact_pulses()]

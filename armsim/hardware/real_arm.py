@@ -14,6 +14,7 @@ _CLOSING = 1.0  # s at most. It takes a period, unless the port is stuck.
 
 
 def board_on(port: str) -> Board:
+    """The board for a port, not yet opened."""
     return Firmata(port)
 
 
@@ -56,11 +57,13 @@ class RealArm:
         self._governor = self._governor or Governor(self.wiring.channels, self.board.widths, angles)
 
     def follow(self, rows: Array, seconds: float = PERIOD) -> None:
+        """Queue rows of servo angles. Before `start` it does nothing."""
         with self._lock:
             if self._governor:
                 self._governor.follow(rows, seconds)
 
     def hold(self) -> None:
+        """Drop what is queued, and stay here."""
         with self._lock:
             if self._governor:
                 self._governor.hold()

@@ -23,7 +23,7 @@ def _along(values: ArrayLike, given: Array, wanted: Array) -> Array:
     return np.asarray(wanted[piece] + (at - given[piece]) * (np.diff(wanted) / np.diff(given))[piece])
 
 
-class Channel(NamedTuple):
+class ServoChannel(NamedTuple):
     """One servo. Its angles are its own, not its joint's."""
 
     name: str
@@ -33,13 +33,16 @@ class Channel(NamedTuple):
     speed: float  # rad/s
 
     def width(self, angles: ArrayLike) -> Array:
+        """The pulse widths for these angles, in µs."""
         return _along(angles, *np.array(self.pulses).T)
 
     def angle(self, widths: ArrayLike) -> Array:
+        """The inverse of `width`."""
         return _along(widths, *np.array(self.pulses).T[::-1])
 
     @property
     def calibrated(self) -> Range:
+        """The range of angles that its `pulses` span."""
         return self.pulses[0][0], self.pulses[-1][0]
 
     def usable(self, widths: Range) -> Range:
@@ -72,7 +75,9 @@ class Wiring:
         self.scene, self.arm = scene, scene.arm
         pen, jaws = scene.design.pen, scene.design.jaws
         self.channels = [
-            Channel(f"servo {n}", servo.pin, servo.pulses, servo.range, link.max_speed * abs(servo.direction))
+            ServoChannel(
+                f"servo {n}", servo.pin, servo.pulses, servo.range, link.max_speed * abs(servo.direction)
+            )
             for n, (spec, link) in enumerate(zip(scene.specs, scene.body.links, strict=True), 1)
             if (servo := spec.servo)
         ]
@@ -80,7 +85,7 @@ class Wiring:
         for name, tool, ends in (("the pen's servo", pen, self._pen), ("the jaws' servo", jaws, self._jaws)):
             if tool and ends:
                 self.channels.append(
-                    Channel(name, tool.pin, tool.pulses, (min(ends), max(ends)), tool.max_speed)
+                    ServoChannel(name, tool.pin, tool.pulses, (min(ends), max(ends)), tool.max_speed)
                 )
 
     def angles(self, setpoints: ArrayLike, pen: ArrayLike, grip: ArrayLike) -> Array:
@@ -93,6 +98,7 @@ class Wiring:
         return np.column_stack([self.arm.servos.from_joints(setpoints), *tools])
 
     def widths(self, angles: Array) -> Array:
+        """(..., servos) angles -> pulse widths in µs."""
         return np.stack([channel.width(angles[..., i]) for i, channel in enumerate(self.channels)], axis=-1)
 
     def first_fault(self, angles: Array, widths: Range) -> tuple[int, str] | None:

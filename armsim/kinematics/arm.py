@@ -20,6 +20,8 @@ from armsim.kinematics.limits import wrap
 
 
 class Arm(Geometry):
+    """What `PlanarArm` and `SpatialArm` share. `closed_form` is None where IK takes a search."""
+
     closed_form: ClosedFormSolver | None = None
     shape: TurntableShape | None = None
 
@@ -68,6 +70,7 @@ class Arm(Geometry):
 
     @cached_property
     def search(self) -> Multistart:
+        """The numerical solver, which every arm has."""
         return Multistart(self, self.bend)
 
     def formulas_for(self, aim: Aim) -> ClosedFormSolver | None:
@@ -86,6 +89,7 @@ class Arm(Geometry):
         return self.search.polish(point, aim, pose)
 
     def check_aim(self, aim: Aim) -> None:
+        """Raise InputError for an orientation that this arm cannot choose."""
         if isinstance(aim, tuple) and self.dimensions == 2:
             raise InputError("a planar arm has no roll, pitch and yaw to choose. Give φ, or leave them out.")
         if fixed_phi(aim) is not None and not self.takes_phi:

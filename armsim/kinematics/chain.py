@@ -41,6 +41,8 @@ class Joint(NamedTuple):
 
 
 class Chain(NamedTuple):
+    """A kinematic tree, with each joint after its parent, and the frame of its tip."""
+
     joints: tuple[Joint, ...]
     driven: tuple[int, ...]  # the joint that each of q drives, base first
     last: int  # the joint that carries the tip
@@ -75,7 +77,7 @@ def skeleton(chain: Chain, frames: Sequence[Transform]) -> list[Vector]:
 
 
 def jacobian(chain: Chain, frames: Sequence[Transform]) -> list[Vector]:
-    """For each of q, the tip's velocity and then its angular velocity, in the world."""
+    """The geometric Jacobian's columns: the tip's velocity, then its angular velocity, in the world."""
     tip = frames[chain.last].place(chain.tip.translation)
     columns = [(v.ZERO, v.ZERO)] * len(chain.driven)
     for index in chain.path:

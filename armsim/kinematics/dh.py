@@ -1,4 +1,4 @@
-"""Arms given by a Denavit–Hartenberg table."""
+"""Arms given by a DH table: standard (Denavit and Hartenberg 1955), or modified (Craig 1986)."""
 
 import math
 from collections.abc import Sequence
@@ -128,6 +128,7 @@ class DHArm(SpatialArm):
 
     @property
     def turntable(self) -> ClosedFormSolver:
+        """The closed-form solver. Raises InputError if the arm has none."""
         if self.closed_form is None:
             raise InputError("this DH table is not a turntable that carries two or three links.")
         return self.closed_form

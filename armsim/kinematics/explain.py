@@ -22,7 +22,7 @@ _BY_SEARCH = (
 
 
 class Line(NamedTuple):
-    """formula = numbers = result. A line with a formula alone is a heading."""
+    """formula = numbers = result. One with a formula alone is a heading."""
 
     formula: str
     numbers: str = ""
@@ -32,7 +32,7 @@ class Line(NamedTuple):
         return " = ".join(part for part in self if part)
 
 
-class _Writer:
+class _Derivation:
     def __init__(self, arm: Arm, places: int) -> None:
         self.unit, self.tolerance, self.places = arm.unit, arm.tolerance, places
         self.lines: list[Line] = []
@@ -103,7 +103,7 @@ class _Writer:
 
 def explain_ik(arm: Arm, point: Point, aim: Aim, places: int = 4) -> list[Line]:
     """The closed form for one target, then what the limits forbid. Three links in a plane need their φ."""
-    out, form, phi = _Writer(arm, places), arm.formulas_for(aim), fixed_phi(aim)
+    out, form, phi = _Derivation(arm, places), arm.formulas_for(aim), fixed_phi(aim)
     if form is None or (phi is None and len(form.plane.lengths) == 3):
         return [Line(text) for text in _BY_SEARCH]
     size, lengths, (x, y), ruled_out = (
@@ -134,13 +134,13 @@ def explain_ik(arm: Arm, point: Point, aim: Aim, places: int = 4) -> list[Line]:
         for joint, sign in enumerate(shape.signs):
             sign *= shape.sign if joint else 1
             if sign < 0 or shape.offsets[joint]:
-                less = f" − {out.term(shape.offsets[joint])}" * bool(shape.offsets[joint])
-                out.add(f"Joint {joint + 1}'s own angle is {'−' * (sign < 0)}θ{joint + 1}{less}")
+                less = f" − {out.term(shape.offsets[joint])}" if shape.offsets[joint] else ""
+                out.add(f"Joint {joint + 1}'s own angle is {'−' if sign < 0 else ''}θ{joint + 1}{less}")
     return out.lines + ruled_out
 
 
 def _face(
-    out: _Writer, form: TurntableSolver, point: Point, phi: float | None
+    out: _Derivation, form: TurntableSolver, point: Point, phi: float | None
 ) -> tuple[float, float, float | None]:
     """The turntable's part. Returns the problem that is left in the upright plane."""
     shape, size = form.shape, out.size
@@ -149,17 +149,17 @@ def _face(
     out.add("Turn the base to face the target")
     if any(shape.axis):
         out.add(f"x and y count from its axis, at ({size(shape.axis[0])}, {size(shape.axis[1])})")
-    aside = f" − {out.term(math.atan2(y, x) - yaw)}" * bool(shape.side)
+    aside = f" − {out.term(math.atan2(y, x) - yaw)}" if shape.side else ""
     out.add(
-        f"θ1 = atan2(y, x){' − asin(s/ρ)' * bool(aside)}",
+        f"θ1 = atan2(y, x){' − asin(s/ρ)' if aside else ''}",
         f"atan2({size(y)}, {size(x)}){aside}",
         out.angle(yaw),
     )
     less = (" − a1" if shape.shoulder_reach else "") + (" − gripper" if shape.gripper else "")
-    under = f"{out.factor(x)}² + {out.factor(y)}²" + f" − {out.factor(shape.side)}²" * bool(aside)
+    under = f"{out.factor(x)}² + {out.factor(y)}²" + (f" − {out.factor(shape.side)}²" if aside else "")
     out.add(
-        f"u = √(x² + y²{' − s²' * bool(aside)}){less}",
-        f"√({under})" + f" − {out.factor(inset)}" * bool(less),
+        f"u = √(x² + y²{' − s²' if aside else ''}){less}",
+        f"√({under})" + (f" − {out.factor(inset)}" if less else ""),
         size(reach),
     )
     if shape.sign > 0:
@@ -192,7 +192,8 @@ def _forbidden(arm: Arm, form: ClosedFormSolver, point: Point, phi: float | None
 
 
 def explain_fk(arm: Arm, pose: Pose, places: int = 4) -> list[Line]:
-    out, tip, shape = _Writer(arm, places), arm.tip_point(pose), arm.shape
+    """The tip's place as sums of cosines and sines, or for a general chain, joint by joint."""
+    out, tip, shape = _Derivation(arm, places), arm.tip_point(pose), arm.shape
 
     def total(
         name: str, first: int, function: str, lengths: Sequence[float], angles: Pose, plus: str = "+"
@@ -204,7 +205,7 @@ def explain_fk(arm: Arm, pose: Pose, places: int = 4) -> list[Line]:
         terms = [
             f"{out.size(size)}·{function} {out.term(sum(angles[: i + 1]))}" for i, size in enumerate(lengths)
         ]
-        return [symbols + " + …" * (len(lengths) > shown), f" {plus} ".join(terms)]
+        return [symbols + (" + …" if len(lengths) > shown else ""), f" {plus} ".join(terms)]
 
     if arm.dimensions == 2:
         for axis, function, value in (("x", "cos", tip[0]), ("y", "sin", tip[1])):
@@ -215,7 +216,9 @@ def explain_fk(arm: Arm, pose: Pose, places: int = 4) -> list[Line]:
         reach, inset = shape.seen(tip, yaw)[0], shape.shoulder_reach + shape.gripper
         more = (" + a1" if shape.shoulder_reach else "") + (" + gripper" if shape.gripper else "")
         symbols, numbers = total("a", 2, "cos", shape.lengths, angles)
-        out.add(f"ρ = {symbols}{more}", numbers + f" + {out.factor(inset)}" * bool(more), out.size(reach))
+        out.add(
+            f"ρ = {symbols}{more}", numbers + (f" + {out.factor(inset)}" if more else ""), out.size(reach)
+        )
         for axis, function, value in (("x", "cos", tip[0]), ("y", "sin", tip[1])):
             out.add(
                 f"{axis} = ρ·{function} θ1", f"{out.size(reach)}·{function} {out.term(yaw)}", out.size(value)

@@ -17,6 +17,8 @@ from armsim.unroll import Scalar, Unrolled
 
 
 class Geometry(Joints):
+    """Forward kinematics and the Jacobian. `q` is one pose or (..., n) of them; `pose` is just one."""
+
     dimensions: int
     takes_phi = False  # whether the tool's direction can be chosen as well as the tip's place
 
@@ -64,9 +66,11 @@ class Geometry(Joints):
         return self._table(self._points, q, self.dimensions)
 
     def tip(self, q: ArrayLike) -> Array:
+        """(..., n) -> (..., dimensions): the tip's place."""
         return self._tip(self._angles(q))
 
     def tip_point(self, pose: Sequence[float]) -> Point:
+        """As `tip`, for one pose, as a tuple."""
         return tuple(self.tip(pose).tolist())
 
     def transform(self, q: ArrayLike) -> Array:
@@ -129,6 +133,7 @@ class Geometry(Joints):
         return np.asarray(self.transform(pose)[: self.dimensions, :3] @ self.tool)
 
     def rotation(self, pose: Sequence[float]) -> v.Matrix:
+        """The tip's orientation, as the rows of a 3×3 matrix."""
         return tuple(map(tuple, self.transform(pose)[:3, :3].tolist()))
 
     def phi(self, pose: Sequence[float]) -> float:

@@ -18,6 +18,8 @@ Ranges = Sequence[Sequence[float] | None] | None
 
 
 class Joints(Shared):
+    """An arm's joint space: its limits, its metric, and how its values are shown."""
+
     def __init__(
         self,
         chain: Chain,
@@ -75,6 +77,7 @@ class Joints(Shared):
         )
 
     def distance(self, pose: Sequence[float], other: Sequence[float]) -> float:
+        """Euclidean, in radians. A slide counts in reaches."""
         return math.hypot(
             *((a - b) / lever for a, b, lever in zip(pose, other, self.levers.tolist(), strict=True))
         )

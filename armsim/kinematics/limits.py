@@ -3,6 +3,9 @@
 Every limit bounds a sum of consecutive joint angles: one angle for an ordinary joint, several for a
 servo that sets a link's angle to the horizontal. So the allowed poses form a convex set, and a straight
 move between two of them never crosses a forbidden arc.
+
+Such bounds are difference constraints on the running sums of the angles. The Floyd–Warshall algorithm
+finds the tightest bound that they imply on every sum, and whether they contradict each other.
 """
 
 import math
@@ -27,6 +30,7 @@ def wrap(angle: float) -> float:
 
 
 def wrap_all(angles: Array) -> Array:
+    """`wrap` for an array."""
     return angles - tau * np.ceil((angles - (pi + SLACK)) / tau)
 
 
@@ -43,21 +47,31 @@ class Bound(NamedTuple):
     unit: Unit | None = None  # where the user knows it as a length
 
     def value(self, pose: Sequence[float]) -> float:
+        """The sum that it bounds."""
         return sum(pose[self.first : self.joint + 1])
 
     def excess(self, value: float) -> float:
+        """How far outside a sum is, or 0."""
         return max(self.low - value, value - self.high, 0.0)
 
     def shown(self, value: float) -> str:
+        """A sum as the user knows it, with its unit."""
         known = self.zero + self.direction * value
         return self.unit.length(known) if self.unit else angle_text(known)
 
     def needs(self, value: float) -> str:
+        """Words for a sum that is outside."""
         low, high = (self.low, self.high) if self.direction > 0 else (self.high, self.low)
         return (
             f"{self.name} would need {self.shown(value)}, "
             f"outside its limits of {self.shown(low)} to {self.shown(high)}"
         )
+
+
+def _floyd_warshall(lengths: list[list[float]]) -> None:
+    """Replace each edge's length with that of the shortest path between its ends (Floyd 1962)."""
+    for via, i, j in product(range(len(lengths)), repeat=3):
+        lengths[i][j] = min(lengths[i][j], lengths[i][via] + lengths[via][j])
 
 
 class Limits:
@@ -73,9 +87,8 @@ class Limits:
         for bound in bounds:
             i, j = bound.first, bound.joint + 1
             most[i][j], most[j][i] = min(most[i][j], bound.high), min(most[j][i], -bound.low)
-        for via, i, j in product(nodes, repeat=3):
-            most[i][j] = min(most[i][j], most[i][via] + most[via][j])
-        if any(most[i][i] < -SLACK for i in nodes):
+        _floyd_warshall(most)
+        if any(most[i][i] < -SLACK for i in nodes):  # a negative cycle
             raise InputError("no pose is inside both the joint limits and the servo ranges. Widen one.")
         self._most = most
         self.ranges: tuple[Range, ...] = tuple((-most[j + 1][j], most[j][j + 1]) for j in range(count))
@@ -134,6 +147,7 @@ class Limits:
         return tuple(tau * turn for turn in turns)
 
     def clamp(self, pose: Sequence[float]) -> Pose:
+        """An allowed pose: each joint in turn is cut to the range that those before it leave."""
         done: Pose = ()
         for angle in pose:
             low, high = self._room(done)

@@ -1,4 +1,4 @@
-"""How fast the tip can move in each direction, and when it hardly can."""
+"""The manipulability ellipsoid (Yoshikawa 1985): how fast the tip can move in each direction."""
 
 from functools import lru_cache
 
@@ -19,17 +19,18 @@ def velocity_ellipse(arm: Arm, pose: Pose) -> tuple[Array, Array]:
 
 
 @lru_cache(maxsize=1)
-def _freedoms(arm: Arm) -> int:
+def _generic_rank(arm: Arm) -> int:
     """How many ways the tip can move in an ordinary pose. An arm that lies flat in space has only two."""
     _, sizes = velocity_ellipse(arm, tuple(np.linspace(0.7, 1.9, arm.joint_count).tolist()))
     return int((sizes > 1e-4 * sizes[0]).sum())
 
 
 def singular_warning(arm: Arm, pose: Pose) -> str | None:
-    if _freedoms(arm) < 2:
+    """Words for a pose that is near a singularity, or None."""
+    if _generic_rank(arm) < 2:
         return None
     _, sizes = velocity_ellipse(arm, pose)
-    if sizes[_freedoms(arm) - 1] < _NEAR_SINGULAR * sizes[0]:
+    if sizes[_generic_rank(arm) - 1] < _NEAR_SINGULAR * sizes[0]:
         return "Near a singular pose: the tip can hardly move in one direction"
     if arm.closed_form and arm.closed_form.takes_phi and abs(np.sin(arm.bend(pose))) < _NEAR_SINGULAR:
         return "Near a singular pose: the elbow is in line, so φ may have to give way"

@@ -78,7 +78,7 @@ def to_rpy(matrix: Sequence[Sequence[float]]) -> tuple[float, float, float]:
 
 
 def axis_and_angle(matrix: Matrix) -> tuple[Vector, float]:
-    """The undoing of `rotation_about`, with the angle from 0 to π."""
+    """The inverse of `rotation_about`, with the angle from 0 to π, by Shepperd's method (1978)."""
     (xx, xy, xz), (yx, yy, yz), (zx, zy, zz) = matrix
     # Each row is the quaternion times one of its own parts. The one with the largest part is the surest.
     rows = (
@@ -103,6 +103,7 @@ class Transform(NamedTuple):
         return add(self.translation, rotate(self.rotation, point))
 
     def then(self, inner: "Transform") -> "Transform":
+        """The composition self · inner."""
         return Transform(product(self.rotation, inner.rotation), self.place(inner.translation))
 
     def inverse(self) -> "Transform":
@@ -121,16 +122,16 @@ IDENTITY = Transform()
 def solve_symmetric(matrix: Sequence[Sequence[Scalar]], wanted: Sequence[Scalar]) -> list[Scalar]:
     """x with matrix·x = wanted, for a positive definite matrix, of which only the lower half is read.
 
-    It eliminates from the last row up, since a mass matrix is simplest there.
+    An LᵀDL factorisation: it eliminates from the last row up, since a mass matrix is simplest there.
     """
     rows, right = [list(row) for row in matrix], list(wanted)
     for last in reversed(range(len(right))):
         pivot = list(rows[last])
         for i in range(last):
-            share = rows[last][i] = pivot[i] / pivot[last]
-            right[i] -= share * right[last]
+            multiplier = rows[last][i] = pivot[i] / pivot[last]
+            right[i] -= multiplier * right[last]
             for j in range(i + 1):
-                rows[i][j] -= share * pivot[j]
+                rows[i][j] -= multiplier * pivot[j]
     found: list[Scalar] = []
     for i, row in enumerate(rows):
         found.append(right[i] / row[i] - sum([row[j] * x for j, x in enumerate(found)], 0.0))

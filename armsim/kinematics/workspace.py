@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armsim.arrays import Array, Range
-from armsim.kinematics.ik.active_set import Pin, Welded, edge_pins, weld
+from armsim.kinematics.ik.active_set import Constraint, ReducedChain, edge_constraints, reduced_chain
 from armsim.kinematics.ik.planar_chain import PlanarChain
 from armsim.kinematics.ik.turntable_shape import TurntableShape
 from armsim.kinematics.limits import Limits
@@ -43,10 +43,13 @@ def planar_region(solver: PlanarChain) -> list[Array]:
         return sector(solver.inner, solver.outer, -pi, pi)
     if len(lengths) > 3:
         return _swept_region(solver)
-    choices: list[list[Pin]] = [[]]
+    choices: list[list[Constraint]] = [[]]
     if len(lengths) == 3:
-        choices = [[Pin(0, 2, 0.0)], *([pin] for group in edge_pins(limits) for pin in group)]
-    chains = [weld(lengths, pins) for pins in choices]
+        choices = [
+            [Constraint(0, 2, 0.0)],
+            *([constraint] for group in edge_constraints(limits) for constraint in group),
+        ]
+    chains = [reduced_chain(lengths, constraints) for constraints in choices]
     return [polygon for chain in chains if chain for polygon in _two_body_region(chain, limits)]
 
 
@@ -76,7 +79,7 @@ def _swept_region(solver: PlanarChain) -> list[Array]:
     ]
 
 
-def _two_body_region(chain: Welded, limits: Limits) -> Iterator[Array]:
+def _two_body_region(chain: ReducedChain, limits: Limits) -> Iterator[Array]:
     """With body angles u and v, each limit bounds u, v or v − u. One elbow's share maps one to one."""
     (first, a), (second, b) = chain.bodies.items()
     arcs: dict[tuple[int, int], list[Range]] = {(0, first): [], (0, second): [], (first, second): []}

@@ -2,6 +2,8 @@
 
 No point of a capsule moves further than Σ lever × |Δq|. So where the gaps at two poses add up to more than
 that, nothing is met between them. Where they do not, the stretch is cut up and looked at again.
+
+This is adaptive collision checking, after Schwarzer, Saha and Latombe (2005).
 """
 
 from collections.abc import Sequence
@@ -99,6 +101,7 @@ class MotionValidator:
         return shares
 
     def clear(self, starts: Array, ends: Array) -> Mask:
+        """Which of the straight moves from (N, n) `starts` to `ends` keep their distance."""
         return np.asarray(self.shares(starts, ends, whole=True) == 1)
 
     def clear_along(self, poses: Array) -> Mask:

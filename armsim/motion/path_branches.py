@@ -24,10 +24,12 @@ _MOST_MISSES = 300  # points that a search fails at, after which it only marks t
 
 
 class Branch(NamedTuple):
+    """A pose for each point of a path, on one IK branch. `bad` marks the points that it does not reach."""
+
     path: TipPath
     poses: Array
     bad: Mask
-    between: Callable[[Array, Array], Array]  # poses for more points, from poses that are nearly right
+    solve_near: Callable[[Array, Array], Array]  # poses for more points, from poses that are nearly right
     elbow: Elbow | None
     aim_at: Callable[[int], Aim]  # what was asked for at a point
 
@@ -40,6 +42,8 @@ class Branch(NamedTuple):
 
 
 class Branches:
+    """Yields each `Branch` worth trying, lazily: those in closed form, and then those by search."""
+
     def __init__(self, arm: Arm, path: TipPath, start: Pose, aim: Aim, elbow: Elbow | None) -> None:
         self.arm, self.path, self.start, self.aim, self.elbow = arm, path, start, aim, elbow
         self.points: list[Point] = list(map(tuple, path.points.tolist()))
@@ -96,13 +100,18 @@ class Branches:
         solved, found = self._solve(form, self.path.points, phis), []
         for branch in range(solved.shape[1]):
             if self.elbow in (None, elbow := _ELBOWS[branch % 2]):
-                poses, between = self._unbroken(solved[:, branch]), partial(self._between, form, branch)
-                found.append(Branch(self.path, poses, ~self.arm.limits.allows(poses), between, elbow, aim_at))
+                poses, solve_near = (
+                    self._unwrapped(solved[:, branch]),
+                    partial(self._solve_near, form, branch),
+                )
+                found.append(
+                    Branch(self.path, poses, ~self.arm.limits.allows(poses), solve_near, elbow, aim_at)
+                )
         return sorted(
             found, key=lambda a: round(math.dist(np.nan_to_num(a.poses[0], nan=1e3), self.start), 6)
         )
 
-    def _between(self, form: ClosedFormSolver, branch: int | None, points: Array, guesses: Array) -> Array:
+    def _solve_near(self, form: ClosedFormSolver, branch: int | None, points: Array, guesses: Array) -> Array:
         arm = self.arm
         if branch is None:
             return self._descend(0.0, points, guesses)
@@ -120,10 +129,12 @@ class Branches:
         for index, point in enumerate(self.points):
             if found := form.solutions(point, self.aim, pose, elbow):
                 poses[index] = pose = min(found, key=partial(math.dist, pose))
-        between = partial(self._between, form, None if self.arm.shape else _ELBOWS.index(elbow or "down"))
-        return Branch(self.path, poses, np.isnan(poses[:, 0]), between, elbow, lambda _: None)
+        solve_near = partial(
+            self._solve_near, form, None if self.arm.shape else _ELBOWS.index(elbow or "down")
+        )
+        return Branch(self.path, poses, np.isnan(poses[:, 0]), solve_near, elbow, lambda _: None)
 
-    def _unbroken(self, poses: Array) -> Array:
+    def _unwrapped(self, poses: Array) -> Array:
         """Take the 360° jumps out of joints that can turn that far, and start them near `start`."""
         limits, good = self.arm.limits, np.flatnonzero(~np.isnan(poses).any(axis=1))
         if not len(good):

@@ -21,12 +21,14 @@ _BOW = 1e-5  # of the reach: how far the tip may leave the line between two solv
 
 
 class JointPath(NamedTuple):
+    """A path for the tip, with a pose for each of its points."""
+
     path: TipPath
     poses: Array  # (N, n)
 
 
 class PathDoesNotFit(ArmsimError):
-    """`bad` marks the points of `route` that the best attempt could not reach."""
+    """`bad` marks the points of `path` that the best attempt could not reach."""
 
     def __init__(self, message: str, path: TipPath, bad: Mask) -> None:
         super().__init__(message, path, bad)
@@ -99,7 +101,7 @@ def _refine(arm: Arm, branch: Branch) -> Branch:
         if not len(spans):
             break
         middles = (points[spans - 1] + points[spans]) / 2
-        solved = branch.between(middles, even)
+        solved = branch.solve_near(middles, even)
         points, poses = np.insert(points, spans, middles, axis=0), np.insert(poses, spans, solved, axis=0)
         tips, kinds = np.insert(tips, spans, arm.tip(solved), axis=0), np.insert(kinds, spans, kinds[spans])
         spans = spans + np.arange(len(spans))

@@ -48,7 +48,7 @@ def free_box(arm: Arm, size: Array, pose: Pose, height: float | None, aim: Aim =
         grid = np.column_stack([grid, np.full(len(grid), height)])
     best, best_cells = tip, 0.0
     for usable in (
-        _branches(arm, grid, pose, aim) if arm.formulas_for(aim) else _flooded(arm, grid, pose, aim)
+        _branches(arm, grid, pose, aim) if arm.formulas_for(aim) else _flood_fill(arm, grid, pose, aim)
     ):
         cells, middles = _largest(usable, size)
         if cells > 1.15 * best_cells:  # change φ or elbow only for a real gain
@@ -71,7 +71,7 @@ def _branches(arm: Arm, grid: Array, pose: Pose, aim: Aim) -> Iterator[Mask]:
             yield usable.reshape(_CELLS + 1, -1) & _unbroken(arm, poses[:, branch])
 
 
-def _flooded(arm: Arm, grid: Array, pose: Pose, aim: Aim) -> Iterator[Mask]:
+def _flood_fill(arm: Arm, grid: Array, pose: Pose, aim: Aim) -> Iterator[Mask]:
     """Spreading from the tip, the cells that the arm gets to from a neighbour with little movement."""
     side, base = _SEARCHED_CELLS + 1, arm.points(pose)[0]
     for held in arm.search.aims_to_keep(pose) if not is_fixed(aim) else [aim]:
@@ -80,15 +80,15 @@ def _flooded(arm: Arm, grid: Array, pose: Pose, aim: Aim) -> Iterator[Mask]:
         nearest = np.linalg.norm(grid - arm.tip_point(pose), axis=1).argsort(kind="stable")
         for first in nearest[~tried[nearest]][:40:4].tolist():
             found = arm.search.find(tuple(grid[first].tolist()), held, pose) if not usable.any() else []
-            waiting = deque([(first, found[0])] if found else [])
-            while waiting:
-                index, near = waiting.popleft()
+            queue = deque([(first, found[0])] if found else [])
+            while queue:
+                index, near = queue.popleft()
                 if tried[index]:
                     continue
                 reached, there = arm.search.local(tuple(grid[index].tolist()), held, near)
                 tried[index], usable[index] = True, reached and arm.distance(there, near) < 0.6
-                environment = (index - side, index + side, index - 1, index + 1) if usable[index] else ()
-                waiting += [(other, there) for other in environment if 0 <= other < len(grid)]
+                neighbours = (index - side, index + side, index - 1, index + 1) if usable[index] else ()
+                queue += [(other, there) for other in neighbours if 0 <= other < len(grid)]
         yield usable.reshape(side, side)
         if usable.sum() > 30:
             return
@@ -103,12 +103,17 @@ def _unbroken(arm: Arm, poses: Array) -> Mask:
 
 
 def _largest(usable: Mask, size: Array) -> tuple[int, Array]:
-    """The longer side, in cells, of the largest all-usable box, and every middle that it can have."""
-    blocked = np.pad((~usable).cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
+    """The longer side, in cells, of the largest all-usable box, and every middle that it can have.
+
+    A summed-area table (Crow 1984) counts the blocked cells in each box.
+    """
+    summed_area = np.pad((~usable).cumsum(axis=0).cumsum(axis=1), ((1, 0), (1, 0)))
     found = 0, np.empty((0, 2))
     for cells in range(2, len(usable) - 1):
         w, h = (np.ceil(size / size.max() * cells).astype(int) + 1).tolist()
-        corners = np.argwhere(blocked[w:, h:] - blocked[:-w, h:] - blocked[w:, :-h] + blocked[:-w, :-h] == 0)
+        corners = np.argwhere(
+            summed_area[w:, h:] - summed_area[:-w, h:] - summed_area[w:, :-h] + summed_area[:-w, :-h] == 0
+        )
         if not len(corners):
             break
         found = cells, corners + np.array([w - 1, h - 1]) / 2

@@ -97,13 +97,13 @@ class BrakeThenMove(Trajectory):
         return np.where((times < self._braking)[:, None], braking, self._move.at(times - self._braking))
 
 
-def usable_torques(body: Body, holding: Array) -> Array:
-    """What a plan may use on top of `holding`, in either direction. The rest is left to the PID.
+def usable_torques(body: Body, gravity_torques: Array) -> Array:
+    """What a plan may use on top of `gravity_torques`, in either direction. The rest is left to the PID.
 
     If a motor cannot even hold the arm somewhere on the way, going slower is no cure, so the plan keeps
     a modest pace.
     """
-    limit, weight = body.capacities, np.abs(holding)
+    limit, weight = body.capacities, np.abs(gravity_torques)
     spare = np.maximum(0.85 * limit - weight, (limit - weight) / 2)
     heaviest = weight.max(axis=-2, keepdims=True) if weight.ndim > 1 else weight
     return np.where(heaviest < limit, np.maximum(spare, 0.002 * limit), 0.1 * heaviest)
@@ -129,7 +129,8 @@ def smooth_move(body: Body, state: Array, goal: Pose) -> Trajectory:
     if not state[1:].any():
         return Quintic(state, goal, _from_rest(body, state[0], goal, least))
     durations = np.maximum(least * 0.4, _SHORTEST) * 1.2 ** np.arange(20)
-    for start in (state, state * [[1], [1], [0]]):  # the acceleration may jump if it must; the speed never
+    unaccelerated = state * [[1], [1], [0]]
+    for start in (state, unaccelerated):  # the acceleration may jump if it must; the speed never
         for duration in durations[_fits(body, start, goal, durations)].tolist():
             move = Quintic(start, goal, duration)
             # It could still graze a limit between the few samples that `_fits` looks at.
@@ -147,11 +148,11 @@ def stretch_needed(
     body: Body, angles: Array, speeds: Array, accelerations: Array, least: float = 1.0
 ) -> float:
     """How many times as long a motion must take. That k divides all but its holding torque by k or k²."""
-    holding, stretch = body.loads(angles), least
-    usable = usable_torques(body, holding)
+    gravity_torques, stretch = body.loads(angles), least
+    usable = usable_torques(body, gravity_torques)
     for _ in range(12):
-        extra = body.loads(angles, speeds / stretch, accelerations / stretch**2) - holding
-        excess = float((np.abs(extra) / _room(usable, holding, extra)).max())
+        extra = body.loads(angles, speeds / stretch, accelerations / stretch**2) - gravity_torques
+        excess = float((np.abs(extra) / _room(usable, gravity_torques, extra)).max())
         if excess <= 1:
             break
         stretch *= 1.01 * math.sqrt(excess)
@@ -162,15 +163,17 @@ def braking_time(body: Body, state: Array) -> float:
     """The shortest even stop that the motors manage, or else the one that asks least of them."""
     times, share = _BRAKING * 1.25 ** np.arange(12)[:, None, None], _SAMPLES[:, None]
     angles = state[0] + state[1] * times * (share - share**2 / 2)
-    holding = body.loads(angles)
-    extra = body.loads(angles, state[1] * (1 - share), -state[1] / times) - holding
-    loads = (np.abs(extra) / _room(usable_torques(body, holding), holding, extra)).max(axis=(1, 2))
+    gravity_torques = body.loads(angles)
+    extra = body.loads(angles, state[1] * (1 - share), -state[1] / times) - gravity_torques
+    loads = (np.abs(extra) / _room(usable_torques(body, gravity_torques), gravity_torques, extra)).max(
+        axis=(1, 2)
+    )
     return float(times.flat[np.maximum(loads, 1).argmin()])
 
 
-def _room(usable: Array, holding: Array, extra: Array) -> Array:
+def _room(usable: Array, gravity_torques: Array, extra: Array) -> Array:
     """Torque against gravity's is cheap: it first has to cancel the holding torque."""
-    return np.where(extra * holding < 0, usable + np.abs(holding), usable)
+    return np.where(extra * gravity_torques < 0, usable + np.abs(gravity_torques), usable)
 
 
 def _fits(body: Body, state: Array, goal: Pose, durations: Array) -> Mask:
@@ -180,9 +183,11 @@ def _fits(body: Body, state: Array, goal: Pose, durations: Array) -> Mask:
     )
     share, rate, change, jerk = _BASES[:, None] @ given  # each (duration, sample, joint)
     angles, speeds = state[0] + share, rate / times
-    holding = body.loads(angles)
-    extra = body.loads(angles, speeds, change / times**2) - holding
+    gravity_torques = body.loads(angles)
+    extra = body.loads(angles, speeds, change / times**2) - gravity_torques
     fits = np.abs(speeds) <= np.maximum(0.995 * body.max_speeds, np.abs(state[1]) + 1e-9)
     fits &= np.abs(jerk) <= MAX_JERK * body.arm.levers * times**3
-    fits[:, 1:] &= (np.abs(extra) <= _room(usable_torques(body, holding), holding, extra))[:, 1:]
+    fits[:, 1:] &= (np.abs(extra) <= _room(usable_torques(body, gravity_torques), gravity_torques, extra))[
+        :, 1:
+    ]
     return np.asarray(fits.all(axis=(1, 2)) & body.arm.limits.allows(angles).all(axis=1))

@@ -1,4 +1,4 @@
-"""Pulling a route taut, with few corners."""
+"""Path shortcutting: pulling a collision-free path taut, with few corners."""
 
 from collections.abc import Generator
 
@@ -16,9 +16,10 @@ _FURTHEST = 12  # stations that one short cut may pass
 
 
 def shortcut(validator: MotionValidator, corners: Array) -> Generator[None, None, Array]:
+    """The corners of a shorter clear path between the same ends. It yields between rounds."""
     for number in range(_MOST_ROUNDS):
         before = length_of(corners, validator)
-        corners = _cut_short(validator, corners, _STATIONS + number)
+        corners = _shortest_path(validator, corners, _STATIONS + number)
         yield
         for first in (1, 2):
             corners = _drawn_in(validator, corners, first)
@@ -28,8 +29,8 @@ def shortcut(validator: MotionValidator, corners: Array) -> Generator[None, None
     return corners
 
 
-def _cut_short(validator: MotionValidator, corners: Array, count: int) -> Array:
-    """The shortest way through stations along the route, by the straight moves that are clear."""
+def _shortest_path(validator: MotionValidator, corners: Array, count: int) -> Array:
+    """The shortest way through stations along the path, by clear straight moves: dynamic programming."""
     lengths = np.linalg.norm(np.diff(corners, axis=0) / validator.arm.levers, axis=1)
     pieces = np.maximum(np.rint(count * lengths / max(lengths.sum(), 1e-12)), 1).astype(np.int64)
     stations = subdivide(corners, np.concatenate([[1], pieces]))
@@ -50,7 +51,10 @@ def _cut_short(validator: MotionValidator, corners: Array, count: int) -> Array:
 
 
 def _drawn_in(validator: MotionValidator, corners: Array, first: int) -> Array:
-    """Move every other corner towards the line between its neighbours: in all joints, or in one."""
+    """Move every other corner towards the line between its neighbours: in all joints, or in one.
+
+    Moving one joint alone is a partial shortcut (Geraerts and Overmars 2007).
+    """
     places, arm = np.arange(first, len(corners) - 1, 2), validator.arm
     if not len(places):
         return corners

@@ -1,7 +1,8 @@
 """The order in which to draw strokes, so that the pen travels little while it is up.
 
-Strokes whose ends meet are chained. The chains are taken nearest first, and that tour is then shortened by
-reversing runs of it (2-opt) and by moving the point at which each loop is entered. A point is x + y·j.
+Strokes whose ends meet are chained. The nearest-neighbour heuristic makes a tour of the chains, which is
+shortened by reversing runs of it (2-opt, Croes 1958) and by moving the point at which each loop is
+entered. A point is x + y·j.
 """
 
 import math
@@ -14,11 +15,11 @@ from numpy.typing import NDArray
 
 from armsim.arrays import Array
 
-Points = NDArray[np.complex128]
+ComplexPoints = NDArray[np.complex128]
 
 _MEETING = 1e-4  # of the drawing's size: ends this close are one point
 _SMALL_GAP = 0.05  # of a stroke's length. A wider gap may be meant, as between fine dashes.
-_DOORS = 16  # how many of a loop's points are tried while looking for the nearest stroke
+_LOOP_ENTRIES = 16  # how many of a loop's points are tried while looking for the nearest stroke
 _LONGEST_RUN = 1000
 _MOST_TRIES = 60_000  # of a stroke as the start of a run to reverse
 
@@ -29,10 +30,10 @@ def sorted_strokes(strokes: Sequence[Array], start: Array) -> list[Array]:
     if not lines:
         return []
     points, here = np.concatenate(lines), complex(start[0], start[1])
-    pair = _MEETING * float(max(np.ptp(points.real), np.ptp(points.imag))) or 1.0
-    chains = _chained(lines, pair)
-    tours = _nearest_first(chains, here), chains  # the given order may be the better one
-    tour = _shortened(min(tours, key=lambda tour: _travel(tour, here)), here)
+    tolerance = _MEETING * float(max(np.ptp(points.real), np.ptp(points.imag))) or 1.0
+    chains = _chained(lines, tolerance)
+    tours = _nearest_neighbour_tour(chains, here), chains  # the given order may be the better one
+    tour = _local_search(min(tours, key=lambda tour: _travel(tour, here)), here)
     return [np.column_stack([line.real, line.imag]) for line in tour]
 
 
@@ -40,9 +41,9 @@ def least_lifts(strokes: Sequence[Array]) -> int:
     """No more than the strokes that sorting leaves: loops stay apart, and so do ends that meet nothing."""
     ends = np.array([(stroke[0], stroke[-1]) for stroke in strokes])
     loops = (ends[:, 0] == ends[:, 1]).all(axis=1)
-    pair = _MEETING * float(np.ptp(np.concatenate(strokes), axis=0).max()) or 1.0
+    tolerance = _MEETING * float(np.ptp(np.concatenate(strokes), axis=0).max()) or 1.0
     row = 2 / _MEETING
-    cells = np.sort(np.floor((ends[~loops].reshape(-1, 2) - ends[0, 0]) / pair) @ (2 * row, 1))
+    cells = np.sort(np.floor((ends[~loops].reshape(-1, 2) - ends[0, 0]) / tolerance) @ (2 * row, 1))
     around = sum(
         np.searchsorted(cells, cells + shift + 1.5) - np.searchsorted(cells, cells + shift - 1.5)
         for shift in (-2 * row, 0, 2 * row)
@@ -50,30 +51,30 @@ def least_lifts(strokes: Sequence[Array]) -> int:
     return int(loops.sum() + np.count_nonzero(around == 1) // 2)
 
 
-def _travel(tour: list[Points], here: complex) -> float:
+def _travel(tour: list[ComplexPoints], here: complex) -> float:
     firsts, lasts = _ends(tour, here)
     return float(np.abs(firsts[1:] - lasts[:-1]).sum())
 
 
-def _ends(tour: list[Points], here: complex) -> tuple[Points, Points]:
+def _ends(tour: list[ComplexPoints], here: complex) -> tuple[ComplexPoints, ComplexPoints]:
     """Each stroke's first and last point, after the pen's own place."""
     return np.array([here, *(line[0] for line in tour)]), np.array([here, *(line[-1] for line in tour)])
 
 
-def _is_loop(line: Points) -> bool:
+def _is_loop(line: ComplexPoints) -> bool:
     return len(line) > 2 and bool(line[0] == line[-1])
 
 
-def _entered_at(loop: Points, index: int) -> Points:
+def _entered_at(loop: ComplexPoints, index: int) -> ComplexPoints:
     return np.concatenate([loop[index:-1], loop[: index + 1]]) if index else loop
 
 
-def _chained(lines: list[Points], pair: float) -> list[Points]:
+def _chained(lines: list[ComplexPoints], tolerance: float) -> list[ComplexPoints]:
     """Join open strokes end to end. Stroke i has the ends 2·i and 2·i + 1."""
     ends = [complex(point) for line in lines for point in (line[0], line[-1])]
-    reach = [min(pair, _SMALL_GAP * float(np.abs(line[1:] - line[:-1]).sum())) for line in lines]
+    reach = [min(tolerance, _SMALL_GAP * float(np.abs(line[1:] - line[:-1]).sum())) for line in lines]
     is_open = [reach[index] > 0 and not _is_loop(line) for index, line in enumerate(lines)]
-    cells = [(math.floor(end.real / pair), math.floor(end.imag / pair)) for end in ends]
+    cells = [(math.floor(end.real / tolerance), math.floor(end.imag / tolerance)) for end in ends]
     free: defaultdict[tuple[int, int], dict[int, None]] = defaultdict(dict)
     for end, cell in enumerate(cells):
         if is_open[end // 2]:
@@ -115,15 +116,15 @@ def _chained(lines: list[Points], pair: float) -> list[Points]:
     return chains
 
 
-def _nearest_first(lines: list[Points], here: complex) -> list[Points]:
-    doors = [
-        (index, door)
+def _nearest_neighbour_tour(lines: list[ComplexPoints], here: complex) -> list[ComplexPoints]:
+    entries = [
+        (index, entry)
         for index, line in enumerate(lines)
-        for door in (range(0, len(line) - 1, -(-len(line) // _DOORS)) if _is_loop(line) else (0, -1))
+        for entry in (range(0, len(line) - 1, -(-len(line) // _LOOP_ENTRIES)) if _is_loop(line) else (0, -1))
     ]
-    owners, points = np.array(doors)[:, 0], np.array([lines[index][door] for index, door in doors])
-    # Blocks of doors that lie close together, so that a search need open only a few.
-    side = math.ceil(len(doors) ** 0.25)
+    owners, points = np.array(entries)[:, 0], np.array([lines[index][entry] for index, entry in entries])
+    # Blocks of entries that lie close together, so that a search need open only a few.
+    side = math.ceil(len(entries) ** 0.25)
     strips = np.array_split(np.argsort(points.real, kind="stable"), side)
     blocks = [
         b
@@ -135,7 +136,7 @@ def _nearest_first(lines: list[Points], here: complex) -> list[Points]:
     left, right, low, high = np.array(
         [(p.real.min(), p.real.max(), p.imag.min(), p.imag.max()) for p in spots]
     ).T.copy()
-    drawn, tour = np.zeros(len(lines)), list[Points]()  # infinite once drawn
+    drawn, tour = np.zeros(len(lines)), list[ComplexPoints]()  # infinite once drawn
     while len(tour) < len(lines):
         x, y = here.real, here.imag
         gaps = np.hypot(np.minimum(np.maximum(x, left), right) - x, np.minimum(np.maximum(y, low), high) - y)
@@ -147,22 +148,22 @@ def _nearest_first(lines: list[Points], here: complex) -> list[Points]:
                 best, choice = distances[nearest], blocks[block][nearest]
             elif distances[nearest] == math.inf:
                 left[block] = right[block] = math.inf
-        index, door = doors[choice]
-        tour.append(lines[index][::-1] if door < 0 else _entered_at(lines[index], door))
+        index, entry = entries[choice]
+        tour.append(lines[index][::-1] if entry < 0 else _entered_at(lines[index], entry))
         drawn[index], here = math.inf, complex(tour[-1][-1])
     return tour
 
 
-def _shortened(tour: list[Points], here: complex) -> list[Points]:
+def _local_search(tour: list[ComplexPoints], here: complex) -> list[ComplexPoints]:
     for _ in range(min(max(_MOST_TRIES // len(tour), 1), 8)):
         before = _travel(tour, here)
-        tour = _reseamed(_untangled(tour, here), here)
+        tour = _reseamed(_two_opt(tour, here), here)
         if _travel(tour, here) >= 0.998 * before:
             break
     return tour
 
 
-def _untangled(tour: list[Points], here: complex) -> list[Points]:
+def _two_opt(tour: list[ComplexPoints], here: complex) -> list[ComplexPoints]:
     """Draw strokes i to j backwards wherever that shortens the two hops at the run's ends."""
     firsts, lasts = _ends(tour, here)
     order = np.arange(len(firsts))  # counted from 1, and negative for a stroke drawn backwards
@@ -184,7 +185,7 @@ def _untangled(tour: list[Points], here: complex) -> list[Points]:
     return [tour[index - 1] if index > 0 else tour[-index - 1][::-1] for index in order[1:].tolist()]
 
 
-def _reseamed(tour: list[Points], here: complex) -> list[Points]:
+def _reseamed(tour: list[ComplexPoints], here: complex) -> list[ComplexPoints]:
     """Enter each loop at the point that is least out of the way."""
     result = []
     for line, following in zip(tour, [*tour[1:], None], strict=True):

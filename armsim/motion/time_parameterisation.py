@@ -1,8 +1,9 @@
-"""How fast to go along a traced path.
+"""Time parameterisation: how fast to go along a path.
 
-The path is a polyline in joint space. Each knot gets the highest speed that the joints, the motors and
-the corner there allow, and two sweeps make room to speed up and to brake. A short moving average then
-rounds the corners off, and that is what keeps the acceleration at a corner finite.
+The path is a polyline in joint space. Each knot gets the highest speed that the joints, the motors and the
+corner there allow, and a forward and a backward pass make room to speed up and to brake. That is a
+conservative form of phase-plane time scaling (Bobrow, Dubowsky and Gibson 1985). A short moving average
+then rounds the corners off, and that is what keeps the acceleration at a corner finite.
 """
 
 import math
@@ -48,21 +49,21 @@ def least_tip_path_duration(path: TipPath, speed: float | None, reach: float, jo
     corners = _SMOOTHING * DT * acceleration / np.maximum(np.sqrt(1 - cosines**2), 1e-9)
     stops = kinds[:-1] != kinds[1:]
     ends = np.concatenate([[0.0], np.where(stops, 0.0, np.minimum(corners, top)), [0.0]])
-    ends = _within_reach(ends**2, 2 * acceleration * lengths) ** 0.5
+    ends = _forward_backward_pass(ends**2, 2 * acceleration * lengths) ** 0.5
     squares = (ends[:-1] ** 2 + ends[1:] ** 2) / 2
     peaks = np.minimum(np.sqrt(acceleration * lengths + squares), top)
     ramps = (peaks - ends[:-1]) ** 2 + (peaks - ends[1:]) ** 2
-    lasts = (lengths + ramps / (2 * acceleration)) / peaks
+    durations = (lengths + ramps / (2 * acceleration)) / peaks
     # On a travel, some joint must turn by at least its share of the tip's way.
     travels = np.add.reduceat(steps, firsts := np.flatnonzero(np.append(True, stops)))[
         kinds[firsts] == TRAVEL
     ]
     turns = np.linalg.norm(travels, axis=1) / (joint_count * reach)
-    moving = lasts[kinds != TRAVEL].sum() + 2 * np.sqrt(turns / _JOINT_ACCELERATION).sum()
+    moving = durations[kinds != TRAVEL].sum() + 2 * np.sqrt(turns / _JOINT_ACCELERATION).sum()
     return float(_SURELY * moving + 2 * _PEN_PAUSE * stops.sum())
 
 
-def _within_reach(squares: Array, gains: Array) -> Array:
+def _forward_backward_pass(squares: Array, gains: Array) -> Array:
     """The highest v² up to `squares` at each knot, where it may change by `gains` from one to the next."""
     gained = np.concatenate([[0.0], np.cumsum(gains)])
     forwards = np.minimum.accumulate(squares - gained) + gained
@@ -71,6 +72,8 @@ def _within_reach(squares: Array, gains: Array) -> Array:
 
 
 class PathTrajectory(Trajectory):
+    """From `start` along a path, at up to `speed` m/s of the tip. It stops wherever the pen changes."""
+
     def __init__(self, body: Body, joint_path: JointPath, start: Pose, speed: float | None) -> None:
         dimensions = body.arm.dimensions
         knots, kinds = _knots(body, joint_path, start)
@@ -79,13 +82,13 @@ class PathTrajectory(Trajectory):
         self._sizes = np.linalg.norm(self._spans, axis=1)
         stops = np.concatenate([[True], kinds[1:-1] != kinds[2:], [True]])[: len(kinds)]
         self._speeds = _speeds(body, self.poses, kinds[1:], stops, speed or DEFAULT_SPEED * body.arm.reach)
-        self._lasts = 2 * self._sizes / (self._speeds[:-1] + self._speeds[1:])
+        self._durations = 2 * self._sizes / (self._speeds[:-1] + self._speeds[1:])
         pauses = np.where(stops, 2 * _PEN_PAUSE, 0.0)
         pauses[0] = pauses[-1] = _PEN_PAUSE
         # Span k is entered at _entries[k], and the tip starts along it at _starts[k].
-        self._starts = np.cumsum(pauses[:-1] + np.concatenate([[0.0], self._lasts[:-1]]))
+        self._starts = np.cumsum(pauses[:-1] + np.concatenate([[0.0], self._durations[:-1]]))
         self._entries = self._starts - np.where(stops[:-1], _PEN_PAUSE, 0.0)
-        self.duration = float(self._starts[-1] + self._lasts[-1] + _PEN_PAUSE)
+        self.duration = float(self._starts[-1] + self._durations[-1] + _PEN_PAUSE)
         self.goal, self._tip_speed = tuple(self.poses[-1].tolist()), speed
 
     def starting_at(self, body: Body, knot: int, pose: Pose) -> "PathTrajectory":
@@ -103,14 +106,15 @@ class PathTrajectory(Trajectory):
         margin = np.arange(1, _SMOOTHING // 2 + 1) * DT
         wide = np.concatenate([times[0] - margin[::-1], times, times[-1] + margin])
         span = self.span_at(wide) - 1
-        share = np.clip((wide - self._starts[span]) / self._lasts[span], 0, 1)
+        fraction = np.clip((wide - self._starts[span]) / self._durations[span], 0, 1)
         first, last = self._speeds[span], self._speeds[span + 1]
-        share = share * (2 * first + (last - first) * share) / (first + last)  # even acceleration
-        angles = self.poses[span] + share[:, None] * self._spans[span]
+        fraction = fraction * (2 * first + (last - first) * fraction) / (first + last)  # even acceleration
+        angles = self.poses[span] + fraction[:, None] * self._spans[span]
         windows = np.lib.stride_tricks.sliding_window_view(angles, _SMOOTHING + 1, axis=0)
         return np.asarray(windows.mean(axis=-1))
 
     def pen_at(self, times: Array, pen_down: bool) -> Array:
+        """1 where the pen is down, else 0. `pen_down` is its state where the path leaves that open."""
         kinds = self.kinds[self.span_at(times)]
         return np.where(kinds <= GLIDE, 0.0, np.where(kinds == INK, times < self.duration, float(pen_down)))
 
@@ -121,8 +125,10 @@ class PathTrajectory(Trajectory):
         nearby = np.clip(spans[on_path, None] + np.arange(-6, 5), 1, len(self.kinds) - 1)
         start, along = self.points[nearby - 1], self.points[nearby] - self.points[nearby - 1]
         offset = tips[on_path, None] - start
-        share = np.clip((offset * along).sum(axis=-1) / np.maximum((along * along).sum(axis=-1), 1e-30), 0, 1)
-        distances = np.linalg.norm(offset - share[..., None] * along, axis=-1)
+        fraction = np.clip(
+            (offset * along).sum(axis=-1) / np.maximum((along * along).sum(axis=-1), 1e-30), 0, 1
+        )
+        distances = np.linalg.norm(offset - fraction[..., None] * along, axis=-1)
         return np.asarray(np.where(self.kinds[nearby] == TRAVEL, np.inf, distances).min(axis=1))
 
 
@@ -157,14 +163,14 @@ def _speeds(
     """The speed along the joint-space polyline at each knot, in rad/s."""
     arm, spans = body.arm, np.diff(poses, axis=0)
     sizes = np.linalg.norm(spans, axis=1)
-    heading, middles = spans / sizes[:, None], poses[:-1] + spans / 2
+    tangent, middles = spans / sizes[:, None], poses[:-1] + spans / 2
     tip_rate = np.diff(arm.tip(poses), axis=0) / sizes[:, None] * (kinds != TRAVEL)[:, None]
-    holding = body.loads(middles)
-    usable = usable_torques(body, holding)
+    gravity_torques = body.loads(middles)
+    usable = usable_torques(body, gravity_torques)
 
     def load(direction: Array, tip: Array, rows: slice) -> Array:
         """The share of what is allowed that a unit of acceleration in `direction` takes."""
-        torque = body.loads(middles[rows], None, direction) - holding[rows]
+        torque = body.loads(middles[rows], None, direction) - gravity_torques[rows]
         shares = (
             (np.abs(torque) / (0.4 * usable[rows])).max(axis=1),
             np.abs(direction / arm.levers).max(axis=1) / _JOINT_ACCELERATION,
@@ -172,10 +178,10 @@ def _speeds(
         )
         return np.asarray(np.maximum(np.max(shares, axis=0), 1e-12))
 
-    forwards, backwards = (body.loads(middles, sign * heading) - holding for sign in (1, -1))
+    forwards, backwards = (body.loads(middles, sign * tangent) - gravity_torques for sign in (1, -1))
     slowness = np.max(
         [
-            (np.abs(heading) / body.max_speeds).max(axis=1),
+            (np.abs(tangent) / body.max_speeds).max(axis=1),
             np.linalg.norm(tip_rate, axis=1) / tip_speed,
             np.sqrt(np.abs(forwards + backwards) / 2 / (0.2 * usable)).max(
                 axis=1
@@ -184,7 +190,7 @@ def _speeds(
         ],
         axis=0,
     )
-    corner = load(np.diff(heading, axis=0), np.diff(tip_rate, axis=0), slice(1, None))
+    corner = load(np.diff(tangent, axis=0), np.diff(tip_rate, axis=0), slice(1, None))
     caps = np.zeros(len(poses))
     caps[1:-1] = np.min(
         [
@@ -196,5 +202,5 @@ def _speeds(
     )
     caps[stops] = 0
     # v² may change by at most 2·a·distance from one knot to another.
-    squares = _within_reach(caps**2, 2 * sizes / load(heading, tip_rate, slice(None)))
+    squares = _forward_backward_pass(caps**2, 2 * sizes / load(tangent, tip_rate, slice(None)))
     return np.where(stops, 0.0, np.sqrt(squares))

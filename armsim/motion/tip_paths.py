@@ -22,11 +22,14 @@ Kinds = NDArray[np.int8]
 
 
 class TipPath(NamedTuple):
+    """A polyline for the tip, and how it gets to each point: TRAVEL, GLIDE, TRACE or INK."""
+
     points: Array  # (N, dimensions)
     kinds: Kinds  # (N,). The first is TRAVEL: the way from the present pose.
 
     @classmethod
     def through(cls, points: Array, kind: int = TRACE) -> "TipPath":
+        """A travel to the first point, and then spans of one kind."""
         kinds = np.full(len(points), kind, np.int8)
         kinds[0] = TRAVEL
         return cls(points, kinds)
@@ -53,6 +56,7 @@ def _arc(centre: Array, first: Array, second: Array, sweep: float, reach: float)
 
 
 def arc(start: Point, via: Point, end: Point, reach: float) -> TipPath:
+    """The circular arc through three points. Raises InputError if they are in line."""
     a, b = np.subtract(via, start), np.subtract(end, start)
     gram = np.array([[a @ a, a @ b], [a @ b, b @ b]])
     if np.linalg.det(gram) <= 1e-12 * gram.max() ** 2:

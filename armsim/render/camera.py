@@ -18,6 +18,7 @@ def round_step(least: float) -> float:
 
 
 def multiples(step: float, low: float, high: float) -> list[float]:
+    """Those of `step` from `low` to `high`."""
     return [step * count for count in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)]
 
 

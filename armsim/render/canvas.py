@@ -95,11 +95,14 @@ def forget_fonts() -> None:
 
 
 class Canvas:
+    """A surface, with a theme and a scale to draw on it by."""
+
     def __init__(self, surface: Surface, theme: Theme, scale: float = 1.0) -> None:
         self.surface, self.theme, self.scale = surface, theme, scale
         self.hair = max(int(scale + 0.3), 1)  # pixels across the finest line
 
     def px(self, points: float) -> int:
+        """Points as whole pixels."""
         return round(points * self.scale)
 
     @contextmanager
@@ -112,6 +115,7 @@ class Canvas:
             self.surface.set_clip(before)
 
     def measure(self, text: str, size: float = 13, bold: bool = False) -> int:
+        """A text's width in pixels."""
         return _width(text, self.px(size), bold)
 
     def wrap(
@@ -187,7 +191,10 @@ class Canvas:
             return
         nx, ny = (y1 - y2) / length, (x2 - x1) / length
         offsets = [half, -half] if half > 0.1 else [0.0]
-        offsets += [half - 0.6, 0.6 - half] * (half > 0.45) + [half - 1.2, 1.2 - half] * (half > 1.1)
+        if half > 0.45:
+            offsets += [half - 0.6, 0.6 - half]
+        if half > 1.1:
+            offsets += [half - 1.2, 1.2 - half]
         if half > 1.5:
             dx, dy = nx * (half - 1), ny * (half - 1)
             corners = ((x1 + dx, y1 + dy), (x2 + dx, y2 + dy), (x2 - dx, y2 - dy), (x1 - dx, y1 - dy))

@@ -33,7 +33,7 @@ _SAME_SLICE = math.radians(1)
 _SLICE_SECONDS = 0.1  # for which a slice is kept while the arm moves
 _LARGEST = 640  # pixels across the shadows' picture, beyond which it is stretched
 
-Size = tuple[int, int]
+PixelSize = tuple[int, int]
 Patch = tuple[Surface, tuple[int, int]]  # and where it goes
 
 
@@ -44,7 +44,7 @@ def _stretcher(pixels: int) -> NDArray[np.float32]:
     return np.asarray(np.maximum(1 - np.abs(places[:, None] - np.arange(_SAMPLES)), 0), np.float32)
 
 
-def _patch(size: Size, gaps: Array, colour: Colour) -> Patch:
+def _patch(size: PixelSize, gaps: Array, colour: Colour) -> Patch:
     """Where the grid's gaps are below 0, with a smooth edge."""
     gaps, spans = gaps.reshape(_SAMPLES, _SAMPLES), []
     if not (gaps < 0).any():
@@ -69,6 +69,8 @@ def _tint(theme: Theme, kind: str) -> Colour:
 
 
 class JointMap:
+    """The plot of configuration space for one `pair` of joints."""
+
     def __init__(self, arm: Arm) -> None:
         self.arm, self.pair = arm, (0, 1)
         self.rect = self.area = Rect(0, 0, 0, 0)
@@ -103,6 +105,7 @@ class JointMap:
         return np.asarray(self.area.bottomleft + shares * (self.area.width, -self.area.height))
 
     def pose_at(self, spot: Spot, through: Pose) -> Pose:
+        """The pose at a pixel, with the other joints as in `through`."""
         shares = np.subtract(spot, self.area.bottomleft) / (self.area.width, -self.area.height)
         pose = np.array(through)
         pose[list(self.pair)] = self._ends[:, 0] + np.clip(shares, 0, 1) * np.ptp(self._ends, axis=1)
@@ -115,7 +118,7 @@ class JointMap:
         poses[..., self.pair[1]] = up[::-1]
         return poses.reshape(-1, len(through))
 
-    def _things(self, theme: Theme, environment: Environment, poses: Array, size: Size) -> list[Patch]:
+    def _things(self, theme: Theme, environment: Environment, poses: Array, size: PixelSize) -> list[Patch]:
         """Only what has changed is worked out again, so that a drag keeps up."""
         world, near = environment.world, _NEAR * self.arm.reach
         colours = [colour_of(theme, environment, index) for index in range(len(environment.solids))]
@@ -159,7 +162,7 @@ class JointMap:
         canvas.fill(rect, theme.background)
         canvas.fill(Rect(rect.topleft, (1, rect.height)), theme.border)
         canvas.surface.blit(self._shadows(theme, environment, through), area)
-        title = "Configuration space" + ", a slice" * (self.arm.joint_count > 2)
+        title = "Configuration space, a slice" if self.arm.joint_count > 2 else "Configuration space"
         canvas.text(title, (rect.right - px(8), rect.y + 4), size=12, anchor="topright", bold=True)
         for axis, joint in enumerate(self.pair):
             low, high = (self._ends[axis] / self.arm.scales[joint]).tolist()
@@ -233,8 +236,8 @@ class JointMap:
             kinds = [
                 "arm",
                 *sorted({kind for kind, _ in marks}, reverse=True),
-                *["limits"] * (not self._wraps.all()),
-                *["floor"] * (environment.world.floor is not None),
+                *([] if self._wraps.all() else ["limits"]),
+                *([] if environment.world.floor is None else ["floor"]),
             ]
             x, y = (
                 self.rect.x + canvas.px(18),

@@ -18,12 +18,15 @@ _NOTICES = 6.0  # how near a part is when the fingers begin to spread for it
 
 
 def has_gripper(scene: Scene) -> bool:
+    """Whether the scene grips, has parts or describes a gripper, so that one is drawn."""
     design = scene.design
     grips = any(isinstance(step, Grip) for step in scene.steps)
     return bool(grips or scene.world.parts or design.jaws or design.gripper)
 
 
 class Gripper:
+    """The size and the shapes of the gripper that is drawn on one arm."""
+
     def __init__(self, scene: Scene) -> None:
         self.arm = arm = scene.arm
         rod = math.hypot(*arm.rods[arm.chain.last]) or math.inf

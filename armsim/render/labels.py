@@ -27,6 +27,8 @@ class _Label(NamedTuple):
 
 
 class Labels:
+    """Gathers labels and the lines to avoid, and then places the labels all at once."""
+
     def __init__(self, canvas: Canvas, inside: Rect) -> None:
         self._canvas, self._inside = canvas, inside
         self._taken: list[Rect] = []

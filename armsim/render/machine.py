@@ -14,19 +14,19 @@ from armsim.kinematics.vectors import Transform
 from armsim.render.blocks import Block
 from armsim.render.canvas import Canvas
 from armsim.render.orbit import OrbitView
-from armsim.render.solids import Model, draw_model, draw_shadow
+from armsim.render.solids import PackedMeshes, draw_model, draw_shadow
 from armsim.render.theme import Colour, Theme, mix
 from armsim.scene.robot import Finger, Visual
 from armsim.scene.scene import Scene
 from armsim.simulation.simulation import Simulation
 from armsim.world.shapes import Box
 
-Part = tuple[int, Mesh, Colour]
+ColouredMesh = tuple[int, Mesh, Colour]
 _SIDES = 14
 _FINGER_STEPS = 24
 
 
-class Fit(NamedTuple):
+class Mounting(NamedTuple):
     """What the arm's two ends meet."""
 
     ground: float | None = None  # the height of what it stands on
@@ -44,13 +44,15 @@ def _opened(finger: Finger, share: float) -> Transform:
 
 
 class Machine:
+    """The solid shapes of one arm, and their drawing in the 3D view."""
+
     def __init__(self, scene: Scene) -> None:
         self.arm, self.radii, self.robot = scene.arm, scene.radii, scene.design.robot
         self._shapes: list[tuple[Visual, Mesh]] = []
         self._fingers: list[
             tuple[int, tuple[Finger, ...]]
         ] = []  # frames after those of the joints and the ground
-        self._model: tuple[object, Model | None] = None, None
+        self._model: tuple[object, PackedMeshes | None] = None, None
         self._stop: tuple[object, float] = None, 0.0  # a part, and the opening that it leaves
 
     def load(self) -> Generator[float, None, list[str]]:
@@ -111,7 +113,7 @@ class Machine:
         return 0.0
 
     def draw(
-        self, canvas: Canvas, view: OrbitView, simulation: Simulation, blocks: list[Block], fit: Fit
+        self, canvas: Canvas, view: OrbitView, simulation: Simulation, blocks: list[Block], fit: Mounting
     ) -> None:
         theme = canvas.theme
         seen = view.orbit.axes, view.camera.scale, view.camera.to_screen(np.zeros(2)).tolist()
@@ -120,15 +122,15 @@ class Machine:
         draw_shadow(canvas.surface, model, frames, *seen, view.ground, shade, 170, blocks)
         draw_model(canvas.surface, model, frames, *seen, blocks=blocks)
 
-    def model(self, theme: Theme, fit: Fit) -> Model:
+    def model(self, theme: Theme, fit: Mounting) -> PackedMeshes:
         if (theme.name, fit) != self._model[0] or self._model[1] is None:
-            self._model = (theme.name, fit), Model(self._parts(theme, fit))
+            self._model = (theme.name, fit), PackedMeshes(self._parts(theme, fit))
         assert self._model[1]
         return self._model[1]
 
-    def _parts(self, theme: Theme, fit: Fit) -> list[Part]:
+    def _parts(self, theme: Theme, fit: Mounting) -> list[ColouredMesh]:
         chain = self.arm.chain
-        ground, parts = len(chain.joints), list[Part]()
+        ground, parts = len(chain.joints), list[ColouredMesh]()
         colours = {index: theme.joints[joint] for joint, index in enumerate(chain.driven)}
         for shape, mesh in self._shapes:
             frame = shape.joint % (ground + 1)
@@ -157,10 +159,10 @@ class Machine:
     def _is_covered_beyond(self, index: int) -> bool:
         return len({shape.joint for shape, _ in self._shapes} - {index}) > len(self.arm.chain.path) / 2
 
-    def _plain_link(self, index: int, colour: Colour, theme: Theme, gripper: float) -> list[Part]:
+    def _plain_link(self, index: int, colour: Colour, theme: Theme, gripper: float) -> list[ColouredMesh]:
         arm, joint = self.arm, self.arm.chain.joints[index]
         radius, axis = max(self.radii[index], 0.004 * arm.reach), np.array(joint.axis)
-        steel, parts = mix(theme.muted, colour, 0.25), list[Part]()
+        steel, parts = mix(theme.muted, colour, 0.25), list[ColouredMesh]()
         if math.hypot(*arm.rods[index]) > 0:
             rod = np.array(arm.rods[index])
             end = rod * max(1 - radius / np.linalg.norm(rod), 0.01) if index == arm.chain.last else rod

@@ -19,6 +19,8 @@ PLOTS = 3
 
 
 class Curve(NamedTuple):
+    """One named line of a plot."""
+
     name: str
     times: Array
     values: Array
@@ -27,6 +29,8 @@ class Curve(NamedTuple):
 
 
 class Plotted(NamedTuple):
+    """What the plots show: which joint, over what time, and in what unit."""
+
     history: History
     ghost: History | None  # an earlier run of the same move
     joint: int

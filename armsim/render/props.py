@@ -20,6 +20,8 @@ _EDGES = np.array([pair for pair in combinations(range(8), 2) if (pair[0] ^ pair
 
 
 class Prop(NamedTuple):
+    """An obstacle or a part, as it is drawn."""
+
     shape: Shape
     colour: Colour
     name: str = ""
@@ -65,6 +67,7 @@ def convex_hull(points: Array) -> Array:
 
 
 def encloses(outline: Array, *spots: Spot) -> bool:
+    """Whether all of `spots` are inside a polygon, or within two pixels of it."""
     at = np.array(spots, float).T
     return len(outline) > 2 and bool(
         Polygon(tuple(map(tuple, outline.tolist()))).distances(at, at).max() <= 2

@@ -34,6 +34,8 @@ if TYPE_CHECKING:
 
 @dataclass
 class Shown:
+    """Which overlays are drawn, and what the user is editing."""
+
     traces: bool = False
     working: bool = False
     ellipse: bool = False
@@ -59,6 +61,8 @@ def _handles_parts(simulation: Simulation) -> bool:
 
 
 class SceneView:
+    """One view of a planar arm, or several of an arm in space."""
+
     def __init__(self, scene: Scene, before: "SceneView | None" = None) -> None:
         """The stage of an arm `before` an edit hands on its meshes, and the way that it was seen."""
         self.arm = arm = scene.arm
@@ -180,11 +184,11 @@ class SceneView:
         """The arm, its gripper, and the parts that move."""
         pose, depth = simulation.joints, self._gripper.depth * bool(hand)
         if isinstance(view, OrbitView) and self.machine:
-            from armsim.render.machine import Fit
+            from armsim.render.machine import Mounting
 
             hand, depth = ([], 0.0) if self.machine.has_fingers else (hand, depth)
             blocks = [block for _, block in view.blocks([*self.props, *hand])]
-            self.machine.draw(canvas, view, simulation, blocks, Fit(setting.footing, depth))
+            self.machine.draw(canvas, view, simulation, blocks, Mounting(setting.footing, depth))
         else:
             turns = view.plane(pose) is not None
             draw_props(canvas, view, [prop for prop in self.props if prop.moving or turns], pose)

@@ -1,4 +1,4 @@
-"""Solid shapes in an orthographic view, drawn in software: flat-shaded triangles, the furthest first.
+"""Solid shapes in an orthographic view, drawn in software: flat shading, and the painter's algorithm.
 
 `frames` is (F, 4, 4), the frames in the world. The rows of `axes` point right, up and towards the eye.
 `scale` is in pixels per metre, and `origin` is the pixel of the world's origin.
@@ -43,7 +43,7 @@ def _split(corners: Array, longest: float) -> Array:
     return np.concatenate(done)
 
 
-class Model:
+class PackedMeshes:
     """Meshes packed for drawing, each with the index of its frame and its colour."""
 
     def __init__(self, parts: Sequence[tuple[int, Mesh, Colour]]) -> None:
@@ -151,7 +151,7 @@ def _draw_block(layer: pygame.Surface, block: Block, corner: Sequence[int], zoom
 
 def draw_model(
     surface: pygame.Surface,
-    model: Model,
+    model: PackedMeshes,
     frames: Array,
     axes: Array,
     scale: float,
@@ -231,7 +231,7 @@ def _resampled(grid: Array, at: Array) -> Array:
 
 def draw_shadow(
     surface: pygame.Surface,
-    model: Model,
+    model: PackedMeshes,
     frames: Array,
     axes: Array,
     scale: float,

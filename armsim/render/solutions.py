@@ -13,6 +13,7 @@ Solution = tuple[Pose, bool]  # and whether it collides
 
 
 def collision(environment: Environment, pose: Pose, target: Point) -> ContactPair | None:
+    """What a solution for `target` would hit, or None."""
     return (
         distance_table(environment.reaching(pose, target)).collision(pose)
         if environment.world.is_solid

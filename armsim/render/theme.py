@@ -47,5 +47,6 @@ def load_theme(name: str) -> Theme:
 
 @lru_cache(maxsize=512)
 def mix(back: Colour, front: Colour, share: float) -> Colour:
+    """The colour that is `share` of the way from `back` to `front`."""
     red, green, blue = (round(b + (f - b) * share) for b, f in zip(back, front, strict=True))
     return red, green, blue

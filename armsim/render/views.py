@@ -25,7 +25,7 @@ _EDGE, _INSIDE = 1, 5
 _FAR = 1.3  # reaches from the base, beyond which a thing may be out of sight
 
 
-class _Label(NamedTuple):
+class _AxisLabel(NamedTuple):
     text: str
     space: Rect
     bold: bool
@@ -41,7 +41,7 @@ class View:
 
     def __init__(self, arm: Arm, region: list[Array], extent: Array | None = None) -> None:
         """It takes in the `region` that it shades, and the points of `extent`."""
-        self.arm, self.region, self._labels = arm, region, list[_Label]()
+        self.arm, self.region, self._labels = arm, region, list[_AxisLabel]()
         self.radii: tuple[float, ...] = (RADIUS * arm.reach,) * len(arm.chain.joints)
         self._own = np.concatenate(
             [*region, np.zeros((1, 2)), np.zeros((0, 2)) if extent is None else extent]
@@ -76,6 +76,7 @@ class View:
         return points[..., :2]
 
     def project(self, points: Array, pose: Pose) -> Array:
+        """Points of the world as pixels."""
         return self.camera.to_screen(self.flatten(points, pose))
 
     def point_at(self, spot: Spot, goal: Pose) -> Point:
@@ -83,6 +84,7 @@ class View:
         return self.camera.to_world(spot)
 
     def backdrop_key(self, goal: Pose) -> Hashable:
+        """It changes whenever the backdrop must be drawn again."""
         return self.camera.key
 
     def draw_backdrop(self, canvas: Canvas, goal: Pose) -> None:
@@ -145,13 +147,13 @@ class View:
             space = Rect(x, y - height, canvas.measure(text, 11 + bold, bold), height)
             taken = [label.space for label in self._labels]
             if rect.contains(space) and space.inflate(pad + 4, 4).collidelist(taken) < 0:
-                self._labels.append(_Label(text, space, bold))
+                self._labels.append(_AxisLabel(text, space, bold))
 
-    def labels_clear_of(self, marker: Rect) -> list[_Label]:
+    def labels_clear_of(self, marker: Rect) -> list[_AxisLabel]:
         """The axes' names and numbers, but for those that `marker` would cover."""
         return [label for label in self._labels if not marker.colliderect(label.space)]
 
-    def draw_labels(self, canvas: Canvas, labels: list[_Label], floored: bool = False) -> None:
+    def draw_labels(self, canvas: Canvas, labels: list[_AxisLabel], floored: bool = False) -> None:
         for text, space, bold in labels:
             backing = canvas.theme.background if bold and not floored else None
             canvas.text(

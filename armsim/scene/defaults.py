@@ -39,6 +39,7 @@ class Duty(NamedTuple):
 
 
 def given(value: Value | None, default: Value) -> Value:
+    """`value`, unless it is None."""
     return default if value is None else value
 
 
@@ -93,7 +94,7 @@ def _motorised(link: Link, spec: LinkSpec) -> Link:
 
 
 def complete_body(design: Design, duty: Duty) -> Body:
-    """With no payload and no gravity."""
+    """The design's links and motors, with defaults for all that it leaves out. No payload, no gravity."""
     arm, specs = design.arm, design.rated_specs
 
     def column(name: str, defaults: Array) -> Array:

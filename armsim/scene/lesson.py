@@ -9,7 +9,7 @@ _Degrees = Annotated[float, k.SIZE._replace(measure="angle")]
 
 
 class Lesson(NamedTuple):
-    """The first five are the most that the scene's own steps may show, with the student's settings."""
+    """`overshoot` to `chatter` are the most that its steps may show, with the student's settings."""
 
     overshoot: k.Size | None = None  # % of a move
     settling: k.Size | None = None  # s

@@ -48,6 +48,8 @@ class LinkSpec(NamedTuple):
 
 
 class Design(NamedTuple):
+    """A scene's [arm] table: its links, and the URDF that they override, if any."""
+
     specs: tuple[LinkSpec, ...]
     unit: str = "m"
     gripper: float = 0.0

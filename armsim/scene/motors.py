@@ -10,6 +10,8 @@ from armsim.dynamics.motors import Motor
 _JointSize = Annotated[float, k.SIZE._replace(measure="joint")]
 _JointGap = Annotated[float, k.AMOUNT._replace(measure="joint")]
 
+_UNCONVERTED = ("load_friction", "full_drive_at", "dead_band", "backlash", "delay", "mass")  # by `at_joint`
+
 
 class MotorSpec(NamedTuple):
     """None is the catalogue's value, or with no `name` the ideal. Angles are at the joint."""
@@ -46,13 +48,13 @@ class MotorSpec(NamedTuple):
             stall,
             stall * gear / self.free_speed if self.free_speed else 0.0,
             max_torque or math.inf,
-            **{name: getattr(self, name) or 0.0 for name in Motor._fields[3:-1]},
+            **{name: getattr(self, name) or 0.0 for name in _UNCONVERTED},
             passes=passes,
         )
 
 
-class Entry(NamedTuple):
-    """Of the catalogue."""
+class CatalogueEntry(NamedTuple):
+    """A motor that a scene can name, where its figures come from, and how far to trust them."""
 
     title: str
     spec: MotorSpec

@@ -42,6 +42,8 @@ class Visual(NamedTuple):
 
 
 class Robot(NamedTuple):
+    """What was read from a URDF."""
+
     name: str
     chain: Chain
     tip_name: str

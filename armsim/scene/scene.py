@@ -31,6 +31,8 @@ _MOST_ALLOWED_FOR = 0.08  # of the reach
 
 @dataclass(frozen=True)
 class Scene(Shared):
+    """A scene in SI units. Its arm, body, gains and environment are worked out on first use."""
+
     design: Design = field(repr=False)
     name: str = ""
     description: str = ""
@@ -70,10 +72,12 @@ class Scene(Shared):
 
     @property
     def asked_start(self) -> Pose:
+        """The starting pose within the limits, before it is moved clear of obstacles."""
         return self.arm.limits.clamp(given(self.given_start, self.arm.zero_pose))
 
     @cached_property
     def start(self) -> Pose:
+        """The pose that a simulation starts in: the nearest to `asked_start` that touches nothing."""
         solid = self.world.is_solid and self.can_simulate
         return nearest_free(self.environment, self.asked_start) if solid else self.asked_start
 
@@ -122,6 +126,7 @@ class Scene(Shared):
 
     @cached_property
     def body(self) -> Body:
+        """The arm with its masses and motors. Raises SceneError if it has too many joints."""
         if not self.can_simulate:
             raise SceneError(
                 self.source,
@@ -150,6 +155,7 @@ class Scene(Shared):
 
     @cached_property
     def gains(self) -> tuple[Gains, ...]:
+        """Those in force: the ones on trial, or else `given_gains`."""
         return self.tuned or self.given_gains
 
     @property
@@ -162,6 +168,7 @@ class Scene(Shared):
 
     @property
     def model_gains(self) -> tuple[Gains, ...]:
+        """The default gains, from the arm's inertia, motors and sensors."""
         bodies = self.extreme_bodies()
         return _allowing_for(self.channels, _gains(*bodies, self.duty.jumps), *bodies)
 
@@ -179,6 +186,7 @@ class Scene(Shared):
         return replace(self, design=self.design._replace(specs=tuple(specs)))
 
     def sized_for_its_steps(self) -> "Scene":
+        """With a `duty` that covers every payload, profile and torque in its steps."""
         payloads = [self.payload, *(step.mass for step in self.steps if isinstance(step, Payload))]
         profiles = [self.profile, *(step.profile for step in self.steps if isinstance(step, Control))]
         asked = [step.torques for step in self.steps if isinstance(step, Torques)]

@@ -11,6 +11,8 @@ _USUAL_SPEED = radians(300)
 
 
 class PenServo(NamedTuple):
+    """The servo that lifts the pen, and its two angles."""
+
     pin: Pin | None = None
     up: k.Angle = radians(90)
     down: k.Angle = radians(60)
@@ -19,6 +21,8 @@ class PenServo(NamedTuple):
 
 
 class JawsServo(NamedTuple):
+    """The servo that works the gripper, and its two angles."""
+
     pin: Pin | None = None
     open: k.Angle = radians(90)
     closed: k.Angle = radians(30)

@@ -15,6 +15,7 @@ from armsim.scene.commands import Aimed, Command, Jog, Retune
 
 
 def context_of(arm: Arm) -> Context:
+    """What checking a key needs to know of the arm."""
     return Context(arm.unit, arm.dimensions, arm.sliding, arm.takes_phi)
 
 
@@ -70,7 +71,7 @@ def _plain(value: Any, key: Key, context: Context) -> Any:
     # A size of exactly 0, such as a `watch`, does no harm where it is not a length.
     least = -math.inf if key.least < 0 else key.least if key.measure else 0.0
     if counts == (ALONE,):
-        bound = " above 0" if least > 0 else ", 0 or more" * (least == 0)
+        bound = " above 0" if least > 0 else ", 0 or more" if least == 0 else ""
         return float(_numbers(value, [()], f"Give a finite number{bound}.", least))
     mend = f"This arm takes {counts[0]} finite numbers there."
     return tuple(_numbers(value, [(count,) for count in counts], mend).tolist())

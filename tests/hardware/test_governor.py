@@ -4,14 +4,14 @@ from pytest import approx
 
 from armsim.errors import HardwareError
 from armsim.hardware.governor import Governor
-from armsim.hardware.wiring import Channel
+from armsim.hardware.wiring import ServoChannel
 
 BOARD = (544, 2600)
 
 
 def channel(pulses=((0, 600), (180, 2400)), span=(0, 180), speed=100):
     pairs = tuple((np.radians(angle), width) for angle, width in pulses)
-    return Channel("a servo", 9, pairs, tuple(np.radians(span)), np.radians(speed))
+    return ServoChannel("a servo", 9, pairs, tuple(np.radians(span)), np.radians(speed))
 
 
 def run(governor, steps):

@@ -37,5 +37,6 @@ def decimal_mark(cells: list[str]) -> str:
 
 
 def cell_truth(cell: str) -> bool | None:
+    """A cell as yes or no, or None if it is neither."""
     number = cell_number(cell)
     return bool(number) if number in (0, 1) else _TRUTHS.get(cell.strip().lower())

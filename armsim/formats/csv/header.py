@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 
 from armsim.formats.csv.headings import read_heading, unit_named
-from armsim.formats.csv.rows import COMMENT, DELIMITERS, HEAD_ROWS, Row, numeric, split
+from armsim.formats.csv.rows import COMMENT, DELIMITERS, HEAD_ROWS, CsvRow, numeric, split
 
 _LONGEST_HEADER = 2000  # in a comment
 
@@ -34,7 +34,7 @@ def _names_columns(cells: list[str]) -> bool:
     return sum(heading.is_axis for heading in named) > 1 or (len(named) > 1 and not numeric(cells))
 
 
-def _numbered_header(head: list[Row], delimiter: str) -> Row | None:
+def _numbered_header(head: list[CsvRow], delimiter: str) -> CsvRow | None:
     """pandas heads unnamed columns 0, 1…, after an empty cell over its index."""
     row = head[0]
     if delimiter == " " and len(head) > 1 and len(head[1].cells) == len(row.cells) + 1:
@@ -44,7 +44,7 @@ def _numbered_header(head: list[Row], delimiter: str) -> Row | None:
     return row if counts and not row.cells[0] and all(other.cells[0] for other in head[1:]) else None
 
 
-def _is_title(row: Row, delimiter: str, first: Row) -> bool:
+def _is_title(row: CsvRow, delimiter: str, first: CsvRow) -> bool:
     """Of a `row` just above the data, in which no two headings are known."""
     headings = [read_heading(cell) for cell in row.cells[:200]]
     if row.filled < min(len(first.numeric), 2):
@@ -55,18 +55,18 @@ def _is_title(row: Row, delimiter: str, first: Row) -> bool:
     return is_phrase or len(first.cells) - len(row.cells) not in (0, 1)
 
 
-def _is_units(row: Row) -> bool:
+def _is_units(row: CsvRow) -> bool:
     return all(unit_named(cell) or cell in ("", "-") for cell in row.cells)
 
 
-def _fitted(row: Row, delimiter: str, first: Row) -> Row:
+def _fitted(row: CsvRow, delimiter: str, first: CsvRow) -> CsvRow:
     """With as many cells as the `first` row of data has, if it can be cut so."""
     ways = list(_splits(row.text, delimiter))
     fitting = (cells for spare in (0, 1) for cells in ways if len(cells) + spare == len(first.cells))
     return row._replace(cells=next(fitting, ways[0]))
 
 
-def _from_comments(lines: list[str], first: Row) -> Row | None:
+def _from_comments(lines: list[str], first: CsvRow) -> CsvRow | None:
     """numpy writes its header as a comment, whose delimiter need not be that of the numbers."""
     for index in reversed(range(max(first.line - 1 - HEAD_ROWS, 0), first.line - 1)):
         if len(lines[index]) > _LONGEST_HEADER or not (mark := COMMENT.match(lines[index])):
@@ -79,24 +79,24 @@ def _from_comments(lines: list[str], first: Row) -> Row | None:
             spare = len([cell for cell in cells if cell]) - len(named)
             fits = spare == 0 or (len(cells) == first.width and not {"and", "vs"} & set(cells))
             if len(named) >= min(first.width, 2) and fits and not is_prose and not numeric(cells):
-                return Row(index + 1, cells, text)
+                return CsvRow(index + 1, cells, text)
     return None
 
 
-def _with_units(header: Row, below: list[Row]) -> Row:
+def _with_units(header: CsvRow, below: list[CsvRow]) -> CsvRow:
     """A row of nothing but units belongs to the headings above it."""
     if below and _is_units(below[0]):
         units = [cell.strip("()[]-") for cell in below[0].cells] + [""] * len(header.cells)
         cells = [
             f"{cell} ({unit})" if unit else cell for cell, unit in zip(header.cells, units, strict=False)
         ]
-        return Row(below[0].line, cells, header.text)
+        return CsvRow(below[0].line, cells, header.text)
     return header
 
 
-def _named_header(head: list[Row], delimiter: str) -> Row | None:
+def _named_header(head: list[CsvRow], delimiter: str) -> CsvRow | None:
     """A title may hold numbers or look like headings, so the last headings above the data count."""
-    named: Row | None = None
+    named: CsvRow | None = None
     for row in head:
         count = len(row.numeric)
         if any(map(_names_columns, _splits(row.text, delimiter))):
@@ -106,7 +106,7 @@ def _named_header(head: list[Row], delimiter: str) -> Row | None:
     return named
 
 
-def find_header(lines: list[str], head: list[Row], delimiter: str) -> tuple[Row | None, int]:
+def find_header(lines: list[str], head: list[CsvRow], delimiter: str) -> tuple[CsvRow | None, int]:
     """The headings if there are any, and the last line that is not data. `head` is the first rows."""
     if numbered := _numbered_header(head, delimiter):
         return numbered, numbered.line

@@ -56,7 +56,9 @@ _DERIVED = _words("vel velocity speed rate rpm dps dq qd dot acc accel accelerat
 _KNOWN = _MEASURED | set(LIMBS) | _JOINT | _WANTED | _TORQUE | _TIME | _MOTOR | {"x", "y", "z", "servo"}
 
 
-class Heading(NamedTuple):
+class ColumnHeading(NamedTuple):
+    """A column's heading, taken apart."""
+
     text: str
     role: str  # x, y, z, angle, position, setpoint, torque, servo, time, motors, pen, lift, index or ""
     unit: str  # "" if it names none, and perhaps not one that is known
@@ -115,7 +117,7 @@ def _role(words: set[str], unit: str, numbered: bool) -> str:
 
 
 @lru_cache(maxsize=1000)
-def read_heading(cell: str) -> Heading:
+def read_heading(cell: str) -> ColumnHeading:
     text = _folded(cell[:200])
     tokens = re.findall(r"[^\W\d_]+|[°%]", text.lstrip("%"))
     units = [_SPELLINGS[token] for token in tokens if token in _SPELLINGS]
@@ -127,4 +129,4 @@ def read_heading(cell: str) -> Heading:
     unit, digits = units[-1] if units else "", re.findall(r"[0-9]+", text)
     is_speed = unit == "s" and len(units) > 1 and units[-2] not in ("in", *TIMES)
     role = "" if is_speed else _role(set(words), unit, bool(digits))
-    return Heading(cell.strip(), role, unit, int(digits[-1]) if digits else None, tuple(words))
+    return ColumnHeading(cell.strip(), role, unit, int(digits[-1]) if digits else None, tuple(words))

@@ -6,12 +6,13 @@ import numpy as np
 
 from armsim.arrays import Array
 from armsim.errors import shown
-from armsim.formats.csv.headings import ANGLES, LENGTHS, Heading
-from armsim.formats.csv.table import Table
+from armsim.formats.csv.headings import ANGLES, LENGTHS, ColumnHeading
+from armsim.formats.csv.table import CsvTable
 from armsim.units import Unit, plural
 
 
-def refuse_servos(table: Table) -> None:
+def refuse_servos(table: CsvTable) -> None:
+    """Raise SceneError if a column holds a servo's angle, and not its joint's."""
     if servos := table.columns("servo"):
         raise table.error(
             f"{shown(table.headings[servos[0]].text)} is a servo's angle, which differs from its joint's "
@@ -19,7 +20,7 @@ def refuse_servos(table: Table) -> None:
         )
 
 
-def _by_number(table: Table, columns: list[int], count: int) -> list[int] | None:
+def _by_number(table: CsvTable, columns: list[int], count: int) -> list[int] | None:
     """In order, if they are numbered from 0 or from 1 with none left out."""
     numbered = {table.headings[column].number: column for column in columns}
     for numbers in (range(count), range(1, count + 1)):
@@ -28,7 +29,7 @@ def _by_number(table: Table, columns: list[int], count: int) -> list[int] | None
     return columns if len(columns) == count == 1 and None in numbered else None
 
 
-def joint_columns(table: Table, columns: list[int], count: int, example: str) -> list[int]:
+def joint_columns(table: CsvTable, columns: list[int], count: int, example: str) -> list[int]:
     """One of `columns` for each joint, base first. `example` is a good heading, with {} for the number."""
     families: dict[tuple[str, ...], list[int]] = {}
     for column in columns:
@@ -52,7 +53,8 @@ def joint_columns(table: Table, columns: list[int], count: int, example: str) ->
     )
 
 
-def unit_size(table: Table, heading: Heading, sizes: Mapping[str, float], default: str) -> float:
+def unit_size(table: CsvTable, heading: ColumnHeading, sizes: Mapping[str, float], default: str) -> float:
+    """The size of the heading's unit, or of `default` if it names none. Raises SceneError."""
     if (name := heading.unit or default) not in sizes:
         *others, last = sizes
         choices = f"{', '.join(others)} or {last}" if others else last
@@ -61,12 +63,12 @@ def unit_size(table: Table, heading: Heading, sizes: Mapping[str, float], defaul
 
 
 def in_si(
-    table: Table,
+    table: CsvTable,
     columns: list[int],
     values: Array,
     sliding: Sequence[bool],
     unit: Unit,
-    guess: Callable[[Heading, Array], str],
+    guess: Callable[[ColumnHeading, Array], str],
 ) -> Array:
     """Radians, or metres where `sliding`. `guess` names the unit of angles that have none, or raises."""
     headings = [table.headings[column] for column in columns]

@@ -9,9 +9,9 @@ import numpy as np
 from armsim.arrays import Array, Mask
 from armsim.errors import SceneError, shown
 from armsim.formats.csv.cells import cell_truth
-from armsim.formats.csv.headings import FORCES, TIMES, TORQUES, Heading
+from armsim.formats.csv.headings import FORCES, TIMES, TORQUES, ColumnHeading
 from armsim.formats.csv.joints import in_si, joint_columns, refuse_servos, unit_size
-from armsim.formats.csv.table import Table
+from armsim.formats.csv.table import CsvTable
 from armsim.scene.recording import Recording
 from armsim.units import Unit, figures
 
@@ -21,7 +21,7 @@ _WRAP = math.radians(300)  # between two rows
 _NOT_NUMBERS = "is not a reading. Give a finite number in each column, or remove the row."
 
 
-def _time_unit(table: Table, heading: Heading, times: Array) -> str:
+def _time_unit(table: CsvTable, heading: ColumnHeading, times: Array) -> str:
     """From the date if the clock counts from 1970, or else from the only likely rate of logging."""
     step = float(np.median(np.diff(np.unique(times))))
     for name, size in TIMES.items():
@@ -37,7 +37,7 @@ def _time_unit(table: Table, heading: Heading, times: Array) -> str:
     )
 
 
-def _times(table: Table, column: int) -> Array:
+def _times(table: CsvTable, column: int) -> Array:
     times, heading = table.numbers([column], _NOT_NUMBERS, most=1e19)[:, 0], table.headings[column]
     if (back := np.diff(times) < 0).any():
         row = table.rows[back.argmax() + 1]
@@ -48,8 +48,8 @@ def _times(table: Table, column: int) -> Array:
     return times * unit_size(table, heading, TIMES, name)
 
 
-def _positions(table: Table, columns: list[int], unit: Unit, sliding: Sequence[bool]) -> Array:
-    def degrees_if_plain(heading: Heading, values: Array) -> str:
+def _positions(table: CsvTable, columns: list[int], unit: Unit, sliding: Sequence[bool]) -> Array:
+    def degrees_if_plain(heading: ColumnHeading, values: Array) -> str:
         most, is_whole = np.abs(values).max(), not (values % 1).any()
         if most < 8 * math.pi:  # a free joint may make a few turns
             doubt = "radians or degrees. Put the unit in each heading, as in q1_rad or q1_deg"
@@ -62,7 +62,7 @@ def _positions(table: Table, columns: list[int], unit: Unit, sliding: Sequence[b
     return in_si(table, columns, table.numbers(columns, _NOT_NUMBERS), sliding, unit, degrees_if_plain)
 
 
-def _torques(table: Table, columns: list[int], sliding: Sequence[bool]) -> Array:
+def _torques(table: CsvTable, columns: list[int], sliding: Sequence[bool]) -> Array:
     values, sizes = table.numbers(columns, _NOT_NUMBERS), []
     for column, slides, numbers in zip(columns, sliding, values.T, strict=True):
         heading, declared = table.headings[column], table.declared_unit(TORQUES)
@@ -75,7 +75,7 @@ def _torques(table: Table, columns: list[int], sliding: Sequence[bool]) -> Array
     return np.asarray(values * sizes)
 
 
-def _motors_on(table: Table) -> Mask:
+def _motors_on(table: CsvTable) -> Mask:
     complaint = "does not say whether the motors are on. Write 1 or 0."
     each = [table.flags(c, cell_truth, complaint) for c in table.columns("motors") if not table.is_empty(c)]
     flags = np.array(each or [np.ones(len(table.rows), dtype=bool)])
@@ -85,7 +85,7 @@ def _motors_on(table: Table) -> Mask:
     return np.asarray(flags[0])
 
 
-def _joint_columns(table: Table, count: int) -> tuple[list[int], list[int], list[int]]:
+def _joint_columns(table: CsvTable, count: int) -> tuple[list[int], list[int], list[int]]:
     """Those of the angles, the setpoints and the torques."""
     measured, wanted, efforts = (table.columns(*r) for r in (["angle", "position"], ["setpoint"], ["torque"]))
     if not measured:
@@ -103,7 +103,7 @@ def _joint_columns(table: Table, count: int) -> tuple[list[int], list[int], list
 
 def read_log(path: Path, unit: Unit, sliding: Sequence[bool]) -> Recording:
     """`sliding` has an entry for each joint. A length with no unit in its heading is in `unit`."""
-    table, count = Table(path, MOST_MEGABYTES, MOST_ROWS, 3), len(sliding)
+    table, count = CsvTable(path, MOST_MEGABYTES, MOST_ROWS, 3), len(sliding)
     if not table.rows:
         raise SceneError(table.source, "it holds no readings. Give a row of numbers for each.")
     if (clock := table.column("time")) is None:

@@ -4,7 +4,7 @@ from collections import Counter
 
 from armsim.arrays import Mask
 from armsim.formats.csv.cells import cell_truth
-from armsim.formats.csv.table import Table
+from armsim.formats.csv.table import CsvTable
 from armsim.formats.csv.unnamed import is_unnamed
 
 _POSITIONS = {"down": True, "pendown": True, "pd": True, "up": False, "penup": False, "pu": False}
@@ -14,7 +14,7 @@ def _position(cell: str) -> bool | None:
     return _POSITIONS.get("".join(filter(str.isalnum, cell.lower())))
 
 
-def _looks_like_a_pen(table: Table, column: int, after: int) -> bool:
+def _looks_like_a_pen(table: CsvTable, column: int, after: int) -> bool:
     """Words need only be in the majority, so that a slip among them is reported and not passed over."""
     cells = Counter(cell for row in table.rows if (cell := row.cell(column)))
     if 2 * sum(count for cell, count in cells.items() if _position(cell) is not None) > cells.total():
@@ -28,7 +28,7 @@ def _looks_like_a_pen(table: Table, column: int, after: int) -> bool:
     return column > after and len(truths) == len(cells) and any(truths.values())
 
 
-def read_pen(table: Table, taken: list[int]) -> Mask | None:
+def read_pen(table: CsvTable, taken: list[int]) -> Mask | None:
     """Whether the pen is down on the way to each row. `taken` are the columns of the coordinates."""
     column = table.column("pen", "lift")
     if column is None:

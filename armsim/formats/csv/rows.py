@@ -18,7 +18,9 @@ _REMARK = re.compile(r"^([-+\d.,;eE\s]*\d) +[#%] ?[^\W\d].*")
 _LABEL = re.compile(r'"?#\d+"?[\t;, ]')
 
 
-class Row(NamedTuple):
+class CsvRow(NamedTuple):
+    """A row's cells, with the number and the text of its line in the file."""
+
     line: int
     cells: list[str]
     text: str
@@ -44,6 +46,7 @@ class Row(NamedTuple):
 
 
 def numeric(cells: list[str]) -> list[int]:
+    """The indices of the cells that hold numbers."""
     return [index for index, cell in enumerate(cells) if cell_number(cell) is not None]
 
 
@@ -90,7 +93,7 @@ def _has_labels(lines: list[str]) -> bool:
     return len(below) > 1 and all(map(_LABEL.match, below)) and bool(re.match(r'"?#0*[01]\b', below[0]))
 
 
-def read_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
+def read_rows(lines: list[str], delimiter: str) -> Iterator[CsvRow]:
     """Every row but the empty ones and the comments."""
     labelled, done = _has_labels(lines), -1
     for index, text in enumerate(lines):
@@ -102,7 +105,7 @@ def read_rows(lines: list[str], delimiter: str) -> Iterator[Row]:
         elif "#" in text or "%" in text:
             text = _REMARK.sub(r"\1", text)
         if any(cells := split(text, delimiter)):
-            yield Row(index + 1, cells, text)
+            yield CsvRow(index + 1, cells, text)
 
 
 def find_delimiter(lines: list[str], least: int) -> str:
@@ -111,7 +114,7 @@ def find_delimiter(lines: list[str], least: int) -> str:
     uncommented = (line for line in lines if line and (not COMMENT.match(line) or _LABEL.match(line)))
     sample = list(islice(uncommented, HEAD_ROWS * _MOST_LINES_IN_A_CELL))
 
-    def is_header(row: Row) -> bool:
+    def is_header(row: CsvRow) -> bool:
         return sum(bool(h.role) and not h.other_words for h in map(read_heading, row.cells[:200])) > 1
 
     def fit(delimiter: str) -> tuple[bool, int, int]:

@@ -12,8 +12,8 @@ from armsim.errors import SceneError, shown
 from armsim.files import read_text
 from armsim.formats.csv.cells import cell_number, decimal_mark
 from armsim.formats.csv.header import find_header
-from armsim.formats.csv.headings import Heading, read_heading, unit_named
-from armsim.formats.csv.rows import HEAD_ROWS, Row, find_delimiter, read_rows
+from armsim.formats.csv.headings import ColumnHeading, read_heading, unit_named
+from armsim.formats.csv.rows import HEAD_ROWS, CsvRow, find_delimiter, read_rows
 
 _LONGEST_LINE = 100_000
 _TOTALS = ("total", "totals", "sum", "grand total", "average")
@@ -21,7 +21,7 @@ _NUMBER = re.compile(r"\d+(?:\.\d+)?")
 _DECLARED = re.compile(r"(?i)\b(?:units?\W{1,4}|in )(?=([^\W\d_]+))")
 
 
-class Table:
+class CsvTable:
     """`headings` has one entry for each column, blank where the file gives none."""
 
     def __init__(self, path: Path, most_megabytes: int, most_rows: int, least_numbers: int) -> None:
@@ -39,7 +39,7 @@ class Table:
         width = max((len(row.cells) for row in self.rows[:HEAD_ROWS]), default=0)
         self.headings = [read_heading(name) for name in names + [""] * (width - len(names))]
 
-    def error(self, problem: str, row: Row | None = None) -> SceneError:
+    def error(self, problem: str, row: CsvRow | None = None) -> SceneError:
         """With no `row`, the fault is in the headings."""
         row = row or self.header or (self.rows[0] if self.rows else None)
         return SceneError(self.source, problem, f"line {row.line}" if row else "")
@@ -54,7 +54,7 @@ class Table:
                 problem = "a second variable starts here. Save one matrix alone."
                 raise SceneError(self.source, problem, f"line {names[1]}")
 
-    def _data(self, rows: Iterable[Row], most: int) -> list[Row]:
+    def _data(self, rows: Iterable[CsvRow], most: int) -> list[CsvRow]:
         kept, count = [], 0
         for row in rows:
             if row.cells[0].lower().rstrip(":") not in _TOTALS:
@@ -65,7 +65,7 @@ class Table:
                 raise SceneError(self.source, problem)
         return kept
 
-    def _aligned(self, header: Row) -> list[str]:
+    def _aligned(self, header: CsvRow) -> list[str]:
         """The headings over their columns. R writes none over its row names."""
         rows, names = self.rows[:HEAD_ROWS], header.cells
         if all(row.width == len(names) + 1 for row in rows):
@@ -84,10 +84,11 @@ class Table:
             raise self.error("there are more headings than columns. Put commas between the columns.")
         return names
 
-    def heading(self, column: int) -> Heading:
+    def heading(self, column: int) -> ColumnHeading:
         return self.headings[column] if column < len(self.headings) else read_heading("")
 
     def columns(self, *roles: str) -> list[int]:
+        """Those whose heading has one of `roles`."""
         return [index for index, heading in enumerate(self.headings) if heading.role in roles]
 
     def column(self, *roles: str) -> int | None:
@@ -98,7 +99,8 @@ class Table:
             raise self.rivals(best[0], best[1], roles[0])
         return found[0] if found else None
 
-    def rivals(self, first: Heading, second: Heading, what: str) -> SceneError:
+    def rivals(self, first: ColumnHeading, second: ColumnHeading, what: str) -> SceneError:
+        """The error for two headings that claim the same role."""
         return self.error(f"{shown(first.text)} and {shown(second.text)} may both be the {what}. Rename one.")
 
     def declared_unit(self, choices: Collection[str]) -> str:
@@ -125,7 +127,7 @@ class Table:
         self.rows = kept
 
     @staticmethod
-    def _has_split_numbers(row: Row, columns: list[int]) -> bool:
+    def _has_split_numbers(row: CsvRow, columns: list[int]) -> bool:
         first, *after = row.cells[min(columns) : max(columns) + 2] or [""]
         return len(after) >= len(columns) and all(re.fullmatch(r"[-−]?\d+", cell) for cell in (first, *after))
 
@@ -147,6 +149,7 @@ class Table:
         return not any(row.cell(column) for row in self.rows)
 
     def flags(self, column: int, meaning: Callable[[str], bool | None], complaint: str) -> Mask:
+        """A column as truth values. A cell that `meaning` cannot read raises SceneError."""
         values = [meaning(row.cell(column)) for row in self.rows]
         if None in values:
             row = self.rows[values.index(None)]

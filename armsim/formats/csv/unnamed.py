@@ -6,21 +6,21 @@ import numpy as np
 
 from armsim.errors import shown
 from armsim.formats.csv.cells import cell_number
-from armsim.formats.csv.headings import Heading
+from armsim.formats.csv.headings import ColumnHeading
 from armsim.formats.csv.rows import HEAD_ROWS
-from armsim.formats.csv.table import Table
+from armsim.formats.csv.table import CsvTable
 
 _SEVERAL = re.compile(r"[-+]?[\d.]+([,;|\s]+[-+]?[\d.]+)+")
 _MEASURE = re.compile(r"[-+]?[\d.,]+ ?([cm]?m|in)")
 
 
-def is_unnamed(heading: Heading) -> bool:
+def is_unnamed(heading: ColumnHeading) -> bool:
     """Blank, or what pandas, R, MATLAB or a spreadsheet calls a column that was given no name."""
     is_stock = heading.words in ((), ("v",), ("var",), ("x",), ("col",), ("column",))
     return not heading.text or (is_stock and heading.number is not None and not heading.unit)
 
 
-def _number_columns(table: Table, pen: int | None) -> list[int]:
+def _number_columns(table: CsvTable, pen: int | None) -> list[int]:
     head = table.rows[:HEAD_ROWS]
     found = {column for row in head for column in row.numeric} - {pen}
     if table.header and any(heading.text for heading in table.headings[1:]):  # pandas and R number their rows
@@ -39,7 +39,7 @@ def _doubt_about_first(values: list[float | None], spare: list[list[float | None
     return ""
 
 
-def _may_be_pandas_header(table: Table, columns: list[int]) -> bool:
+def _may_be_pandas_header(table: CsvTable, columns: list[int]) -> bool:
     """0,1 is a fair point, but not above numbers that are written otherwise, or that lie far from it."""
     first, *rest = table.rows[:HEAD_ROWS]
     if table.header or not rest or first.cells != [str(n) for n in range(len(first.cells))]:
@@ -51,7 +51,8 @@ def _may_be_pandas_header(table: Table, columns: list[int]) -> bool:
     return bool(steps[0] > steps[1:].max(initial=3))
 
 
-def first_columns(table: Table, axes: str, pen: int | None) -> list[int]:
+def first_columns(table: CsvTable, axes: str, pen: int | None) -> list[int]:
+    """The column for each of `axes`. Raises SceneError where that is in doubt."""
     mend, count, head = f"Head the columns {', '.join(axes)}.", len(axes), table.rows[:HEAD_ROWS]
     for row in head:
         for cell in row.cells:

@@ -9,10 +9,10 @@ import numpy as np
 
 from armsim.arrays import Array, Mask
 from armsim.errors import SceneError, shown
-from armsim.formats.csv.headings import ANGLES, LENGTHS, Heading
+from armsim.formats.csv.headings import ANGLES, LENGTHS, ColumnHeading
 from armsim.formats.csv.joints import in_si, joint_columns, refuse_servos, unit_size
 from armsim.formats.csv.pen import read_pen
-from armsim.formats.csv.table import Table
+from armsim.formats.csv.table import CsvTable
 from armsim.formats.csv.unnamed import first_columns
 from armsim.units import Unit
 
@@ -21,19 +21,21 @@ MOST_WAYPOINTS = 200_000
 
 
 class Waypoints(NamedTuple):
+    """What a table gives for an arm to follow."""
+
     values: Array  # (N, dimensions) m; or (N, joints) rad, and m for a joint that slides
     are_joints: bool
     pen: Mask | None  # (N,) whether each is reached with the pen down; None if the file does not say
 
 
-def _axis_columns(table: Table, axes: str) -> list[int]:
+def _axis_columns(table: CsvTable, axes: str) -> list[int]:
     found = {axis: table.column(axis) for axis in axes}
     if missing := [axis for axis, column in found.items() if column is None]:
         raise table.error(f"no column is headed {missing[0]}. Head the columns {', '.join(axes)}.")
     return [column for column in found.values() if column is not None]
 
 
-def _angle_columns(table: Table, sliding: Sequence[bool]) -> list[int]:
+def _angle_columns(table: CsvTable, sliding: Sequence[bool]) -> list[int]:
     """Those that may hold a joint's value, or none if the table is not one of joints."""
     found = table.columns("angle")
     found = found or [c for c in table.columns("setpoint") if table.headings[c].unit in ANGLES]
@@ -46,8 +48,8 @@ def _angle_columns(table: Table, sliding: Sequence[bool]) -> list[int]:
     return sorted(found)
 
 
-def _joint_values(table: Table, columns: list[int], unit: Unit, sliding: Sequence[bool]) -> Array:
-    def degrees_unless_small(heading: Heading, values: Array) -> str:
+def _joint_values(table: CsvTable, columns: list[int], unit: Unit, sliding: Sequence[bool]) -> Array:
+    def degrees_unless_small(heading: ColumnHeading, values: Array) -> str:
         if np.abs(values).max() < 2 * math.pi + 0.02:
             raise table.error(
                 f"the angles under {shown(heading.text)} are so small that they may be radians or degrees. "
@@ -59,7 +61,7 @@ def _joint_values(table: Table, columns: list[int], unit: Unit, sliding: Sequenc
     return in_si(table, columns, values, sliding, unit, degrees_unless_small)
 
 
-def _points(table: Table, columns: list[int], axes: str, unit: Unit) -> Array:
+def _points(table: CsvTable, columns: list[int], axes: str, unit: Unit) -> Array:
     default = table.declared_unit(LENGTHS) or unit.name
     sizes = [unit_size(table, table.heading(column), LENGTHS, default) for column in columns]
     complaint = f"is not a point. Give a finite number for each of {', '.join(axes)}."
@@ -68,7 +70,7 @@ def _points(table: Table, columns: list[int], axes: str, unit: Unit) -> Array:
 
 def read_waypoints(path: Path, dimensions: int, unit: Unit, sliding: Sequence[bool]) -> Waypoints:
     """`sliding` has an entry for each joint. A length with no unit in its heading is in `unit`."""
-    table, axes = Table(path, MOST_MEGABYTES, MOST_WAYPOINTS, dimensions), "xyz"[:dimensions]
+    table, axes = CsvTable(path, MOST_MEGABYTES, MOST_WAYPOINTS, dimensions), "xyz"[:dimensions]
     empty = SceneError(table.source, f"it holds no waypoints. Give one on each line, as {', '.join(axes)}.")
     if not table.rows:
         raise empty

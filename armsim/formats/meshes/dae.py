@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from armsim.formats.meshes.limits import BadMesh, Work, check_count
+from armsim.formats.meshes.limits import BadMesh, MeshWork, check_count
 from armsim.formats.meshes.mesh import Mesh, joined
 
 MOST_NODES = 10_000  # with every instance expanded
@@ -44,7 +44,7 @@ def _flatten(data: bytes) -> Mesh:
     return joined(parts)
 
 
-def read_dae(data: bytes) -> Work[Mesh]:
+def read_dae(data: bytes) -> MeshWork[Mesh]:
     if b"\0" in data[:1000] or not data.lstrip(b"\xef\xbb\xbf \t\r\n").startswith(b"<"):
         raise BadMesh("is not COLLADA in UTF-8")
     if b"<!ENTITY" in data:

@@ -11,8 +11,8 @@ WIDEST = 20.0  # m
 _PIECE = 100_000  # bytes of text, a few milliseconds' worth
 _LINE_END = re.compile(rb"[\r\n]")
 
-Result = TypeVar("Result")
-Work = Generator[None, None, Result]  # yields every few milliseconds
+Outcome = TypeVar("Outcome")
+MeshWork = Generator[None, None, Outcome]  # yields every few milliseconds
 
 
 class BadMesh(ValueError):
@@ -20,6 +20,7 @@ class BadMesh(ValueError):
 
 
 def check_count(triangles: int) -> None:
+    """Raise BadMesh for too many triangles."""
     if triangles > MOST_TRIANGLES:
         raise BadMesh(f"passes the limit of {MOST_TRIANGLES:,} triangles")
 

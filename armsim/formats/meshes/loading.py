@@ -9,7 +9,7 @@ import numpy as np
 
 from armsim.formats.meshes import mesh as shapes
 from armsim.formats.meshes.dae import read_dae
-from armsim.formats.meshes.limits import MOST_IN_ALL, MOST_MEGABYTES, WIDEST, BadMesh, Work, check_count
+from armsim.formats.meshes.limits import MOST_IN_ALL, MOST_MEGABYTES, WIDEST, BadMesh, MeshWork, check_count
 from armsim.formats.meshes.mesh import Mesh
 from armsim.formats.meshes.obj import read_obj
 from armsim.formats.meshes.simplify import FINE, Clusters, cluster, count_at, simplified
@@ -39,7 +39,7 @@ def _contents(path: Path) -> bytes:
     return data
 
 
-def read_mesh(path: Path, scale: Vector = (1.0, 1.0, 1.0)) -> Work[Mesh]:
+def read_mesh(path: Path, scale: Vector = (1.0, 1.0, 1.0)) -> MeshWork[Mesh]:
     """In full. Raises BadMesh."""
     if path.suffix.lower() not in _READERS:
         raise BadMesh("is not STL, OBJ or COLLADA")
@@ -74,7 +74,7 @@ def _primitive(visual: Visual) -> Mesh:
     return shapes.sphere(1.0).transformed(np.diag(visual.size))
 
 
-def _cell_for(budget: int, meshes: list[tuple[Clusters, int]]) -> Work[float]:
+def _cell_for(budget: int, meshes: list[tuple[Clusters, int]]) -> MeshWork[float]:
     """One size of cell for all, so that detail is even. Each mesh comes with its number of uses."""
     finest = min(float(fine.size.max()) for fine, _ in meshes) / FINE / 100
     if sum(len(fine.faces) * uses * (1 + fine.two_sided) for fine, uses in meshes) <= budget:
@@ -99,7 +99,7 @@ class _Loader:
         self.done, self.read = 0.0, 0
         self.notes: list[str] = []
 
-    def clusters(self, path: Path, scale: Vector) -> Work[Clusters]:
+    def clusters(self, path: Path, scale: Vector) -> MeshWork[Clusters]:
         if self.read >= MOST_IN_ALL:
             raise BadMesh(f"comes after the limit of {MOST_IN_ALL:,} triangles in all")
         mesh = yield from read_mesh(path, scale)
@@ -111,7 +111,7 @@ class _Loader:
             raise BadMesh("has no triangles of any size")
         return fine
 
-    def load(self, visuals: Sequence[Visual], triangles: int) -> Work[Loaded]:
+    def load(self, visuals: Sequence[Visual], triangles: int) -> MeshWork[Loaded]:
         uses = Counter((visual.file, visual.size) for visual in visuals if visual.file)
         found: dict[_Source, Clusters] = {}
         for source in uses:

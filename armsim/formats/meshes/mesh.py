@@ -34,6 +34,7 @@ EMPTY = Mesh(np.zeros((0, 3)), np.zeros((0, 3), dtype=np.intp))
 
 
 def joined(meshes: Sequence[Mesh]) -> Mesh:
+    """Several meshes as one."""
     meshes = [EMPTY, *meshes]
     starts = np.cumsum([len(mesh.vertices) for mesh in meshes])
     faces = [mesh.faces + start - len(mesh.vertices) for mesh, start in zip(meshes, starts, strict=True)]

@@ -4,11 +4,11 @@ import codecs
 
 import numpy as np
 
-from armsim.formats.meshes.limits import Work, check_count, pieces
+from armsim.formats.meshes.limits import MeshWork, check_count, pieces
 from armsim.formats.meshes.mesh import EMPTY, Mesh
 
 
-def read_obj(data: bytes) -> Work[Mesh]:
+def read_obj(data: bytes) -> MeshWork[Mesh]:
     vertices, faces = [EMPTY.vertices], [EMPTY.faces]
     count = 0
     for piece in pieces(data.removeprefix(codecs.BOM_UTF8).replace(b"\\\r\n", b" ").replace(b"\\\n", b" ")):

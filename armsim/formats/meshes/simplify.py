@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from armsim.arrays import Array
-from armsim.formats.meshes.limits import Work
+from armsim.formats.meshes.limits import MeshWork
 from armsim.formats.meshes.mesh import Indices, Mesh
 
 FINE = 64  # cells along each side of a mesh
@@ -18,6 +18,7 @@ _AT_ONCE = 10_000  # triangles
 _PULL = 1e-3  # towards a cell's mean, which settles the directions that its planes leave open
 _ROWS, _COLUMNS = (0, 0, 0, 1, 1, 2), (0, 1, 2, 1, 2, 2)
 _SYMMETRIC = [[0, 1, 2], [1, 3, 4], [2, 4, 5]]
+_OFFSETS, _POSITIONS, _AREA = slice(6, 9), slice(9, 12), 12  # rows of `Clusters.sums`, after those six
 
 
 class Clusters(NamedTuple):
@@ -32,7 +33,7 @@ class Clusters(NamedTuple):
 
     @property
     def means(self) -> Array:
-        means: Array = (self.sums[9:12] / self.sums[12]).T
+        means: Array = (self.sums[_POSITIONS] / self.sums[_AREA]).T
         return means
 
 
@@ -69,7 +70,7 @@ def _is_open(faces: Indices) -> bool:
     return len(both) > 1.02 * len(forwards)
 
 
-def cluster(mesh: Mesh) -> Work[Clusters]:
+def cluster(mesh: Mesh) -> MeshWork[Clusters]:
     """The result is wound outwards, even if the mesh was not."""
     low, high = np.empty(3), np.empty(3)
     for axis, values in enumerate(mesh.vertices.T):
@@ -77,7 +78,7 @@ def cluster(mesh: Mesh) -> Work[Clusters]:
         yield
     size = np.maximum(high - low, 1e-9)
     labels = np.full(FINE**3, -1)  # cells are numbered as they are first met
-    sums, faces, count, volume = np.zeros((13, min(FINE**3, len(mesh.vertices)))), [], 0, 0.0
+    sums, faces, count, volume = np.zeros((_AREA + 1, min(FINE**3, len(mesh.vertices)))), [], 0, 0.0
     for start in range(0, len(mesh.faces), _AT_ONCE):
         points = mesh.vertices.take(mesh.faces[start : start + _AT_ONCE].ravel(), axis=0)
         cells = _cells(points, low, size, np.full(3, FINE))
@@ -120,6 +121,7 @@ def _merge(fine: Clusters, cell: float) -> tuple[Indices, Indices, Array]:
 
 
 def count_at(fine: Clusters, cell: float) -> int:
+    """How many triangles `simplified` would leave."""
     return len(_merge(fine, cell)[1])
 
 
@@ -127,8 +129,8 @@ def simplified(fine: Clusters, cell: float) -> Mesh:
     """With cells of about that side."""
     labels, faces, sides = _merge(fine, cell)
     sums = np.array([np.bincount(labels, row) for row in fine.sums])
-    sums = (sums / sums[12]).T
-    planes, mean = sums[:, _SYMMETRIC], sums[:, 9:12]
-    residual = sums[:, 6:9, None] - planes @ mean[:, :, None]
+    sums = (sums / sums[_AREA]).T
+    planes, mean = sums[:, _SYMMETRIC], sums[:, _POSITIONS]
+    residual = sums[:, _OFFSETS, None] - planes @ mean[:, :, None]
     step = np.linalg.solve(planes + _PULL * np.eye(3), residual)[:, :, 0]
     return Mesh(np.clip(mean + np.clip(step, -sides / 2, sides / 2), fine.low, fine.low + fine.size), faces)

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from armsim.formats.meshes.limits import BadMesh, Work, check_count, pieces
+from armsim.formats.meshes.limits import BadMesh, MeshWork, check_count, pieces
 from armsim.formats.meshes.mesh import Mesh
 
 _HEADER = 84
@@ -13,7 +13,7 @@ _VERTEX = re.compile(rb"\svertex\s+([-+.\d]\S*)\s+(\S+)\s+(\S+)")
 _AT_ONCE = 50_000
 
 
-def read_stl(data: bytes) -> Work[Mesh]:
+def read_stl(data: bytes) -> MeshWork[Mesh]:
     count = int.from_bytes(data[_HEADER - 4 : _HEADER], "little")
     # Some binary files start with "solid" too. Text in the count's place would promise gigabytes.
     if len(data) >= _HEADER + count * _RECORD.itemsize:

@@ -5,7 +5,7 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from armsim.formats.svg.transforms import Line
+from armsim.formats.svg.transforms import Polyline
 
 _MOST_CHORDS = 1000
 
@@ -21,7 +21,7 @@ class Straight(NamedTuple):
     start: complex
     end: complex
 
-    def points(self, error: float) -> Line:
+    def points(self, error: float) -> Polyline:
         """The far end of each chord."""
         return [self.end]
 
@@ -31,12 +31,14 @@ class Straight(NamedTuple):
 
 
 class Cubic(NamedTuple):
+    """A cubic Bézier curve, with `first` and `second` as its control points."""
+
     start: complex
     first: complex
     second: complex
     end: complex
 
-    def points(self, error: float) -> Line:
+    def points(self, error: float) -> Polyline:
         a, b, c, d = self
         bend = 6 * max(abs(a - 2 * b + c), abs(b - 2 * c + d))
         linear, square, cube = 3 * (b - a), 3 * (a - 2 * b + c), d - a + 3 * (b - c)
@@ -56,7 +58,7 @@ class Arc(NamedTuple):
     sweep: float
     end: complex
 
-    def points(self, error: float) -> Line:
+    def points(self, error: float) -> Polyline:
         start, out, ahead, sweep, end = self
         radius = (abs(out + 1j * ahead) + abs(out - 1j * ahead)) / 2
         angles = [sweep * t for t in _steps(radius * sweep * sweep, error)]
@@ -87,6 +89,8 @@ def arc(start: complex, end: complex, radii: complex, tilt: float, large: bool, 
 
 @dataclass(slots=True)
 class Subpath:
+    """Segments end to end: one run of the pen."""
+
     start: complex
     segments: list[Segment] = field(default_factory=list)
     closed: bool = False

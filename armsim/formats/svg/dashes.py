@@ -5,17 +5,19 @@ from itertools import accumulate, cycle, pairwise
 from typing import NamedTuple
 
 from armsim.formats.svg.limits import DASHES, Budget
-from armsim.formats.svg.transforms import Affine, Line
+from armsim.formats.svg.transforms import Affine, Polyline
 
 
 class Dashes(NamedTuple):
+    """A stroke's dash array and offset."""
+
     pattern: list[float]  # dash, gap, dash, gap…
     offset: float
     path_length: float  # the whole outline's length in the pattern's units, or 0 if they are its own
     on_page: bool  # the pattern does not scale with the figure
 
 
-def dashed(lines: list[Line], dashes: Dashes, matrix: Affine, budget: Budget) -> list[Line]:
+def dashed(lines: list[Polyline], dashes: Dashes, matrix: Affine, budget: Budget) -> list[Polyline]:
     """The dashes, after `matrix`. The pattern starts afresh on each line."""
     if dashes.on_page:
         lines = [matrix(line) for line in lines]
@@ -48,7 +50,7 @@ def _spans(pattern: list[float], offset: float, length: float, budget: Budget) -
     return spans
 
 
-def _point(line: Line, along: list[float], distance: float) -> complex:
+def _point(line: Polyline, along: list[float], distance: float) -> complex:
     after = bisect_right(along, distance)
     if after == len(line):
         return line[-1]

@@ -16,7 +16,9 @@ _SVG, _XLINK_HREF = "http://www.w3.org/2000/svg", "http://www.w3.org/1999/xlink}
 _MOVING = ("animate", "animateMotion", "animateTransform", "set", "script")
 
 
-class Document:
+class SvgDocument:
+    """The parsed file, with its budget of work and its notes."""
+
     def __init__(self, path: Path) -> None:
         self.source = str(path)
         self.budget, self.notes = Budget(self.source), Notes()

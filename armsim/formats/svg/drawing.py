@@ -6,7 +6,7 @@ import numpy as np
 
 from armsim.arrays import Array
 from armsim.errors import SceneError
-from armsim.formats.svg.document import Document
+from armsim.formats.svg.document import SvgDocument
 from armsim.formats.svg.hiding import visible_lines
 from armsim.formats.svg.ink import Inker
 from armsim.formats.svg.limits import POINTS
@@ -14,12 +14,12 @@ from armsim.formats.svg.notes import PAINT_IT, SAVE_AGAIN
 from armsim.formats.svg.picture import Figure, Group, Placed, placed, sampled
 from armsim.formats.svg.structure import Structure
 from armsim.formats.svg.styles import Styles
-from armsim.formats.svg.transforms import Box, Line
+from armsim.formats.svg.transforms import BoundingBox, Polyline
 
 
 def read_drawing(path: Path) -> tuple[tuple[Array, ...], str | None]:
     """The strokes, and a warning that names what was left out. A dot is a stroke of two equal points."""
-    document = Document(path)
+    document = SvgDocument(path)
     try:
         with np.errstate(all="ignore"):
             lines = _lines(document)
@@ -36,7 +36,7 @@ def read_drawing(path: Path) -> tuple[tuple[Array, ...], str | None]:
     return strokes, f"{path.name}: {notes}" if notes else None
 
 
-def _lines(document: Document) -> list[Line]:
+def _lines(document: SvgDocument) -> list[Polyline]:
     styles = Styles(document)
     picture, page = Structure(document, styles).picture()
     figures = list(placed(picture))
@@ -64,4 +64,6 @@ def _is_frame(shape: Placed, page: Group | None) -> bool:
     if page is None or len(points) > 6:
         return False
     edge = [point for one in placed(page, shape.clips[0][1]) for point in sampled(one.figure, one.matrix)]
-    return Box.around(points).holds(Box.around(edge), 0.01 * abs(Box.around(edge).size))
+    return BoundingBox.around(points).holds(
+        BoundingBox.around(edge), 0.01 * abs(BoundingBox.around(edge).size)
+    )

@@ -8,12 +8,12 @@ from armsim.errors import shown
 from armsim.formats.svg import shapes
 from armsim.formats.svg.curves import Subpath
 from armsim.formats.svg.dashes import Dashes
-from armsim.formats.svg.document import Document
+from armsim.formats.svg.document import SvgDocument
 from armsim.formats.svg.limits import DEPTH, SEGMENTS
 from armsim.formats.svg.notes import FLATTEN_IT, SAVE_AGAIN
 from armsim.formats.svg.picture import Figure
 from armsim.formats.svg.styles import Style, Styles
-from armsim.formats.svg.values import Colour, Paint, Ruler, length, quantity
+from armsim.formats.svg.values import CssColour, Paint, Ruler, length, quantity
 
 SHAPES = ("path", "line", "polyline", "polygon", "rect", "circle", "ellipse")
 _GRADIENTS = ("linearGradient", "radialGradient")
@@ -23,12 +23,12 @@ _AXES = {
 }
 
 
-class Context(NamedTuple):
+class Inherited(NamedTuple):
     """What an element is given by those around it."""
 
     style: Style
     ruler: Ruler
-    host: "Context | None" = (
+    host: "Inherited | None" = (
         None  # the clone or marked shape whose paint context-fill and context-stroke take
     )
     in_clip: bool = False
@@ -36,12 +36,14 @@ class Context(NamedTuple):
 
 
 class Figures:
-    def __init__(self, document: Document, styles: Styles) -> None:
+    """Reads one element's lengths, outline and paint."""
+
+    def __init__(self, document: SvgDocument, styles: Styles) -> None:
         self.document, self._styles = document, styles
         self._paths: dict[Element, list[Subpath]] = {}
-        self._gradients: dict[Element, Colour | None] = {}
+        self._gradients: dict[Element, CssColour | None] = {}
 
-    def size(self, element: Element, name: str, context: Context) -> float | None:
+    def size(self, element: Element, name: str, context: Inherited) -> float | None:
         """A length in pixels, or None if it is missing or cannot be read."""
         text = (element.tag in SHAPES and context.style.get(name)) or element.get(name, "")
         if found := length(text):
@@ -50,14 +52,14 @@ class Figures:
             self.unreadable(name, text, element)
         return None
 
-    def point(self, element: Element, x: str, y: str, context: Context) -> complex:
+    def point(self, element: Element, x: str, y: str, context: Inherited) -> complex:
         return complex(self.size(element, x, context) or 0, self.size(element, y, context) or 0)
 
     def unreadable(self, name: str, text: str, element: Element) -> None:
         where = f"{name}={shown(text)} on {self.document.place(element)}"
         self.document.notes.ignored("the value", where, SAVE_AGAIN)
 
-    def outline(self, element: Element, context: Context) -> list[Subpath]:
+    def outline(self, element: Element, context: Inherited) -> list[Subpath]:
         if element.tag not in ("path", "polyline", "polygon"):
             subpaths = shapes.basic_shape(element.tag, lambda name: self.size(element, name, context))
         elif element in self._paths:
@@ -67,7 +69,7 @@ class Figures:
         self.document.budget.spend(SEGMENTS, sum(len(one.segments) + (not one.closed) for one in subpaths))
         return subpaths
 
-    def figure(self, element: Element, outline: list[Subpath], context: Context) -> Figure:
+    def figure(self, element: Element, outline: list[Subpath], context: Inherited) -> Figure:
         style, subpaths = context.style, [subpath for subpath in outline if subpath.segments]
         if context.in_clip:
             return Figure(element, subpaths, evenodd=style["clip-rule"] == "evenodd")
@@ -95,17 +97,17 @@ class Figures:
             )
         return subpaths
 
-    def _colour(self, which: str, context: Context) -> Colour | None:
+    def _colour(self, which: str, context: Inherited) -> CssColour | None:
         """The fill or the stroke, or None if it does not show."""
         colour = self._resolved(context.style[which], context)
         alpha = colour.alpha * context.style[f"{which}-opacity"] if colour else 0
-        return Colour(colour.shade, alpha) if colour and alpha else None
+        return CssColour(colour.shade, alpha) if colour and alpha else None
 
-    def _resolved(self, paint: Paint, context: Context) -> Colour | None:
+    def _resolved(self, paint: Paint, context: Inherited) -> CssColour | None:
         server = self.document.linked(paint.link) if paint.link else None
         if server is not None and server.tag == "pattern":
             self.document.notes.left_out("the pattern", self.document.name(server), FLATTEN_IT)
-            return Colour(server, 0.5)  # it may have holes
+            return CssColour(server, 0.5)  # it may have holes
         if server is not None and server.tag in _GRADIENTS:
             if server not in self._gradients:
                 self._gradients[server] = self._gradient(server)
@@ -113,21 +115,21 @@ class Figures:
         if paint.colour in ("context-fill", "context-stroke") and (host := context.host):
             return self._resolved(host.style[str(paint.colour).removeprefix("context-")], host)
         colour = context.style["color"] if paint.colour == "currentcolor" else paint.colour
-        return colour if isinstance(colour, Colour) else None
+        return colour if isinstance(colour, CssColour) else None
 
-    def _gradient(self, gradient: Element) -> Colour | None:
+    def _gradient(self, gradient: Element) -> CssColour | None:
         source: Element | None = gradient
         for _ in range(DEPTH.most):  # a gradient with no stops takes those of the one that it links to
             if source is None or source.tag not in _GRADIENTS:
                 break
             if stops := [self._styles.in_place(stop) for stop in source.findall("stop")]:
                 alphas = [stop["stop-color"].alpha * stop["stop-opacity"] for stop in stops]
-                return Colour(source, sum(alphas) / len(alphas))
+                return CssColour(source, sum(alphas) / len(alphas))
             source = self.document.linked(source.get("href", ""))
         return None
 
 
-def _dashes(element: Element, context: Context) -> Dashes | None:
+def _dashes(element: Element, context: Inherited) -> Dashes | None:
     style, pixels = context.style, context.ruler.pixels
     pattern = [pixels(size) for size in style["stroke-dasharray"]]
     pattern *= 1 + len(pattern) % 2

@@ -5,20 +5,21 @@ from functools import partial
 import numpy as np
 
 from armsim.arrays import Array, Mask
-from armsim.formats.svg.document import Document
+from armsim.formats.svg.document import SvgDocument
 from armsim.formats.svg.ink import Mark
 from armsim.formats.svg.limits import HIDING, TooLarge
 from armsim.formats.svg.notes import PAINT_IT
 from armsim.formats.svg.regions import Region, cut
-from armsim.formats.svg.transforms import Box, Line
+from armsim.formats.svg.transforms import BoundingBox, Polyline
 from armsim.formats.svg.values import WHITE
 
 _CONVEX = ("rect", "circle", "ellipse")
 
 
-def visible_lines(marks: list[Mark], slack: float, document: Document) -> list[Line]:
+def visible_lines(marks: list[Mark], slack: float, document: SvgDocument) -> list[Polyline]:
+    """Hidden-line removal: the lines of `marks`, given back to front, less what later fills cover."""
     boxes = np.array(
-        [Box.around([point for line in mark.lines for point in line]) for mark in marks]
+        [BoundingBox.around([point for line in mark.lines for point in line]) for mark in marks]
     ).T.copy()
     backdrops = _backdrops(marks, boxes, slack)
     for number in sorted(backdrops):
@@ -55,10 +56,10 @@ def _backdrops(marks: list[Mark], boxes: Array, slack: float) -> set[int]:
     }
 
 
-def _uncovered(marks: list[Mark], boxes: Array, slack: float, document: Document) -> list[Line]:
+def _uncovered(marks: list[Mark], boxes: Array, slack: float, document: SvgDocument) -> list[Polyline]:
     spend = partial(document.budget.spend, HIDING)
     covers = [mark.figure.fill if _is_solid(mark) else None for mark in marks]
-    is_cover, lines = np.array([cover is not None for cover in covers]), list[Line]()
+    is_cover, lines = np.array([cover is not None for cover in covers]), list[Polyline]()
     for number, mark in enumerate(marks):
         figure, near = mark.figure, _overlapping(boxes, number, -slack)
         later = (number + 1 + np.flatnonzero((near & is_cover)[number + 1 :])).tolist()

@@ -7,12 +7,12 @@ from functools import partial
 from armsim.errors import SceneError
 from armsim.formats.svg.curves import Subpath
 from armsim.formats.svg.dashes import dashed
-from armsim.formats.svg.document import Document
+from armsim.formats.svg.document import SvgDocument
 from armsim.formats.svg.limits import CLIPPING, POINTS
 from armsim.formats.svg.notes import FIT_PAGE, OUTLINE_IT, SAVE_AGAIN
 from armsim.formats.svg.picture import Figure, Group, Placed, placed, sampled
 from armsim.formats.svg.regions import Area, Region, cut
-from armsim.formats.svg.transforms import Affine, Box, Line
+from armsim.formats.svg.transforms import Affine, BoundingBox, Polyline
 
 _CHORD_ERROR = 1e-4  # of the size of what shows
 _BROAD = 0.05  # of the same: a wider line looks like a shape
@@ -24,7 +24,7 @@ class Mark:
     """What one figure leaves on the page, or a run of figures that differ only in shape and have no fill."""
 
     figure: Figure
-    lines: list[Line]
+    lines: list[Polyline]
     area: Area | None  # its fill
     clips: list[Region]
     opaque: bool
@@ -32,13 +32,15 @@ class Mark:
 
 
 class Inker:
-    def __init__(self, document: Document, page: Group | None, figures: list[Placed]) -> None:
+    """Makes marks of placed figures."""
+
+    def __init__(self, document: SvgDocument, page: Group | None, figures: list[Placed]) -> None:
         self._document, self._page, self._figures = document, page, figures
         self._spend = partial(document.budget.spend, CLIPPING)
         self._regions: dict[tuple[Group, Affine], Region] = {}
-        self._clip_boxes: dict[tuple[Group, Affine], Box | None] = {}
+        self._clip_boxes: dict[tuple[Group, Affine], BoundingBox | None] = {}
         self._pages: set[Region] = set()
-        self._rims: dict[Region, list[Line]] = {}
+        self._rims: dict[Region, list[Polyline]] = {}
         size = self._size()
         self._error, self._broad = _CHORD_ERROR * size, _BROAD * size
         self.slack = 2 * self._error  # lines this close to an edge are on it
@@ -83,27 +85,27 @@ class Inker:
     def _size(self) -> float:
         corners = []
         for figure, matrix, clips, *_ in self._figures:
-            box: Box | None = self._box(figure, matrix)
+            box: BoundingBox | None = self._box(figure, matrix)
             for clip in clips:
                 if clip not in self._clip_boxes:
                     boxes = [self._box(*part[:2]) for part in placed(*clip)]
                     points = [point for one in boxes for point in (one.corner, one.corner + one.size)]
-                    self._clip_boxes[clip] = Box.around(points) if points else None
+                    self._clip_boxes[clip] = BoundingBox.around(points) if points else None
                 window = self._clip_boxes[clip]
                 box = box and window and box.shared(window)
             corners += [box.corner, box.corner + box.size] if box else []
-        size = Box.around(corners).size if corners else 0
+        size = BoundingBox.around(corners).size if corners else 0
         return max(size.real, size.imag) if abs(size) > 1e-12 else 1
 
-    def _box(self, figure: Figure, matrix: Affine) -> Box:
+    def _box(self, figure: Figure, matrix: Affine) -> BoundingBox:
         points = sampled(figure, matrix)
         self._spend(100 * len(points))
         if not all(math.hypot(point.real, point.imag) < _FARTHEST for point in points):
             problem = f"a coordinate is out of range. {SAVE_AGAIN}"
             raise SceneError(self._document.source, problem, self._document.place(figure.element))
-        return Box.around(points)
+        return BoundingBox.around(points)
 
-    def _chords(self, subpath: Subpath, matrix: Affine) -> Line:
+    def _chords(self, subpath: Subpath, matrix: Affine) -> Polyline:
         line, error = [subpath.start], self._error / (matrix.stretch or 1)
         for segment in subpath.segments:
             line += segment.points(error)
@@ -125,8 +127,8 @@ class Inker:
         return self._regions[clip, matrix]
 
     def _clip(self, mark: Mark) -> None:
-        box = Box.around([point for line in mark.lines for point in line]) if mark.lines else None
-        box = Box.around([box.corner, box.corner + box.size, *_corners(mark.area)]) if box else None
+        box = BoundingBox.around([point for line in mark.lines for point in line]) if mark.lines else None
+        box = BoundingBox.around([box.corner, box.corner + box.size, *_corners(mark.area)]) if box else None
         for region in reversed(mark.clips):  # the page comes last, and is blamed only for what it alone cuts
             if box is None or region.surrounds(box, self.slack, self._spend):
                 continue
@@ -141,18 +143,18 @@ class Inker:
                 )
                 mark.area = Area(area.rings, area.evenodd, [*area.clips, region])
 
-    def _rim(self, region: Region) -> list[Line]:
+    def _rim(self, region: Region) -> list[Polyline]:
         if region not in self._rims:
             rings = dict.fromkeys(tuple(ring) for area in region.outlined() for ring in area.rings)
             self._rims[region] = cut(list(map(list, rings)), region, (1,), self.slack, self._spend)
         return self._rims[region]
 
 
-def _corners(area: Area | None) -> Line:
+def _corners(area: Area | None) -> Polyline:
     return [area.box.corner, area.box.corner + area.box.size] if area else []
 
 
-def _rings(figure: Figure, lines: list[Line], matrix: Affine) -> list[Line]:
+def _rings(figure: Figure, lines: list[Polyline], matrix: Affine) -> list[Polyline]:
     """The edges of the figure's fill, which closes every subpath."""
     filled = (line for line, subpath in zip(lines, figure.subpaths, strict=True) if subpath.has_area())
     return [matrix(line if line[0] == line[-1] else [*line, line[0]]) for line in filled]

@@ -9,6 +9,8 @@ MOST_MEGABYTES = 20
 
 
 class Limit(NamedTuple):
+    """A bound on one kind of work, with the words for passing it."""
+
     most: int
     what: str
     mend: str = "Simplify or split it"
@@ -31,6 +33,8 @@ class TooLarge(SceneError):
 
 
 class Budget:
+    """Counts the work done on one file, and raises TooLarge when it passes a limit."""
+
     def __init__(self, source: str) -> None:
         self._source, self._spent = source, Counter[Limit]()
 

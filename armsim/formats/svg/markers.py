@@ -18,6 +18,7 @@ def marker_places(subpaths: list[Subpath]) -> Iterator[tuple[str, complex, float
 
 
 def facing(orient: str, place: str, heading: float) -> float:
+    """A marker's angle, from its `orient` and the outline's heading."""
     if orient == "auto-start-reverse" and place == "marker-start":
         return heading + math.pi
     return heading if orient in ("auto", "auto-start-reverse") else angle(orient) or 0

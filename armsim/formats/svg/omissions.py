@@ -3,7 +3,7 @@
 from xml.etree.ElementTree import Element
 
 from armsim.errors import shown
-from armsim.formats.svg.document import Document
+from armsim.formats.svg.document import SvgDocument
 from armsim.formats.svg.notes import FLATTEN_IT, TRACE_IT
 from armsim.formats.svg.styles import Style
 
@@ -26,7 +26,8 @@ def passes_conditions(element: Element) -> bool:
     return languages is None or any(tag.strip().lower().split("-")[0] == "en" for tag in languages.split(","))
 
 
-def note_undrawn(element: Element, style: Style, document: Document) -> None:
+def note_undrawn(element: Element, style: Style, document: SvgDocument) -> None:
+    """Note an image or a text that a browser would show."""
     if style["visibility"] != "visible" and not len(element):  # a child may show itself again
         return
     if element.tag == "image":
@@ -37,7 +38,7 @@ def note_undrawn(element: Element, style: Style, document: Document) -> None:
         document.notes.left_out("the text", document.name(element), TRACE_IT)
 
 
-def has_effects(element: Element, style: Style, document: Document) -> bool:
+def has_effects(element: Element, style: Style, document: SvgDocument) -> bool:
     """Whether the element may let what is behind it show. Its effects are noted as ignored."""
     effects = [kind for name, kind in _EFFECTS.items() if style[name]]
     for kind in effects:

@@ -9,16 +9,18 @@ from xml.etree.ElementTree import Element
 from armsim.formats.svg.curves import Subpath
 from armsim.formats.svg.dashes import Dashes
 from armsim.formats.svg.limits import MEASURING, Budget
-from armsim.formats.svg.transforms import SAME, Affine, Box, Line
-from armsim.formats.svg.values import Colour
+from armsim.formats.svg.transforms import SAME, Affine, BoundingBox, Polyline
+from armsim.formats.svg.values import CssColour
 
 
 @dataclass(eq=False, slots=True)
 class Figure:
+    """One element's outline and paint."""
+
     element: Element
     subpaths: list[Subpath]
-    fill: Colour | None = None
-    stroke: Colour | None = None
+    fill: CssColour | None = None
+    stroke: CssColour | None = None
     width: float = 0
     evenodd: bool = False
     capped: bool = False  # so a stroke of no length shows as a dot
@@ -27,6 +29,8 @@ class Figure:
 
 @dataclass(eq=False, slots=True)
 class Group:
+    """Figures and groups, back to front, under one transform and its clips."""
+
     children: list["Figure | Group"]
     matrix: Affine = SAME
     clips: list["Group"] = field(default_factory=list)  # inside `matrix`; each shows the union of its figures
@@ -58,27 +62,28 @@ def placed(group: Group, matrix: Affine = SAME, measuring: bool = False) -> Iter
             matrix = matrix @ node.matrix
             if node.clips:
                 clips += tuple((clip, matrix) for clip in node.clips)
-            opaque, layers = opaque and node.opaque, layers + (node,) * node.is_layer
+            opaque, layers = opaque and node.opaque, (*layers, node) if node.is_layer else layers
             stack += [(child, matrix, clips, opaque, layers) for child in reversed(node.children)]
 
 
-def chords(subpath: Subpath, error: float) -> Line:
+def chords(subpath: Subpath, error: float) -> Polyline:
+    """A subpath as a polyline that stays within `error` of it."""
     return [subpath.start, *(point for segment in subpath.segments for point in segment.points(error))]
 
 
-def sampled(figure: Figure, matrix: Affine, error: float = math.inf) -> Line:
+def sampled(figure: Figure, matrix: Affine, error: float = math.inf) -> Polyline:
     """Points on the figure, to find its box by. At the least: each curve's ends and middle."""
     return matrix([point for subpath in figure.subpaths for point in chords(subpath, error)])
 
 
-def bounding_box(group: Group, budget: Budget) -> Box | None:
+def bounding_box(group: Group, budget: Budget) -> BoundingBox | None:
     """The box of the group's geometry, before its own transform."""
-    points: Line = []
+    points: Polyline = []
     for figure, matrix, *_ in placed(Group(group.children), measuring=True):
-        size = abs(Box.around(sampled(figure, SAME)).size)
+        size = abs(BoundingBox.around(sampled(figure, SAME)).size)
         for subpath in figure.subpaths:
             for segment in subpath.segments:
                 more = [segment.start, *segment.points(1e-4 * size or math.inf)]
                 budget.spend(MEASURING, len(more))
                 points += matrix(more)
-    return Box.around(points) if points else None
+    return BoundingBox.around(points) if points else None

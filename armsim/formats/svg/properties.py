@@ -3,13 +3,15 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from armsim.formats.svg.values import BLACK, Colour, Paint, Quantity, fraction, length, link, paint, words
+from armsim.formats.svg.values import BLACK, CssColour, Paint, Quantity, fraction, length, link, paint, words
 
 _FONT_SIZES = {"xx-small": 9, "x-small": 10, "small": 13, "medium": 16, "large": 18, "x-large": 24}
 _FONT_SIZES["xx-large"] = 32
 
 
 class Property(NamedTuple):
+    """How one CSS property is read, and what it is when nothing sets it."""
+
     read: Callable[[str], Any]  # gives None for a value that a browser drops
     initial: Any
     inherited: bool = False
@@ -38,9 +40,9 @@ def _dashes(text: str) -> list[Quantity] | None:
     return [size for size in sizes if size] if all(sizes) else None
 
 
-def _colour(text: str) -> Colour | None:
+def _colour(text: str) -> CssColour | None:
     found = paint(text)
-    return found.colour if found and isinstance(found.colour, Colour) else None
+    return found.colour if found and isinstance(found.colour, CssColour) else None
 
 
 def _effect(text: str) -> str:
@@ -48,8 +50,8 @@ def _effect(text: str) -> str:
 
 
 PROPERTIES = {
-    "color": Property(_colour, Colour(BLACK), inherited=True),
-    "fill": Property(paint, Paint(Colour(BLACK)), inherited=True),
+    "color": Property(_colour, CssColour(BLACK), inherited=True),
+    "fill": Property(paint, Paint(CssColour(BLACK)), inherited=True),
     "fill-opacity": Property(fraction, 1, inherited=True),
     "fill-rule": Property(_one_of("nonzero", "evenodd"), "nonzero", inherited=True),
     "clip-rule": Property(_one_of("nonzero", "evenodd"), "nonzero", inherited=True),
@@ -68,7 +70,7 @@ PROPERTIES = {
     "display": Property(str.lower, "inline"),
     "opacity": Property(fraction, 1),
     "overflow": Property(_one_of("visible", "auto", "hidden", "scroll", "clip"), "hidden"),
-    "stop-color": Property(_colour, Colour(BLACK)),
+    "stop-color": Property(_colour, CssColour(BLACK)),
     "stop-opacity": Property(fraction, 1),
     "vector-effect": Property(str.lower, "none"),
     "transform": Property(str, "none"),

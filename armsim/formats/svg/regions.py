@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from armsim.arrays import Array, Mask
-from armsim.formats.svg.transforms import Box, Line
+from armsim.formats.svg.transforms import BoundingBox, Polyline
 
 Points = NDArray[np.complex128]
 Spend = Callable[[int], None]  # told of work before it is done, in steps of about one edge against one point
@@ -16,7 +16,7 @@ _BATCH = 128
 _CALL = 2_000  # the steps that a round of numpy calls costs, however small its arrays
 
 
-def _edges(lines: Sequence[Line]) -> Points:
+def _edges(lines: Sequence[Polyline]) -> Points:
     """(2, N): the starts, and the ends."""
     return np.array(
         [[p for line in lines for p in line[:-1]], [p for line in lines for p in line[1:]]], complex
@@ -30,9 +30,9 @@ def _cross(a: Points, b: Points) -> NDArray[np.float64]:
 class Area:
     """The fill of some closed rings, so far as it lies in all of `clips`."""
 
-    def __init__(self, rings: list[Line], evenodd: bool, clips: Sequence["Region"] = ()) -> None:
+    def __init__(self, rings: list[Polyline], evenodd: bool, clips: Sequence["Region"] = ()) -> None:
         self.rings, self.evenodd, self.clips = rings, evenodd, clips
-        self.box = Box.around([point for ring in rings for point in ring])
+        self.box = BoundingBox.around([point for ring in rings for point in ring])
 
     @cached_property
     def edges(self) -> Points:
@@ -79,7 +79,7 @@ class Region:
     def __init__(self, areas: list[Area]) -> None:
         self.areas = areas
         corners = [point for area in areas for point in (area.box.corner, complex(*area.box[2:]))]
-        self.box = Box.around(corners) if areas else None
+        self.box = BoundingBox.around(corners) if areas else None
         self.is_box = len(areas) == 1 and areas[0].is_box and not areas[0].clips
 
     def outlined(self) -> list[Area]:
@@ -100,14 +100,14 @@ class Region:
         x, y = self.edges.real, self.edges.imag
         return np.array([x.min(axis=0), y.min(axis=0), x.max(axis=0), y.max(axis=0)])
 
-    def edges_near(self, box: Box, spend: Spend) -> Points:
+    def edges_near(self, box: BoundingBox, spend: Spend) -> Points:
         left, top, right, bottom = self._edge_boxes
         spend(_CALL + len(left) // 2)
         return self.edges[
             :, (right >= box.left) & (left <= box.right) & (bottom >= box.top) & (top <= box.bottom)
         ]
 
-    def surrounds(self, box: Box, slack: float, spend: Spend) -> bool:
+    def surrounds(self, box: BoundingBox, slack: float, spend: Spend) -> bool:
         """A quick test, which may miss, that there is nothing in `box` to cut."""
         if self.box is None or not self.box.holds(box, slack):
             return False
@@ -122,7 +122,9 @@ class Region:
         return inside
 
 
-def cut(lines: list[Line], region: Region, sides: tuple[int, ...], slack: float, spend: Spend) -> list[Line]:
+def cut(
+    lines: list[Polyline], region: Region, sides: tuple[int, ...], slack: float, spend: Spend
+) -> list[Polyline]:
     """The stretches of `lines` that have `region` on so many of their two sides: 1 is along its edge."""
     if not lines:
         return []
@@ -167,7 +169,7 @@ def _crossings(
     for at in range(0, len(start), _BATCH):
         a, b = start[at : at + _BATCH, None], end[at : at + _BATCH, None]
         x, y = np.append(a.real, b.real), np.append(a.imag, b.imag)
-        c, d = region.edges_near(Box(x.min(), y.min(), x.max(), y.max()), spend)
+        c, d = region.edges_near(BoundingBox(x.min(), y.min(), x.max(), y.max()), spend)
         spend(_CALL + 2 * len(a) * len(c))
         with np.errstate(all="ignore"):  # parallel lines give no number, and so no crossing
             offset, slant = c - a, _cross(b - a, d - c)

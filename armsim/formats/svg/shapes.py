@@ -74,6 +74,7 @@ def path(data: str) -> tuple[list[Subpath], bool]:
 
 
 def polyline(points: str, closed: bool) -> tuple[list[Subpath], bool]:
+    """As `path`, for the points of a <polyline> or a <polygon>."""
     if not points.strip():
         return [], True
     letter = re.search(r"[^-+0-9.eE,\s]", points)  # which would pass for a command

@@ -6,8 +6,8 @@ from xml.etree.ElementTree import Element
 
 from armsim.formats.svg import viewports
 from armsim.formats.svg.curves import Subpath
-from armsim.formats.svg.document import Document
-from armsim.formats.svg.figures import SHAPES, Context, Figures
+from armsim.formats.svg.document import SvgDocument
+from armsim.formats.svg.figures import SHAPES, Figures, Inherited
 from armsim.formats.svg.limits import DEPTH, ELEMENTS
 from armsim.formats.svg.markers import facing, marker_places
 from armsim.formats.svg.notes import FLATTEN_IT
@@ -23,7 +23,9 @@ _MARKED = ("path", "line", "polyline", "polygon")
 
 
 class Structure:
-    def __init__(self, document: Document, styles: Styles) -> None:
+    """Walks a document's elements, and builds its picture."""
+
+    def __init__(self, document: SvgDocument, styles: Styles) -> None:
         self._document, self._styles, self._figures = document, styles, Figures(document, styles)
         self._open: list[Element] = []
         self._clips: dict[tuple[Element, Ruler], Group] = {}
@@ -39,7 +41,7 @@ class Structure:
         if style["display"] == "none" or not style["opacity"] or not passes_conditions(root):
             return Group([]), None
         page = None if size is None else viewports.window(root, size)
-        context = Context(style | {"transform-origin": style["transform-origin"] or "center"}, ruler)
+        context = Inherited(style | {"transform-origin": style["transform-origin"] or "center"}, ruler)
         with self._inside(root):
             content = self._viewport(root, whole, context, cropped=False)
             picture = self._dressed(root, Group([content]), context)
@@ -53,13 +55,13 @@ class Structure:
         yield
         self._open.pop()
 
-    def _children(self, element: Element, context: Context) -> list[Figure | Group]:
+    def _children(self, element: Element, context: Inherited) -> list[Figure | Group]:
         self._document.budget.spend(ELEMENTS, len(element))
         children = [child for child in element if child.tag in _SHOWN and passes_conditions(child)]
         groups = (self._group(child, context) for child in children[: 1 if element.tag == "switch" else None])
         return [group for group in groups if group]
 
-    def _group(self, element: Element, outer: Context, use: Element | None = None) -> Group | None:
+    def _group(self, element: Element, outer: Inherited, use: Element | None = None) -> Group | None:
         tag, style = element.tag, self._styles.of(element, outer.style)
         if style["display"] == "none" and tag != "symbol":
             return None
@@ -69,7 +71,7 @@ class Structure:
         if (is_hidden and not outer.is_measured) or (outer.in_clip and tag not in _IN_A_CLIP):
             return None
         is_measured = outer.is_measured or _fits_its_user(self._clip_path(style["clip-path"]))
-        context = Context(style, outer.ruler, outer.host, outer.in_clip, is_measured)
+        context = Inherited(style, outer.ruler, outer.host, outer.in_clip, is_measured)
         if style["font-size"].value != outer.ruler.font:
             context = context._replace(ruler=outer.ruler._replace(font=style["font-size"].value))
         group, offset = Group([], is_hidden=is_hidden), 0j
@@ -96,7 +98,7 @@ class Structure:
             has_effects(element, style, self._document)
         return None
 
-    def _shape(self, element: Element, context: Context) -> list[Figure | Group]:
+    def _shape(self, element: Element, context: Inherited) -> list[Figure | Group]:
         outline, style = self._figures.outline(element, context), context.style
         figure = self._figures.figure(element, outline, context)
         nodes: list[Figure | Group] = [figure] if figure.subpaths else []
@@ -107,7 +109,7 @@ class Structure:
             nodes = [*markers, *nodes] if order.index("markers") < order.index("fill") else [*nodes, *markers]
         return nodes
 
-    def _clone(self, use: Element, context: Context) -> list[Figure | Group]:
+    def _clone(self, use: Element, context: Inherited) -> list[Figure | Group]:
         original = self._document.linked(use.get("href", ""))
         if original is None or original in self._open:
             kind = "the clone of nothing" if original is None else "the clone of itself"
@@ -120,7 +122,7 @@ class Structure:
         group = self._group(original, context._replace(host=context), use)
         return [group] if group else []
 
-    def _viewport(self, element: Element, size: complex, context: Context, cropped: bool = True) -> Group:
+    def _viewport(self, element: Element, size: complex, context: Inherited, cropped: bool = True) -> Group:
         """The element's children in a viewport of `size`, whose corner is the origin."""
         view = viewports.view(element, size)
         if view is None:
@@ -130,12 +132,12 @@ class Structure:
         cropped &= context.style["overflow"] not in ("visible", "auto")
         return Group([Group(children, matrix)], clips=[viewports.window(element, size)] if cropped else [])
 
-    def _markers(self, outline: list[Subpath], context: Context) -> Iterator[Group]:
+    def _markers(self, outline: list[Subpath], context: Inherited) -> Iterator[Group]:
         for place, point, heading in marker_places(outline):
             marker = self._document.linked(context.style[place])
             if marker is None or marker.tag != "marker" or marker in self._open:
                 continue
-            inner = Context(self._styles.in_place(marker), context.ruler, context)
+            inner = Inherited(self._styles.in_place(marker), context.ruler, context)
             size, matrix = viewports.marker_frame(marker, self._figures, inner, context.style["stroke-width"])
             with self._inside(marker):  # built afresh each time, so that the limits count it
                 self._document.budget.spend(ELEMENTS)
@@ -143,7 +145,7 @@ class Structure:
             angle = facing(marker.get("orient", "").strip(), place, heading)
             yield Group([content], shift(point) @ turn(angle) @ matrix, is_marker=True)
 
-    def _dressed(self, element: Element, group: Group, context: Context, offset: complex = 0) -> Group:
+    def _dressed(self, element: Element, group: Group, context: Inherited, offset: complex = 0) -> Group:
         """Give `group` the element's clip path and transform. `offset` is a clone's x and y."""
         style = context.style
         group.is_layer = style["opacity"] < 1 and not isinstance(group.children[-1], Figure)
@@ -155,14 +157,14 @@ class Structure:
         group.matrix = viewports.own_transform(element, group, self._figures, context) @ group.matrix
         return group
 
-    def _clip(self, element: Element, value: str, clipped: Group, context: Context) -> list[Group]:
+    def _clip(self, element: Element, value: str, clipped: Group, context: Inherited) -> list[Group]:
         """The clips that a clip-path stands for: its own, and any that it is clipped by in turn."""
         if value and link(value) is None:
             self._document.notes.ignored("the CSS clip shape", self._document.name(element), FLATTEN_IT)
         path = self._clip_path(value)
         if path is None or path in self._open:
             return []
-        inner = Context(self._styles.in_place(path), context.ruler, in_clip=True)
+        inner = Inherited(self._styles.in_place(path), context.ruler, in_clip=True)
         with self._inside(path):
             clips = self._clip(path, inner.style["clip-path"], clipped, inner)
             if (path, inner.ruler) not in self._clips:

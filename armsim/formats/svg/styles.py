@@ -9,7 +9,7 @@ import cssselect2
 import tinycss2
 
 from armsim.errors import shown
-from armsim.formats.svg.document import Document
+from armsim.formats.svg.document import SvgDocument
 from armsim.formats.svg.limits import STYLE_TESTS, STYLE_TEXT
 from armsim.formats.svg.notes import EMBED_IT
 from armsim.formats.svg.properties import ALL_PROPERTIES, PROPERTIES
@@ -27,7 +27,9 @@ _KEYWORDS = ("inherit", "initial", "unset")
 
 
 class Styles:
-    def __init__(self, document: Document) -> None:
+    """Works out each element's computed style."""
+
+    def __init__(self, document: SvgDocument) -> None:
         self._document = document
         self._matcher = cssselect2.Matcher()
         self._declared: dict[Element, tuple[Style, dict[str, str]]] = {}

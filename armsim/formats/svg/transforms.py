@@ -9,20 +9,22 @@ from typing import NamedTuple
 
 from armsim.formats.svg.values import NUMBER, Quantity, Ruler, angle, length, quantity, words
 
-Line = list[complex]
+Polyline = list[complex]
 _FUNCTION = re.compile(r"[\s,]*([a-zA-Z3]+)\s*\(([^()]*)\)\s*")
 _ARGUMENT = re.compile(rf"{NUMBER}[a-zA-Z%]*|[^\s,]")
 _SIDES = {"left": 0, "top": 0, "center": 50, "right": 100, "bottom": 100}
 
 
-class Box(NamedTuple):
+class BoundingBox(NamedTuple):
+    """An upright rectangle."""
+
     left: float
     top: float
     right: float
     bottom: float
 
     @classmethod
-    def around(cls, points: Sequence[complex]) -> "Box":
+    def around(cls, points: Sequence[complex]) -> "BoundingBox":
         xs, ys = [point.real for point in points], [point.imag for point in points]
         return cls(min(xs), min(ys), max(xs), max(ys))
 
@@ -34,12 +36,13 @@ class Box(NamedTuple):
     def size(self) -> complex:
         return complex(self.right - self.left, self.bottom - self.top)
 
-    def holds(self, other: "Box", slack: float) -> bool:
+    def holds(self, other: "BoundingBox", slack: float) -> bool:
         left, top, right, bottom = other
         return min(left - self.left, top - self.top, self.right - right, self.bottom - bottom) >= -slack
 
-    def shared(self, other: "Box", slack: float = 0) -> "Box | None":
-        box = Box(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
+    def shared(self, other: "BoundingBox", slack: float = 0) -> "BoundingBox | None":
+        """The intersection, or None."""
+        box = BoundingBox(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
         return box if min(box.right - box.left, box.bottom - box.top) >= -slack else None
 
 
@@ -50,7 +53,7 @@ class Affine(NamedTuple):
     y: complex = 1j
     origin: complex = 0
 
-    def __call__(self, points: Sequence[complex]) -> Line:
+    def __call__(self, points: Sequence[complex]) -> Polyline:
         x, y, origin = self
         return [x * point.real + y * point.imag + origin for point in points]
 
@@ -75,10 +78,12 @@ SAME = Affine()
 
 
 def shift(by: complex) -> Affine:
+    """A translation."""
     return Affine(origin=by)
 
 
 def turn(radians: float) -> Affine:
+    """A rotation about the origin."""
     return Affine(cmath.rect(1, radians), 1j * cmath.rect(1, radians))
 
 
@@ -139,15 +144,16 @@ def pivot(text: str, ruler: Ruler) -> complex:
     return complex(ruler.pixels(x, "x"), ruler.pixels(y, "y")) if x and y else 0
 
 
-def view_box(text: str) -> Box | None:
+def view_box(text: str) -> BoundingBox | None:
+    """A viewBox attribute, or None if it cannot be read."""
     numbers = [found.value if found else None for found in map(quantity, words(text)[:5])]
     match numbers:
         case [float(x), float(y), float(width), float(height)] if min(width, height) >= 0:
-            return Box(x, y, x + width, y + height)
+            return BoundingBox(x, y, x + width, y + height)
     return None
 
 
-def fitted(view: Box, size: complex, aspect: str) -> Affine:
+def fitted(view: BoundingBox, size: complex, aspect: str) -> Affine:
     """From a viewBox to a viewport of `size` at the origin, as preserveAspectRatio asks."""
     x, y = size.real / view.size.real, size.imag / view.size.imag
     if "none" not in aspect:

@@ -17,6 +17,8 @@ _RADIANS = {"": math.pi / 180, "deg": math.pi / 180, "grad": math.pi / 200, "rad
 
 
 class Quantity(NamedTuple):
+    """A number, and its unit in lower case."""
+
     value: float
     unit: str = ""
 
@@ -38,11 +40,13 @@ def length(text: str) -> Quantity | None:
 
 
 def angle(text: str) -> float | None:
+    """In radians."""
     found = quantity(text)
     return found.value * _RADIANS[found.unit] if found and found.unit in _RADIANS else None
 
 
 def fraction(text: str) -> float | None:
+    """A number or a percentage, cut to the range from 0 to 1."""
     found = quantity(text)
     if found is None or found.unit not in ("", "%"):
         return None
@@ -78,7 +82,7 @@ class Ruler(NamedTuple):
         return value * sizes.get(unit, self.root_font)
 
 
-class Colour(NamedTuple):
+class CssColour(NamedTuple):
     shade: object  # equal for colours that look alike
     alpha: float = 1
 
@@ -87,7 +91,9 @@ WHITE, BLACK = (255, 255, 255), (0, 0, 0)
 
 
 class Paint(NamedTuple):
-    colour: Colour | str  # or "none", "currentcolor", "context-fill", "context-stroke"
+    """The value of `fill` or `stroke`."""
+
+    colour: CssColour | str  # or "none", "currentcolor", "context-fill", "context-stroke"
     link: str | None = None  # a gradient or pattern, for which the colour is the fallback
 
 
@@ -102,14 +108,14 @@ def paint(text: str) -> Paint | None:
     if match := re.match(r"light-dark\(\s*([^,(]*(?:\([^)]*\))?)", text):
         return paint(match[1])
     if text.startswith("color-mix("):
-        return Paint(Colour(text))
+        return Paint(CssColour(text))
     try:
         found = parse_color(text[:200])
         if found is None or isinstance(found, str):
             return None
         if found.space not in ("srgb", "hsl", "hwb"):
-            return Paint(Colour(text, found.alpha))
+            return Paint(CssColour(text, found.alpha))
         shade = tuple(round(255 * min(max(part, 0), 1)) for part in found.to("srgb").coordinates)
     except (ValueError, TypeError, IndexError):  # tinycss2 trips on some malformed colour functions
         return None
-    return Paint(Colour(shade, found.alpha))
+    return Paint(CssColour(shade, found.alpha))

@@ -2,7 +2,7 @@
 
 from xml.etree.ElementTree import Element
 
-from armsim.formats.svg.figures import Context, Figures
+from armsim.formats.svg.figures import Figures, Inherited
 from armsim.formats.svg.picture import Figure, Group, bounding_box
 from armsim.formats.svg.shapes import rectangle
 from armsim.formats.svg.transforms import SAME, Affine, fitted, pivot, shift, transform, view_box
@@ -28,7 +28,7 @@ def page_size(root: Element, font: float) -> complex | None:
     return box.size * (width / box.size.real if width else height / box.size.imag if height else 1)
 
 
-def nested_size(element: Element, use: Element | None, figures: Figures, context: Context) -> complex:
+def nested_size(element: Element, use: Element | None, figures: Figures, context: Inherited) -> complex:
     """The size of an <svg> or <symbol>. That of the <use> which clones it comes first."""
 
     def side(name: str, whole: float) -> float:
@@ -54,7 +54,7 @@ def window(element: Element, size: complex) -> Group:
 
 
 def marker_frame(
-    marker: Element, figures: Figures, context: Context, width: Quantity
+    marker: Element, figures: Figures, context: Inherited, width: Quantity
 ) -> tuple[complex, Affine]:
     """A marker's size, and the transform that brings its reference point to the origin."""
     sides = (figures.size(marker, name, context) for name in ("markerWidth", "markerHeight"))
@@ -65,7 +65,8 @@ def marker_frame(
     return size, Affine(scale, 1j * scale) @ shift(-reference)
 
 
-def own_transform(element: Element, content: Group, figures: Figures, context: Context) -> Affine:
+def own_transform(element: Element, content: Group, figures: Figures, context: Inherited) -> Affine:
+    """The element's `transform`, about its transform-origin."""
     style, ruler, corner = context.style, context.ruler, 0j
     if style["transform"] == "none":
         return SAME

@@ -5,21 +5,22 @@ import tomllib
 from functools import cache
 
 from armsim.errors import shown, suggestion
-from armsim.formats.toml.places import Place
+from armsim.formats.toml.places import Location
 from armsim.formats.toml.tables import read_table
 from armsim.keys import Context
 from armsim.resources import ASSETS
 from armsim.scene.links import LinkSpec
-from armsim.scene.motors import Entry, MotorSpec
+from armsim.scene.motors import CatalogueEntry, MotorSpec
 
 
 @cache
-def catalogue() -> dict[str, Entry]:
+def catalogue() -> dict[str, CatalogueEntry]:
+    """The motors in assets/motors.toml, by name."""
     text, entries = (ASSETS / "motors.toml").read_text(encoding="utf-8"), {}
     for name, table in tomllib.loads(text).items():
         title, source, trust = (table.pop(key) for key in ("title", "source", "trust"))
-        spec = read_table(table | {"name": name}, MotorSpec, Place("motors.toml", text) / name, Context())
-        entries[name] = Entry(title, spec, source, trust)
+        spec = read_table(table | {"name": name}, MotorSpec, Location("motors.toml", text) / name, Context())
+        entries[name] = CatalogueEntry(title, spec, source, trust)
     return entries
 
 
@@ -27,7 +28,7 @@ def _plain(name: str) -> str:
     return re.sub(r"[\W_]", "", name.lower())
 
 
-def with_motor_filled_in(spec: LinkSpec, place: Place, has_masses: bool) -> LinkSpec:
+def with_motor_filled_in(spec: LinkSpec, place: Location, has_masses: bool) -> LinkSpec:
     """A URDF that `has_masses` counts its motors in them already."""
     motor = spec.motor
     if motor is None:

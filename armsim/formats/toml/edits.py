@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from armsim.formats.toml.named_files import BUNDLED, find_file, name_of
-from armsim.formats.toml.places import Keys, Place
+from armsim.formats.toml.places import Keys, Location
 
 Table = dict[str, Any]
 _MEANT_EMPTY = ("servo", "dh", "pid", "pen", "jaws")  # an empty one says something, so it stays
@@ -22,7 +22,7 @@ def _set(held: Any, keys: Keys, value: Any) -> Any:
     key, rest = keys[0], keys[1:]
     if isinstance(key, int):
         item = _set(held[key], rest, value) if rest else value
-        return [*held[:key], *[item] * (item is not None), *held[key + 1 :]]
+        return [*held[:key], *([] if item is None else [item]), *held[key + 1 :]]
     if value is None and key not in held:
         return held
     item = _set(held.get(key, {}), rest, value) if rest else value
@@ -41,6 +41,7 @@ def _link_index(links: list[Any], joint: int, name: str | None) -> int | None:
 
 
 def link_keys(table: Table, joint: int, name: str | None) -> Table:
+    """A link's table, even where the scene gives only its length or leaves it out."""
     links = table["arm"].get("links", [])
     index = _link_index(links, joint, name)
     link = {"joint": name} if index is None else links[index]
@@ -48,10 +49,12 @@ def link_keys(table: Table, joint: int, name: str | None) -> Table:
 
 
 def with_link(table: Table, joint: int, name: str | None, link: Table) -> Table:
+    """With that link's table replaced."""
     links = list(table["arm"].get("links", []))
     index = _link_index(links, joint, name)
     if index is None:
-        links += [link] * (len(link) > 1)
+        if len(link) > 1:  # more than the joint's name
+            links.append(link)
     elif list(link) == ["joint"] and all("joint" in other for other in links):
         del links[index]
     else:
@@ -61,6 +64,7 @@ def with_link(table: Table, joint: int, name: str | None, link: Table) -> Table:
 
 
 def with_link_key(table: Table, joint: int, name: str | None, keys: tuple[str, ...], value: Any) -> Table:
+    """With one value of a link set, or with None removed. Short forms stay short."""
     link = link_keys(table, joint, name)
     if keys[1:] and isinstance(short := link.get(keys[0]), str):  # as in motor = "sg90"
         link = {**link, keys[0]: {"name": short}}
@@ -80,7 +84,7 @@ def moved_to(table: Table, old: Path, new: Path) -> Table:
         if isinstance(name, str) and not name.startswith(BUNDLED):
             file = old / name.replace("\\", "/")
             if name.endswith("sailboat.svg") or file.is_file():
-                file = find_file(name, old, Place(str(old)))
+                file = find_file(name, old, Location(str(old)))
             renamed = name_of(file, new)
             if renamed.startswith(BUNDLED) or (old != new and not Path(name).is_absolute()):
                 changes[keys] = renamed

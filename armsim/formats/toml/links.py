@@ -8,7 +8,7 @@ from typing import Any
 from armsim.errors import shown, suggestion
 from armsim.formats.toml.catalogue import with_motor_filled_in
 from armsim.formats.toml.named_files import stamp
-from armsim.formats.toml.places import Place
+from armsim.formats.toml.places import Location
 from armsim.formats.toml.schema import ArmTable
 from armsim.formats.toml.tables import read_table, read_value
 from armsim.keys import Context, keys_of
@@ -21,7 +21,7 @@ SHORTEST_LINK, LONGEST_LINK = 1e-4, 1e3  # m
 MOST_DH_ROWS = 32
 
 
-def read_arm(arm: ArmTable, place: Place, context: Context, xacro: bool) -> tuple[Design, tuple[str, ...]]:
+def read_arm(arm: ArmTable, place: Location, context: Context, xacro: bool) -> tuple[Design, tuple[str, ...]]:
     """The arm, and notes on what was assumed or looks wrong."""
     entries, at = [e if isinstance(e, dict) else {"length": e} for e in arm.links or ()], place / "links"
     if len(entries) > MOST_DH_ROWS:
@@ -59,7 +59,7 @@ def _robot(path: Path, version: object, tip: str | None, xacro: bool) -> Robot:
     return read_robot(path, tip, xacro)
 
 
-def _link(table: dict[str, Any], place: Place, context: Context) -> LinkSpec:
+def _link(table: dict[str, Any], place: Location, context: Context) -> LinkSpec:
     slides = read_value(
         "slides", table.get("slides", False), keys_of(LinkSpec)["slides"].key, place / "slides", context
     )
@@ -82,7 +82,7 @@ def _link(table: dict[str, Any], place: Place, context: Context) -> LinkSpec:
 
 
 def _spec(
-    table: dict[str, Any], slides: bool, place: Place, context: Context, has_masses: bool = False
+    table: dict[str, Any], slides: bool, place: Location, context: Context, has_masses: bool = False
 ) -> LinkSpec:
     spec = read_table(table, LinkSpec, place, context._replace(sliding=(slides,)))
     if slides and spec.servo:  # its direction is in degrees for each unit of length
@@ -102,7 +102,7 @@ def _spec(
     return spec
 
 
-def _check_alike(specs: tuple[LinkSpec, ...], place: Place) -> None:
+def _check_alike(specs: tuple[LinkSpec, ...], place: Location) -> None:
     rows = sum(spec.dh is not None for spec in specs)
     if 0 < rows < len(specs):
         raise place.error("some links have a length and others a dh row. Give them all the one or the other.")
@@ -112,7 +112,7 @@ def _check_alike(specs: tuple[LinkSpec, ...], place: Place) -> None:
         )
 
 
-def _radians_warning(specs: tuple[LinkSpec, ...], place: Place) -> tuple[str, ...]:
+def _radians_warning(specs: tuple[LinkSpec, ...], place: Location) -> tuple[str, ...]:
     for index, spec in enumerate(specs):
         for name in ("alpha", "theta") if spec.dh else ():
             written = math.degrees(getattr(spec.dh, name))
@@ -127,7 +127,7 @@ def _radians_warning(specs: tuple[LinkSpec, ...], place: Place) -> tuple[str, ..
 
 
 def _overrides(
-    robot: Robot, tables: list[dict[str, Any]], place: Place, context: Context
+    robot: Robot, tables: list[dict[str, Any]], place: Location, context: Context
 ) -> tuple[LinkSpec, ...]:
     """A table with no `joint` is for the joint at its own place in the list."""
     joints = {robot.chain.joints[index].name: robot.chain.joints[index] for index in robot.chain.driven}

@@ -3,13 +3,14 @@
 import os
 from pathlib import Path
 
-from armsim.formats.toml.places import Place
+from armsim.formats.toml.places import Location
 from armsim.resources import ASSETS
 
 BUNDLED = "bundled:"  # before the name of a file that comes with armsim, wherever that is installed
 
 
-def find_file(name: str, folder: Path, place: Place) -> Path:
+def find_file(name: str, folder: Path, place: Location) -> Path:
+    """The file that a scene in `folder` means by `name`. Raises SceneError."""
     plain = name.replace("\\", "/")
     choices = [ASSETS / plain.removeprefix(BUNDLED) if plain.startswith(BUNDLED) else folder / plain]
     if plain.endswith("/assets/sailboat.svg"):  # scenes from release 0.1 name it by its installed path
@@ -21,6 +22,7 @@ def find_file(name: str, folder: Path, place: Place) -> Path:
 
 
 def name_of(file: Path, folder: Path) -> str:
+    """How a scene in `folder` names `file`: by a relative path where there is one."""
     if file.parent == ASSETS:
         return f"{BUNDLED}{file.name}"
     try:

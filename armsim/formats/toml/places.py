@@ -11,17 +11,18 @@ Keys = tuple[str | int, ...]
 
 
 @dataclass(frozen=True)
-class Place:
+class Location:
     """A table or a value in a scene, by the keys that lead to it."""
 
     source: str
     text: str = ""
     keys: Keys = ()
 
-    def __truediv__(self, key: str | int) -> "Place":
-        return Place(self.source, self.text, (*self.keys, key))
+    def __truediv__(self, key: str | int) -> "Location":
+        return Location(self.source, self.text, (*self.keys, key))
 
     def error(self, problem: str) -> SceneError:
+        """An error that names this place, and its line where that is known."""
         lines, keys = _lines(self.text), self.keys
         line = next((lines[keys[:end]] for end in range(len(keys), 0, -1) if keys[:end] in lines), None)
         parts = [f"line {line}"] if line else []

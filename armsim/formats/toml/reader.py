@@ -5,7 +5,7 @@ from typing import Any
 
 from armsim.errors import InputError
 from armsim.formats.toml.links import read_arm
-from armsim.formats.toml.places import Place
+from armsim.formats.toml.places import Location
 from armsim.formats.toml.schema import FORMAT, ArmTable, ControlTable, Top
 from armsim.formats.toml.source import Named, Source, read_source
 from armsim.formats.toml.steps import StepReader
@@ -30,7 +30,7 @@ def load_scene(source: Named, *, tip: str | None = None, xacro: bool = False) ->
 
 def build_scene(source: Source, steps: StepReader | None = None) -> Scene:
     """A `steps` reader that is kept from one call to the next reads only the steps that have changed."""
-    place = Place(source.label, source.text)
+    place = Location(source.label, source.text)
     version = as_number(source.table.get("format"))
     if isinstance(version, int | float) and FORMAT < version < 1e9:  # first, as it may explain unknown keys
         raise (place / "format").error(
@@ -80,7 +80,7 @@ def build_scene(source: Source, steps: StepReader | None = None) -> Scene:
     return scene
 
 
-def _units_warning(scene: Scene, place: Place) -> tuple[str, ...]:
+def _units_warning(scene: Scene, place: Location) -> tuple[str, ...]:
     reach = scene.arm.reach
     if reach < _TOO_LONG_FOR_A_HOBBY or not any(spec.motor or spec.servo for spec in scene.specs):
         return ()
@@ -88,7 +88,7 @@ def _units_warning(scene: Scene, place: Place) -> tuple[str, ...]:
     return (str(place.error(f"the arm is {number(reach, 1)} m long. {mend}")),)
 
 
-def _lesson(table: dict[str, Any], place: Place, context: Context) -> Lesson:
+def _lesson(table: dict[str, Any], place: Location, context: Context) -> Lesson:
     lesson = read_table(table, Lesson, place, context)
     if lesson.elbow and not lesson.reach:
         raise (place / "elbow").error("elbow says how to reach a point. Add one, as in reach = [1, 0.5].")

@@ -17,6 +17,7 @@ from armsim.world.world import World
 
 
 def step_type(step: Table) -> Any:
+    """The command class of a step's table."""
     return next(STEPS[key] for key in step if key in STEPS)
 
 
@@ -81,20 +82,25 @@ def in_unit(table: Table, scene: Scene, unit: str) -> Table:
     return result
 
 
+def _spliced(items: list[Any], index: int, item: Any) -> list[Any]:
+    """With `item` put in at `index`, or with None the one there taken out."""
+    return [*items[:index], *items[index + 1 :]] if item is None else [*items[:index], item, *items[index:]]
+
+
 def _fitted(table: Table, record: Any, joint: int, added: bool) -> Table:
     """Each list that has a value for each joint gains a 0 for that one, or loses its value."""
     changes: dict[tuple[str | int, ...], Any] = {}
     for name, field in keys_of(record).items():
         if field.key.counts == "joints" and name in table:
             values = table[name] if isinstance(table[name], list) else [table[name]]
-            changes[name,] = [*values[:joint], *[0] * added, *values[joint + (not added) :]]
+            changes[name,] = _spliced(values, joint, 0 if added else None)
     return changed(table, changes) if changes else table
 
 
 def relinked(table: Table, joint: int, link: Any | None) -> Table:
     """With `link` put in at that place, or with None the link there taken out."""
     links, added = table["arm"]["links"], link is not None
-    arm = {**table["arm"], "links": [*links[:joint], *[link] * added, *links[joint + (not added) :]]}
+    arm = {**table["arm"], "links": _spliced(links, joint, link)}
     steps = [_fitted(step, step_type(step), joint, added) for step in table.get("steps", [])]
     if len(arm["links"]) < 3:  # no joint is left to spare for φ
         steps = [{name: value for name, value in step.items() if name != "phi"} for step in steps]

@@ -6,7 +6,7 @@ import tomllib
 from contextlib import suppress
 from typing import Any
 
-from armsim.formats.toml.places import Place
+from armsim.formats.toml.places import Location
 from armsim.formats.toml.source import folded
 from armsim.formats.toml.writer import are_tables, fresh_text, toml_value
 
@@ -16,7 +16,7 @@ _BLANK, _COMMENT = r"[ \t]*\n", r"[ \t]*#[^\n]*\n"
 
 
 def _says(text: str) -> Any:
-    return folded(tomllib.loads(text), Place(""))
+    return folded(tomllib.loads(text), Location(""))
 
 
 def scene_text(table: dict[str, Any], earlier: str = "") -> str:
@@ -39,7 +39,7 @@ def scene_text(table: dict[str, Any], earlier: str = "") -> str:
         for line in map(str.strip, earlier.split("\n"))
         if "#" in line
     ]
-    note = "\n# The lines of the earlier file that had comments:\n" * bool(remarks)
+    note = "\n# The lines of the earlier file that had comments:\n" if remarks else ""
     return fresh_text(table).lstrip("\n") + note + "".join(remarks)
 
 

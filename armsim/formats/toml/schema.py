@@ -19,7 +19,9 @@ FORMAT = 1
 
 
 class Top(NamedTuple):
-    arm: k.Table
+    """The keys at the top of a scene's file."""
+
+    arm: k.RawTable
     format: Annotated[int, k.Key("the whole number 1", int, least=1)] = FORMAT
     name: k.Text = ""
     description: k.Text = ""
@@ -28,9 +30,9 @@ class Top(NamedTuple):
         STANDARD_GRAVITY
     )
     loop: k.Switch = False
-    control: k.Table | None = None
-    world: k.Table | None = None
-    lesson: k.Table | None = None
+    control: k.RawTable | None = None
+    world: k.RawTable | None = None
+    lesson: k.RawTable | None = None
     steps: Annotated[list[Any], k.Key("tables that are each headed [[steps]]", list)] | None = None
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from armsim.errors import InputError, SceneError, shown, suggestion
 from armsim.files import read_text
-from armsim.formats.toml.places import Place
+from armsim.formats.toml.places import Location
 from armsim.formats.toml.tables import as_number
 from armsim.resources import bundled_scenes
 
@@ -23,6 +23,8 @@ Named = str | os.PathLike[str] | Sequence[float]
 
 
 class Source(NamedTuple):
+    """A scene's tables before they are checked, and where they came from."""
+
     table: dict[str, Any]  # with keys in lower case. It is never changed in place.
     label: str  # what messages call it
     title: str  # its name, unless it gives one
@@ -33,6 +35,7 @@ class Source(NamedTuple):
 
 
 def read_source(named: Named, tip: str | None = None, xacro: bool = False) -> Source:
+    """The tables of anything that `load_scene` takes. `tip` names the URDF link to end at."""
     source = _find(named)._replace(xacro=xacro)
     arm = source.table.get("arm")
     if tip is None or not isinstance(arm, dict):
@@ -77,6 +80,7 @@ def _of_lengths(lengths: list[Any], name: str) -> Source:
 
 
 def read_file(path: Path, label: str) -> Source:
+    """A scene's file, or a URDF as a scene that names it."""
     suffix = path.suffix.lower()
     if suffix in (".svg", ".csv"):
         key = "draw" if suffix == ".svg" else "follow"
@@ -92,10 +96,10 @@ def read_file(path: Path, label: str) -> Source:
     except (ValueError, RecursionError) as error:
         raise _syntax_error(label, text, error) from None
     path = path.resolve()
-    return Source(folded(table, Place(label, text)), label, path.stem, text, path, path.parent)
+    return Source(folded(table, Location(label, text)), label, path.stem, text, path, path.parent)
 
 
-def folded(value: Any, place: Place) -> Any:
+def folded(value: Any, place: Location) -> Any:
     """The same, with every table's keys in lower case."""
     if len(place.keys) > _DEEPEST:
         return value

@@ -7,7 +7,7 @@ from typing import Any
 
 from armsim.errors import shown
 from armsim.formats.toml.named_files import stamp
-from armsim.formats.toml.places import Place
+from armsim.formats.toml.places import Location
 from armsim.formats.toml.tables import read_table, read_value, read_values, unknown_key
 from armsim.keys import Context, keys_of, table_of
 from armsim.scene import commands as c
@@ -24,7 +24,7 @@ class StepReader:
         self._context = Context()
         self._known: dict[int, tuple[dict[str, Any], c.Command]] = {}  # the table keeps its id from reuse
 
-    def read(self, tables: list[Any], place: Place, context: Context) -> tuple[c.Command, ...]:
+    def read(self, tables: list[Any], place: Location, context: Context) -> tuple[c.Command, ...]:
         if len(tables) > MOST_STEPS:
             raise place.error(
                 f"there are {len(tables):,} steps, past the limit of {MOST_STEPS:,}. "
@@ -52,7 +52,7 @@ class StepReader:
         self._known = {id(table): (table, step) for table, step in zip(tables, steps, strict=True)}
 
 
-def _step(table: Any, place: Place, context: Context) -> c.Command:
+def _step(table: Any, place: Location, context: Context) -> c.Command:
     if not isinstance(table, dict):
         raise place.error(f"{shown(table)} is not a step. Give tables that are each headed [[steps]].")
     kinds = [key for key in table if key in c.STEPS]

@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from armsim.errors import SceneError, shown, suggestion
 from armsim.formats.toml.named_files import find_file
-from armsim.formats.toml.places import Place
+from armsim.formats.toml.places import Location
 from armsim.formats.toml.schema import HOMES
 from armsim.keys import ALONE, Context, Key, either, keys_of
 from armsim.scene.commands import STEPS
@@ -30,7 +30,8 @@ def as_number(value: Any) -> Any:
     return value
 
 
-def unknown_key(name: str, choices: list[str], place: Place) -> SceneError:
+def unknown_key(name: str, choices: list[str], place: Location) -> SceneError:
+    """The error for a key that does not belong here: where it does, or what may be meant."""
     homes = [home for record, home in HOMES.items() if name in keys_of(record)]
     if name in STEPS:
         homes.append("under [[steps]]")
@@ -40,7 +41,7 @@ def unknown_key(name: str, choices: list[str], place: Place) -> SceneError:
     return (place / name).error(f"{shown(name)} is not a key here. {mend}")
 
 
-def read_values(table: dict[str, Any], record: type, place: Place, context: Context) -> dict[str, Any]:
+def read_values(table: dict[str, Any], record: type, place: Location, context: Context) -> dict[str, Any]:
     """What `table` gives for the fields of `record`, in SI units."""
     fields, values = keys_of(record), {}
     for name, value in table.items():
@@ -56,11 +57,13 @@ def read_values(table: dict[str, Any], record: type, place: Place, context: Cont
     return values
 
 
-def read_table(table: dict[str, Any], record: type[Record], place: Place, context: Context) -> Record:
+def read_table(table: dict[str, Any], record: type[Record], place: Location, context: Context) -> Record:
+    """`table` as a `record`, in SI units. Raises SceneError."""
     return record(**read_values(table, record, place, context))
 
 
-def read_value(name: str, value: Any, key: Key, place: Place, context: Context) -> Any:
+def read_value(name: str, value: Any, key: Key, place: Location, context: Context) -> Any:
+    """One value, checked against its key, in SI units. Raises SceneError."""
     try:
         return _value(name, value, key, place, context)
     except _Unfit:
@@ -69,7 +72,7 @@ def read_value(name: str, value: Any, key: Key, place: Place, context: Context) 
         raise place.error(f"{name} is {shown(value)}, but it must be {wanted}.") from None
 
 
-def _value(name: str, value: Any, key: Key, place: Place, context: Context) -> Any:
+def _value(name: str, value: Any, key: Key, place: Location, context: Context) -> Any:
     word = value.strip().lower() if isinstance(value, str) else None
     if word in dict(key.words):
         return dict(key.words)[word]
@@ -108,7 +111,7 @@ def _number(value: Any, key: Key) -> float:
     return result
 
 
-def _numbers(name: str, value: Any, key: Key, place: Place, context: Context) -> Any:
+def _numbers(name: str, value: Any, key: Key, place: Location, context: Context) -> Any:
     counts = context.counts(key)
     if key.counts == "points":
         if not (isinstance(value, list) and value and all(isinstance(point, list) for point in value)):
@@ -123,7 +126,7 @@ def _numbers(name: str, value: Any, key: Key, place: Place, context: Context) ->
     if not numbers or len(numbers) not in counts:
         if isinstance(key.counts, tuple):
             raise _Unfit
-        listed = ", ".join(map(number, numbers[:8])) + ", …" * (len(numbers) > 8)
+        listed = ", ".join(map(number, numbers[:8])) + (", …" if len(numbers) > 8 else "")
         raise place.error(
             f"{name} is [{listed}], {plural(len(numbers), 'number')}, but this arm takes {counts[0]}: "
             f"give {_each(key, context)}."
@@ -142,11 +145,11 @@ def _each(key: Key, context: Context) -> str:
     if key.counts == "corners":
         return "the low corner, then the high one"
     if key.counts == "axes":
-        return f"[{', '.join('xyz'[: context.dimensions])}]" + " in newtons" * (not key.measure)
-    return f"one{' angle' * (bool(key.measure) and not any(context.sliding))} for each joint"
+        return f"[{', '.join('xyz'[: context.dimensions])}]" + ("" if key.measure else " in newtons")
+    return "one angle for each joint" if key.measure and not any(context.sliding) else "one for each joint"
 
 
-def _check_order(name: str, numbers: list[float], key: Key, place: Place, context: Context) -> None:
+def _check_order(name: str, numbers: list[float], key: Key, place: Location, context: Context) -> None:
     half, listed = len(numbers) // 2, ", ".join(map(number, numbers))
     if key.rule == "box" and any(
         low >= high for low, high in zip(numbers[:half], numbers[half:], strict=True)
@@ -158,5 +161,5 @@ def _check_order(name: str, numbers: list[float], key: Key, place: Place, contex
         raise place.error(
             f"{name} is [{listed}], with the high end first. "
             f"Write [{number(high)}, "
-            f"{number(low)}]{around * (key.measure == 'angle' or not any(context.sliding))}."
+            f"{number(low)}]{around if key.measure == 'angle' or not any(context.sliding) else ''}."
         )

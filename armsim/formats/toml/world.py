@@ -4,7 +4,7 @@ from dataclasses import replace
 from typing import Any
 
 from armsim.errors import InputError, shown, suggestion
-from armsim.formats.toml.places import Place
+from armsim.formats.toml.places import Location
 from armsim.formats.toml.tables import read_table
 from armsim.keys import Context
 from armsim.scene.commands import Pick
@@ -16,7 +16,7 @@ from armsim.world.world import World
 MOST_THINGS = 200
 
 
-def read_world(table: dict[str, Any], place: Place, context: Context) -> World:
+def read_world(table: dict[str, Any], place: Location, context: Context) -> World:
     world = read_table(table, World, place, context)
     if (count := len(world.obstacles) + len(world.parts)) > MOST_THINGS:
         raise place.error(
@@ -33,7 +33,7 @@ def read_world(table: dict[str, Any], place: Place, context: Context) -> World:
     return world
 
 
-def _buried(scene: Scene, place: Place) -> list[str]:
+def _buried(scene: Scene, place: Location) -> list[str]:
     """The first thing that the floor's height is plainly wrong for."""
     world, touch = scene.world, scene.environment.touch
     if world.floor is None:
@@ -47,7 +47,7 @@ def _buried(scene: Scene, place: Place) -> list[str]:
     return []
 
 
-def fitted_to_world(scene: Scene, place: Place) -> Scene:
+def fitted_to_world(scene: Scene, place: Location) -> Scene:
     """With notes on what was assumed."""
     names = scene.world.part_names
     for index, step in enumerate(scene.steps):

@@ -62,6 +62,7 @@ def toml_value(value: Any, digits: int = 17) -> str:
 
 
 def are_tables(value: Any) -> bool:
+    """Whether it is a list of one or more tables."""
     return isinstance(value, list) and bool(value) and all(isinstance(item, dict) for item in value)
 
 

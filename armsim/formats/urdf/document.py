@@ -19,6 +19,8 @@ _SKIPPED = re.compile(r"<!--.*?(?:-->|\Z)|<\?xml\s[^<>]*>", re.DOTALL)
 
 @dataclass(eq=False)
 class Element:
+    """An XML element that knows its place in the file."""
+
     tag: str
     attributes: dict[str, str]
     source: str
@@ -45,6 +47,7 @@ class Element:
         return self.attributes.get(key, "").strip()
 
     def name(self, key: str = "name") -> str:
+        """An attribute that must be there."""
         name = self.text(key)
         if not name:
             raise self.error(f'<{self.tag}> has no {key}. Write <{self.tag} {key}="…">.')
@@ -74,6 +77,7 @@ class Element:
         return self.numbers(key, (default,), largest)[0]
 
     def amount(self, key: str) -> float:
+        """A number that must be 0 or more."""
         value = self.number(key)
         if value < 0:
             raise self.error(f"{self.quoted(key)} is negative. Make it 0 or more.")

@@ -6,13 +6,13 @@ from math import dist, hypot
 from armsim.arrays import Range
 from armsim.formats.urdf.masses import Mounts, centre_of
 from armsim.formats.urdf.ratings import held_value, limits_of
-from armsim.formats.urdf.tree import Link, origin_of
+from armsim.formats.urdf.tree import UrdfLink, origin_of
 from armsim.kinematics import vectors as v
 from armsim.kinematics.chain import Chain
 from armsim.kinematics.vectors import Transform, Vector
 
 
-def _middle(link: Link, frame: Transform, ahead: Vector) -> Vector:
+def _middle(link: UrdfLink, frame: Transform, ahead: Vector) -> Vector:
     """A point in the finger, in its own frame, as far as can be told without its mesh."""
     visuals = [visual for visual in link.element.all("visual") if not visual.first("geometry").all("mesh")]
     points = [
@@ -28,7 +28,9 @@ def _middle(link: Link, frame: Transform, ahead: Vector) -> Vector:
     return next((point for point in points if any(point)), v.rotate(v.transposed(turn), v.scale(ahead, 0.01)))
 
 
-def _gap(chain: Chain, mounts: Mounts, moving: dict[Link, Vector], leader: Link, value: float) -> float:
+def _gap(
+    chain: Chain, mounts: Mounts, moving: dict[UrdfLink, Vector], leader: UrdfLink, value: float
+) -> float:
     """How far apart the fingers are with `leader` at `value`; for a lone jaw, from the tool's axis."""
     frames = {link: frame for link, (_, frame) in mounts.items()}
     for link in mounts:
@@ -42,7 +44,7 @@ def _gap(chain: Chain, mounts: Mounts, moving: dict[Link, Vector], leader: Link,
     return hypot(*v.cross(points[0], along)) / hypot(*along)
 
 
-def finger_travel(chain: Chain, mounts: Mounts, fingers: list[Link]) -> dict[Link, Range]:
+def finger_travel(chain: Chain, mounts: Mounts, fingers: list[UrdfLink]) -> dict[UrdfLink, Range]:
     """The closed and the open value of each finger joint that the tip's body carries."""
     links = [
         link
@@ -51,7 +53,7 @@ def finger_travel(chain: Chain, mounts: Mounts, fingers: list[Link]) -> dict[Lin
     ][:32]  # more than any hand has
     ahead = reduce(v.add, (v.scale(mounts[link][1].translation, 1 / len(links)) for link in links), v.ZERO)
     moving = {link: _middle(link, mounts[link][1], ahead) for link in links}
-    travel: dict[Link, Range] = {}
+    travel: dict[UrdfLink, Range] = {}
     for leader in dict.fromkeys(link.leader for link in moving):
         # Where the geometry does not tell, the end nearer to zero is closed.
         closed, opened = sorted(limits_of(leader) or (), key=abs)

@@ -22,6 +22,8 @@ def _is_file(path: Path) -> bool:
 
 
 class MeshFinder:
+    """Looks for meshes in a URDF's folder and those above it, and remembers what it found."""
+
     def __init__(self, description: Path) -> None:
         self.folders = list(description.resolve().parents)[: _LEVELS_UP + 1]
         self.found: dict[str, Path | None] = {}

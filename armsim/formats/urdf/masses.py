@@ -5,15 +5,17 @@ from math import hypot
 import numpy as np
 
 from armsim.dynamics.inertia import Inertia
-from armsim.formats.urdf.tree import Link, listed, origin_of
+from armsim.formats.urdf.tree import UrdfLink, listed, origin_of
 from armsim.kinematics import vectors as v
 from armsim.kinematics.chain import GROUND, Chain
 from armsim.kinematics.vectors import Transform
 
-Mounts = dict[Link, tuple[int, Transform]]  # the joint that carries each link, and its frame in that one's
+Mounts = dict[
+    UrdfLink, tuple[int, Transform]
+]  # the joint that carries each link, and its frame in that one's
 
 
-def _own_inertia(link: Link) -> tuple[Inertia, bool]:
+def _own_inertia(link: UrdfLink) -> tuple[Inertia, bool]:
     """In the frame of its <inertial>; and whether its products of inertia had to be dropped."""
     inertial = link.element.first("inertial")
     inertia = inertial.first("inertia")
@@ -26,11 +28,13 @@ def _own_inertia(link: Link) -> tuple[Inertia, bool]:
     return Inertia(inertial.first("mass").amount("value"), v.ZERO, tensor), impossible
 
 
-def centre_of(link: Link) -> v.Vector:
+def centre_of(link: UrdfLink) -> v.Vector:
+    """Its centre of mass, in its own frame."""
     return origin_of(link.element.first("inertial")).translation
 
 
 def gather_bodies(chain: Chain, mounts: Mounts, notes: list[str]) -> tuple[Inertia | None, ...]:
+    """One inertia for each joint, or None where the file gives none. It adds to `notes`."""
     bodies: list[Inertia | None] = [None] * len(chain.joints)
     size = sum(hypot(*joint.origin.translation) for joint in chain.joints) + hypot(*chain.tip.translation)
     too_large, mended = [], []

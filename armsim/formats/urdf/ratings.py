@@ -4,32 +4,33 @@ from math import inf
 
 from armsim.arrays import Range
 from armsim.formats.urdf.document import LARGEST
-from armsim.formats.urdf.tree import Link, listed
+from armsim.formats.urdf.tree import UrdfLink, listed
 from armsim.scene.robot import Ratings
 
 PLACEHOLDER = 1000.0  # an effort or a velocity from here up means "plenty"
 _LIKE_DEGREES = (44.0, 720.0)  # as radians, seven turns and more; far beyond, it is a placeholder
 
 
-def _written(link: Link) -> Range:
+def _written(link: UrdfLink) -> Range:
     limit = link.joint.first("limit")
     return limit.number("lower", largest=inf), limit.number("upper", largest=inf)
 
 
-def limits_of(link: Link) -> Range | None:
+def limits_of(link: UrdfLink) -> Range | None:
+    """Its joint's range, or None if it has no real one."""
     low, high = sorted(_written(link))
     if link.kind == "continuous" or low == high or max(-low, high) >= LARGEST:
         return None
     return low, high
 
 
-def held_value(link: Link) -> float:
+def held_value(link: UrdfLink) -> float:
     """Of a joint that is not driven: zero, or the limit nearest to it."""
     low, high = (limits_of(link.leader) if link.leader.moves else None) or (0.0, 0.0)
     return link.following(min(max(0.0, low), high))
 
 
-def ratings_of(link: Link) -> Ratings:
+def ratings_of(link: UrdfLink) -> Ratings:
     limit, dynamics = link.joint.first("limit"), link.joint.first("dynamics")
     rated = (limit.number(key, largest=inf) for key in ("velocity", "effort"))
     speed, torque = (value if 0 < value < PLACEHOLDER else None for value in rated)
@@ -39,7 +40,8 @@ def ratings_of(link: Link) -> Ratings:
     return Ratings(limits_of(link), speed, torque, damping, friction)
 
 
-def limit_notes(driven: list[Link]) -> list[str]:
+def limit_notes(driven: list[UrdfLink]) -> list[str]:
+    """Words for the limits that are missing, swapped, or look like degrees."""
     found: dict[str, list[str]] = {}
     for link in (link for link in driven if link.kind != "continuous"):
         limits, (lower, upper) = limits_of(link), _written(link)

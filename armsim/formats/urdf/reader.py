@@ -8,7 +8,7 @@ from armsim.formats.urdf.macros import open_description
 from armsim.formats.urdf.masses import Mounts, gather_bodies
 from armsim.formats.urdf.ratings import held_value, limit_notes, ratings_of
 from armsim.formats.urdf.tip import choose_tip, find_fingers
-from armsim.formats.urdf.tree import Link, listed, read_trees
+from armsim.formats.urdf.tree import UrdfLink, listed, read_trees
 from armsim.formats.urdf.visuals import read_visuals
 from armsim.kinematics.chain import GROUND, MOST_JOINTS, Chain, Joint
 from armsim.kinematics.vectors import IDENTITY
@@ -17,7 +17,7 @@ from armsim.scene.robot import Robot
 MOST_FOLLOWERS = 36  # mimic joints that move with the arm
 
 
-def _named_tip(roots: list[Link], name: str, source: str) -> Link:
+def _named_tip(roots: list[UrdfLink], name: str, source: str) -> UrdfLink:
     links = [link for root in roots for link in root.walk()]
     exact = [link for link in links if link.name == name]
     found = exact or [link for link in links if link.name.lstrip("/") == name]
@@ -28,7 +28,7 @@ def _named_tip(roots: list[Link], name: str, source: str) -> Link:
     raise SceneError(source, f"{problem}. Choose the tip from: {listed(choices, 40)}.")
 
 
-def _driven_links(links: list[Link], end: Link, notes: list[str]) -> list[Link]:
+def _driven_links(links: list[UrdfLink], end: UrdfLink, notes: list[str]) -> list[UrdfLink]:
     """The joints on the way to the tip, with each mimic's leader in its place."""
     path = end.path()
     for index, link in enumerate(path):
@@ -51,7 +51,7 @@ def _driven_links(links: list[Link], end: Link, notes: list[str]) -> list[Link]:
     return driven
 
 
-def _fold(links: list[Link], driven: list[Link], end: Link) -> tuple[Chain, Mounts]:
+def _fold(links: list[UrdfLink], driven: list[UrdfLink], end: UrdfLink) -> tuple[Chain, Mounts]:
     """Keep the joints that move with the arm, and fold the others into what they are mounted on."""
     joints: list[Joint] = []
     mounts: Mounts = {}

@@ -2,7 +2,7 @@
 
 import re
 
-from armsim.formats.urdf.tree import Link
+from armsim.formats.urdf.tree import UrdfLink
 
 _FINGER = re.compile(r"finger|jaw|knuckle|claw|pincer|thumb|pinky|hand.*(index|middle|little|_ring)")
 _GRIPPER = re.compile(r"grip|grasp|clamp")
@@ -25,7 +25,7 @@ _MOUNT = re.compile(r"tcp|tool|flange|hand|palm")
 _LONGEST_FINGER = 4  # joints. Longer twins are the two arms of one robot.
 
 
-def _rigid(link: Link) -> list[Link]:
+def _rigid(link: UrdfLink) -> list[UrdfLink]:
     """The link, and all that is fixed onto it."""
     found = [link]
     for part in found:
@@ -33,7 +33,7 @@ def _rigid(link: Link) -> list[Link]:
     return found
 
 
-def _named_as_finger(link: Link) -> bool:
+def _named_as_finger(link: UrdfLink) -> bool:
     joint, name = link.joint_name.lower(), link.name.lower()
     if _FINGER.search(joint):
         return True
@@ -47,13 +47,13 @@ def _named_as_finger(link: Link) -> bool:
     )
 
 
-def find_fingers(root: Link) -> set[Link]:
+def find_fingers(root: UrdfLink) -> set[UrdfLink]:
     """The gripper's moving parts, and all that hangs from them."""
     links = list(root.walk())
-    height: dict[Link, int] = {}  # the most moving joints in a row from here on
+    height: dict[UrdfLink, int] = {}  # the most moving joints in a row from here on
     for link in reversed(links):
         height[link] = link.moves + max((height[child] for child in link.children), default=0)
-    starts: list[Link] = []
+    starts: list[UrdfLink] = []
     named = [link for link in links if link.moves and _named_as_finger(link)]
     if named == [link for link in links if link.moves]:  # a lone "finger" that is the whole arm
         named = []
@@ -69,19 +69,19 @@ def find_fingers(root: Link) -> set[Link]:
         if len(twins) > 1 and longest <= min(_LONGEST_FINGER, len(before) - 1):
             starts += own
     leaders = {link for link in starts if not link.mimics}
-    fingers: set[Link] = set()
+    fingers: set[UrdfLink] = set()
     for link in links:
         if link.parent in fingers or link.leader in leaders:
             fingers.add(link)
     return fingers
 
 
-def _tool_rank(link: Link) -> int:
+def _tool_rank(link: UrdfLink) -> int:
     name = link.name.lower()
     return next((len(_TOOLS) - rank for rank, tool in enumerate(_TOOLS) if tool.search(name)), 0)
 
 
-def _tool_frame(last: Link) -> Link:
+def _tool_frame(last: UrdfLink) -> UrdfLink:
     """A frame fixed to the last moving link that ends its branch; else the hand; else that link."""
     parts = [part for part in _rigid(last)[1:] if not _ACCESSORY.search(part.name.lower())]
     ends = [part for part in parts if not part.children and not _FINGER.search(part.name.lower())]
@@ -92,10 +92,10 @@ def _tool_frame(last: Link) -> Link:
     return ends[0] if len(ends) == 1 and not _tool_rank(last) else last
 
 
-def choose_tip(root: Link, fingers: set[Link]) -> Link:
+def choose_tip(root: UrdfLink, fingers: set[UrdfLink]) -> UrdfLink:
     """The end of the branch that the most joints drive, short of any finger."""
 
-    def merit(link: Link) -> tuple[int, int, int, int]:
+    def merit(link: UrdfLink) -> tuple[int, int, int, int]:
         joints = [part for part in link.path() if part.moves]
         driven = sum(not part.mimics for part in joints)
         return len({part.leader for part in joints}), driven, _tool_rank(_tool_frame(link)), len(joints)

@@ -15,7 +15,7 @@ _FREE = ("floating", "planar")
 
 
 @dataclass(eq=False)
-class Link:
+class UrdfLink:
     """A link, together with the joint that it hangs from. The root's joint is empty, and fixed."""
 
     name: str
@@ -24,9 +24,9 @@ class Link:
     kind: str = "fixed"
     origin: Transform = IDENTITY
     axis: Vector = v.X
-    parent: "Link | None" = None
-    children: list["Link"] = field(default_factory=list)
-    mimics: "tuple[Link, float, float] | None" = None  # a joint that is no mimic, a factor and an offset
+    parent: "UrdfLink | None" = None
+    children: list["UrdfLink"] = field(default_factory=list)
+    mimics: "tuple[UrdfLink, float, float] | None" = None  # a joint that is no mimic, a factor and an offset
 
     @property
     def joint_name(self) -> str:
@@ -45,7 +45,8 @@ class Link:
         return self.kind == "prismatic"
 
     @property
-    def leader(self) -> "Link":
+    def leader(self) -> "UrdfLink":
+        """The link whose joint it mimics, or else itself."""
         return self.mimics[0] if self.mimics else self
 
     def following(self, value: float) -> float:
@@ -60,14 +61,14 @@ class Link:
             return self.origin.then(Transform(translation=v.scale(self.axis, value)))
         return self.origin.then(Transform(v.rotation_about(self.axis, value)))
 
-    def path(self) -> list["Link"]:
+    def path(self) -> list["UrdfLink"]:
         """From the root to here."""
         found = [self]
         while found[-1].parent:
             found.append(found[-1].parent)
         return found[::-1]
 
-    def walk(self) -> Iterator["Link"]:
+    def walk(self) -> Iterator["UrdfLink"]:
         """Itself and all that hangs from it, each after its parent."""
         waiting = [self]
         while waiting:
@@ -77,11 +78,13 @@ class Link:
 
 
 def origin_of(owner: Element) -> Transform:
+    """The transform in an element's <origin>."""
     origin = owner.first("origin")
     return Transform(v.from_rpy(*origin.numbers("rpy", v.ZERO)), origin.numbers("xyz", v.ZERO))
 
 
 def listed(names: list[str], most: int = 4) -> str:
+    """The first few names, and how many more there are."""
     more = f" and {len(names) - most} more" if len(names) > most else ""
     return ", ".join(names[:most]) + more
 
@@ -96,7 +99,7 @@ def _by_name(robot: Element, tag: str) -> dict[str, Element]:
     return found
 
 
-def _hang(link: Link, parent: Link, joint: Element) -> None:
+def _hang(link: UrdfLink, parent: UrdfLink, joint: Element) -> None:
     if link.parent or link in parent.path():
         raise joint.error(
             f"the joint {shown(joint.name())} closes a loop at the link {shown(link.name)}. "
@@ -116,7 +119,7 @@ def _hang(link: Link, parent: Link, joint: Element) -> None:
         link.axis = tuple(part / length for part in axis)
 
 
-def _resolve_mimic(link: Link, by_joint: dict[str, Link], notes: list[str]) -> None:
+def _resolve_mimic(link: UrdfLink, by_joint: dict[str, UrdfLink], notes: list[str]) -> None:
     leader, factor, offset, seen = link, 1.0, 0.0, {link}
     while leader.moves and leader.joint.all("mimic"):
         mimic = leader.joint.first("mimic")
@@ -136,14 +139,14 @@ def _resolve_mimic(link: Link, by_joint: dict[str, Link], notes: list[str]) -> N
         link.mimics = leader, factor, offset
 
 
-def read_trees(robot: Element, notes: list[str]) -> list[Link]:
+def read_trees(robot: Element, notes: list[str]) -> list[UrdfLink]:
     """The root of each tree of links, the one with the most moving joints first."""
     nothing = Element("", {}, robot.source, robot.place)
-    links = {name: Link(name, element, nothing) for name, element in _by_name(robot, "link").items()}
+    links = {name: UrdfLink(name, element, nothing) for name, element in _by_name(robot, "link").items()}
     declared, by_joint = set(links), {}
     for name, joint in _by_name(robot, "joint").items():
         ends = [joint.first(end).name("link") for end in ("parent", "child")]
-        parent, child = (links.setdefault(end, Link(end, nothing, nothing)) for end in ends)
+        parent, child = (links.setdefault(end, UrdfLink(end, nothing, nothing)) for end in ends)
         _hang(child, parent, joint)
         by_joint[name] = child
     for link in by_joint.values():

@@ -7,7 +7,7 @@ from armsim.formats.urdf.document import Element
 from armsim.formats.urdf.locating import MeshFinder
 from armsim.formats.urdf.masses import Mounts
 from armsim.formats.urdf.ratings import held_value
-from armsim.formats.urdf.tree import Link, listed, origin_of
+from armsim.formats.urdf.tree import UrdfLink, listed, origin_of
 from armsim.kinematics.vectors import ZERO, Transform, Vector
 from armsim.scene.robot import Finger, Visual
 
@@ -53,7 +53,7 @@ class _Shapes:
             (self.missing if readable else self.foreign)[name] = short
         return file
 
-    def of(self, link: Link, tag: str, joint: int, frame: Transform) -> list[Visual]:
+    def of(self, link: UrdfLink, tag: str, joint: int, frame: Transform) -> list[Visual]:
         found = []
         for owner in link.element.all(tag):
             self.count += 1
@@ -71,12 +71,12 @@ class _Shapes:
 
 
 def read_visuals(
-    robot: Element, path: Path, mounts: Mounts, travel: dict[Link, Range], notes: list[str]
+    robot: Element, path: Path, mounts: Mounts, travel: dict[UrdfLink, Range], notes: list[str]
 ) -> tuple[Visual, ...]:
     """Where none of a link's visuals can be shown, its collision shapes stand in."""
     shapes, visuals = _Shapes(robot, path), list[Visual]()
     bare = not any(link.element.all("visual") for link in mounts)
-    on_fingers: dict[Link | None, tuple[tuple[Finger, ...], Transform]] = {}
+    on_fingers: dict[UrdfLink | None, tuple[tuple[Finger, ...], Transform]] = {}
     for link, (joint, frame) in mounts.items():
         fingers: tuple[Finger, ...] = ()
         if link.parent and link in travel:

@@ -1,7 +1,8 @@
-"""A planar chain with some of its angles pinned, which is what an arm resting on its limits is.
+"""The active-set method for a planar chain: the limits that an arm rests on are taken as equalities.
 
-Pinning a joint welds two links into one rigid body. Pinning a link's direction welds it to the ground.
-What is left is a shorter chain with no limits, and that has a closed form.
+Fixing a joint's angle welds two links into one rigid body. Fixing a link's direction welds it to the
+ground. What is left is a shorter chain with no limits, and that has a closed form. There are few enough
+active sets to try them all.
 """
 
 from cmath import phase, rect
@@ -15,7 +16,7 @@ from armsim.kinematics.ik.two_link import ON_AXIS, two_link
 from armsim.kinematics.limits import Limits
 
 
-class Pin(NamedTuple):
+class Constraint(NamedTuple):
     """q[first] + … + q[joint] = value."""
 
     first: int
@@ -23,7 +24,7 @@ class Pin(NamedTuple):
     value: float
 
 
-class Welded(NamedTuple):
+class ReducedChain(NamedTuple):
     """Node 0 is the ground and node k is link k. Its direction is its body's angle plus its offset."""
 
     body_of: list[int]  # body 0 is the ground
@@ -32,16 +33,17 @@ class Welded(NamedTuple):
     bodies: dict[int, complex]  # each free body's reach, as a vector at body angle 0
 
     def pose(self, body_angles: dict[int, float]) -> Pose:
+        """The joints' angles, from those of the free bodies."""
         headings = [
             body_angles.get(body, 0.0) + o for body, o in zip(self.body_of, self.offsets, strict=True)
         ]
         return tuple(after - before for before, after in pairwise(headings))
 
 
-def weld(lengths: Sequence[float], pins: Sequence[Pin]) -> Welded | None:
-    """The rigid bodies that `pins` leave. None if one pin repeats what the others already fix."""
+def reduced_chain(lengths: Sequence[float], constraints: Sequence[Constraint]) -> ReducedChain | None:
+    """The rigid bodies that `constraints` leave. None if one repeats what the others already fix."""
     body_of, offsets = list(range(len(lengths) + 1)), [0.0] * (len(lengths) + 1)
-    for first, joint, value in pins:
+    for first, joint, value in constraints:
         keep, merge = body_of[first], body_of[joint + 1]
         if keep == merge:
             return None
@@ -54,10 +56,10 @@ def weld(lengths: Sequence[float], pins: Sequence[Pin]) -> Welded | None:
     reach = dict.fromkeys(body_of, 0j)
     for node, length in enumerate(lengths, 1):
         reach[body_of[node]] += rect(length, offsets[node])
-    return Welded(body_of, offsets, reach.pop(0), reach)
+    return ReducedChain(body_of, offsets, reach.pop(0), reach)
 
 
-def closest_poses(chain: Welded, target: complex, near: Pose) -> Iterator[tuple[float, Pose]]:
+def closest_poses(chain: ReducedChain, target: complex, near: Pose) -> Iterator[tuple[float, Pose]]:
     """(miss, pose) for the poses that bring a chain of at most two free bodies nearest to `target`."""
     rest, idle = target - chain.ground, [0.0, *accumulate(near)]
     bodies = list(chain.bodies.items())
@@ -78,17 +80,21 @@ def closest_poses(chain: Welded, target: complex, near: Pose) -> Iterator[tuple[
             yield miss, chain.pose({**angles, inner: shoulder - phase(a), outer: shoulder + bend - phase(b)})
 
 
-def edge_pins(limits: Limits) -> list[list[Pin]]:
-    """The pins at the edges of what an arm can do, grouped by the angle that they fix."""
+def edge_constraints(limits: Limits) -> list[list[Constraint]]:
+    """The constraints at the edges of what an arm can do, grouped by the angle that they fix."""
     values: dict[tuple[int, int], list[float]] = {(1, 1): [0.0, pi]} if limits.count > 1 else {}
     for bound in limits.bounds:
         values.setdefault((bound.first, bound.joint), []).extend((bound.low, bound.high))
-    return [[Pin(*key, value) for value in ends] for key, ends in values.items()]
+    return [[Constraint(*key, value) for value in ends] for key, ends in values.items()]
 
 
-def welded_chains(
-    lengths: Sequence[float], limits: Limits, pin_count: int, always: Sequence[Pin]
-) -> list[Welded]:
-    """The chain under every choice of `pin_count` edge pins, on top of those that `always` hold."""
-    choices = (pins for group in combinations(edge_pins(limits), pin_count) for pins in product(*group))
-    return [chain for pins in choices if (chain := weld(lengths, [*always, *pins]))]
+def reduced_chains(
+    lengths: Sequence[float], limits: Limits, active_count: int, always: Sequence[Constraint]
+) -> list[ReducedChain]:
+    """The chain under every choice of `active_count` edge constraints, and those that `always` hold."""
+    choices = (
+        constraints
+        for group in combinations(edge_constraints(limits), active_count)
+        for constraints in product(*group)
+    )
+    return [chain for constraints in choices if (chain := reduced_chain(lengths, [*always, *constraints]))]

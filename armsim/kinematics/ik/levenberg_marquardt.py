@@ -2,6 +2,9 @@
 
 With e the tip's error and J its Jacobian, each step is Jᵀ·(J·Jᵀ + λ·I)⁻¹·e, where λ shrinks with |e|².
 Places are measured in reaches, so that they weigh about as much as radians do.
+
+The method is that of Levenberg (1944) and Marquardt (1963), known in robotics as damped least squares.
+Damping by the error follows Chan and Lawrence (1988) and Sugihara (2011).
 """
 
 import math
@@ -18,7 +21,7 @@ from armsim.unroll import Scalar, Unrolled, atan2, cos, sin, sqrt
 
 # What is asked besides the place. Straight up or down, φ fixes two freedoms and not one.
 Task = Literal["place", "phi", "upright", "rotation"]
-Ranges = tuple[Pose, ...]  # the lows, and the highs
+BoxBounds = tuple[Pose, ...]  # the lows, and the highs
 SOLVED = 1e-14  # |e|²
 _DAMPING = 0.05
 _PROGRESS = 0.9  # of |e|². A step that leaves more has stalled.
@@ -72,28 +75,37 @@ def _errors(
     return errors, rows + [[v.dot(axis, column[3:]) for column in columns] for axis in about]
 
 
-def _within(value: float, low: float, high: float) -> float:
+def _clamp(value: float, low: float, high: float) -> float:
     return low if value < low else high if value > high else value  # a third of the time of min and max
 
 
 class LevenbergMarquardt:
+    """The solver for one arm and one kind of target, which has `numbers` numbers.
+
+    `measure(*q, *target)` gives |e|², then e, then the entries of J that are not constant.
+    """
+
     def __init__(self, arm: Geometry, task: Task, numbers: int) -> None:
         count, self._limits = arm.joint_count, arm.limits
         self._weights = (arm.levers**2).tolist()
-        shape: list[list[Scalar]] = []  # J as it was unrolled: what is constant there need not be passed on
+        sparsity: list[
+            list[Scalar]
+        ] = []  # J as it was unrolled: what is constant there need not be passed on
 
         def measure(q: list[Scalar], target: list[Scalar]) -> list[Scalar]:
-            errors, shape[:] = _errors(arm, task, q, target)
-            entries = [entry for row in shape for entry in row if not isinstance(entry, float)]
+            errors, sparsity[:] = _errors(arm, task, q, target)
+            entries = [entry for row in sparsity for entry in row if not isinstance(entry, float)]
             return [sum([error * error for error in errors], 0.0), *errors, *entries]
 
         def step(measured: list[Scalar], q: list[Scalar], weights: list[Scalar]) -> list[Scalar]:
             cost, errors, entries = (
                 measured[0],
-                measured[1 : len(shape) + 1],
-                iter(measured[len(shape) + 1 :]),
+                measured[1 : len(sparsity) + 1],
+                iter(measured[len(sparsity) + 1 :]),
             )
-            rows = [[entry if isinstance(entry, float) else next(entries) for entry in row] for row in shape]
+            rows = [
+                [entry if isinstance(entry, float) else next(entries) for entry in row] for row in sparsity
+            ]
             weighted = [[entry * weight for entry, weight in zip(row, weights, strict=True)] for row in rows]
             damping = _DAMPING * cost + 1e-13
             normal = [
@@ -103,31 +115,35 @@ class LevenbergMarquardt:
                 ]
                 for i, row in enumerate(weighted)
             ]
-            pulls = v.solve_symmetric(normal, errors)
+            multipliers = v.solve_symmetric(normal, errors)
             return [
-                sum([row[j] * pull for row, pull in zip(weighted, pulls, strict=True)], q[j])
+                sum(
+                    [row[j] * multiplier for row, multiplier in zip(weighted, multipliers, strict=True)], q[j]
+                )
                 for j in range(count)
             ]
 
         self.measure = Unrolled(measure, [count, numbers]).for_floats()
-        measured = 1 + len(shape) + sum(not isinstance(entry, float) for row in shape for entry in row)
+        measured = 1 + len(sparsity) + sum(not isinstance(entry, float) for row in sparsity for entry in row)
         self._step = Unrolled(step, [measured, count, count]).for_floats()
 
-    def _moved(self, measured: Sequence[float], q: Sequence[float], ranges: Ranges) -> Sequence[float]:
+    def _projected_step(
+        self, measured: Sequence[float], q: Sequence[float], ranges: BoxBounds
+    ) -> Sequence[float]:
         """One step on. λ follows from the first of `measured`."""
         step, weights, (lows, highs) = self._step, self._weights, ranges
         moved: Sequence[float] = step(*measured, *q, *weights)
         if not (all(map(le, lows, moved)) and all(map(le, moved, highs))):
-            held = list(map(_within, moved, lows, highs))
+            clamped = list(map(_clamp, moved, lows, highs))
             # A joint that presses on its limit is frozen, and the others make up for it.
             free = [
-                0.0 if at == to != by else w for at, to, by, w in zip(q, held, moved, weights, strict=True)
+                0.0 if at == to != by else w for at, to, by, w in zip(q, clamped, moved, weights, strict=True)
             ]
-            moved = held if free == weights else list(map(_within, step(*measured, *q, *free), lows, highs))
+            moved = clamped if free == weights else list(map(_clamp, step(*measured, *q, *free), lows, highs))
         return moved if self._limits.apart else self._limits.clamp(moved)
 
     def run(
-        self, q: Sequence[float], target: Sequence[float], ranges: Ranges, patience: int = 3
+        self, q: Sequence[float], target: Sequence[float], ranges: BoxBounds, patience: int = 3
     ) -> tuple[float, Pose]:
         """(|e|², pose) at its best. It ends after `patience` stalls."""
         measure, least, best, stalls = self.measure, math.inf, q, 0
@@ -139,24 +155,26 @@ class LevenbergMarquardt:
                 least, best = cost, q
             if cost < SOLVED or stalls >= patience:
                 break
-            q = self._moved(measured, q, ranges)
+            q = self._projected_step(measured, q, ranges)
         return least, tuple(best)
 
-    def creep(self, q: Sequence[float], target: Sequence[float], ranges: Ranges) -> tuple[float, Pose]:
+    def run_adaptive(
+        self, q: Sequence[float], target: Sequence[float], ranges: BoxBounds
+    ) -> tuple[float, Pose]:
         """As `run`, for a target that is out of reach, where bold steps overshoot and flail.
 
         Only steps that gain are taken, and λ grows after each that does not.
         """
-        cost, *slopes = self.measure(*q, *target)
-        caution, idle = math.sqrt(cost) / _DAMPING, 0
+        cost, *linearised = self.measure(*q, *target)
+        damping_scale, idle = math.sqrt(cost) / _DAMPING, 0
         for _ in range(2 * _MOST_STEPS):
-            moved = self._moved((caution, *slopes), q, ranges)
+            moved = self._projected_step((damping_scale, *linearised), q, ranges)
             tried, *there = self.measure(*moved, *target)
             idle = 0 if tried < (1 - _WORTHWHILE) * cost else idle + 1
             if tried < cost:
-                q, cost, slopes, caution = moved, tried, there, caution / 2
+                q, cost, linearised, damping_scale = moved, tried, there, damping_scale / 2
             else:
-                caution *= 5
+                damping_scale *= 5
             if cost < SOLVED or idle >= 8:
                 break
         return cost, tuple(q)

@@ -29,7 +29,7 @@ class Multistart:
 
     def __init__(self, arm: Geometry, bend: Callable[[Sequence[float]], float]) -> None:
         self.arm, self._bend = arm, bend
-        self._descents: dict[Task, LevenbergMarquardt] = {}
+        self._solvers: dict[Task, LevenbergMarquardt] = {}
         self._ranges = tuple(zip(*arm.limits.ranges, strict=True))
         # Away from the present pose, a joint that makes a whole turn may pass through its seam.
         seamless = [
@@ -46,8 +46,9 @@ class Multistart:
 
     @cached_property
     def starts(self) -> list[Pose]:
-        arm, chance = self.arm, random.Random(0)
-        return [arm.limits.clamp([chance.uniform(*span) for span in arm.spans]) for _ in range(MOST_STARTS)]
+        """Random poses within the limits, the same in every run."""
+        arm, rng = self.arm, random.Random(0)
+        return [arm.limits.clamp([rng.uniform(*span) for span in arm.spans]) for _ in range(MOST_STARTS)]
 
     @cached_property
     def _ends(self) -> tuple[Array, Array]:
@@ -68,9 +69,9 @@ class Multistart:
 
     def _descent(self, point: Point, aim: Aim) -> tuple[LevenbergMarquardt, tuple[float, ...]]:
         task, target = task_for(point, aim)
-        if task not in self._descents:
-            self._descents[task] = LevenbergMarquardt(self.arm, task, len(target))
-        return self._descents[task], target
+        if task not in self._solvers:
+            self._solvers[task] = LevenbergMarquardt(self.arm, task, len(target))
+        return self._solvers[task], target
 
     def local(self, point: Point, aim: Aim, near: Pose) -> tuple[bool, Pose]:
         """Whether one descent from `near` gets there, and where it ends."""
@@ -81,7 +82,7 @@ class Multistart:
     def _approach(self, point: Point, aim: Aim, near: Pose) -> tuple[bool, Pose]:
         """As `local`, but slowly and with no leap, to the nearest pose where it does not get there."""
         descent, target = self._descent(point, aim)
-        cost, pose = descent.creep(near, target, self._ranges)
+        cost, pose = descent.run_adaptive(near, target, self._ranges)
         return cost <= self._close, pose
 
     def polish(self, point: Point, aim: Aim, pose: Pose) -> Pose:
@@ -157,8 +158,9 @@ class Multistart:
     def aims_to_keep(self, pose: Pose) -> list[Aim]:
         """What a path with no aim of its own holds on to, the most first."""
         arm = self.arm
-        rotation: list[Aim] = [arm.rotation(pose)] if arm.dimensions == 3 and arm.takes_phi else []
-        return [*rotation, *[arm.phi(pose)] * arm.takes_phi, None]
+        if not arm.takes_phi:
+            return [None]
+        return [arm.rotation(pose), arm.phi(pose), None] if arm.dimensions == 3 else [arm.phi(pose), None]
 
     def steer(self, point: Point, aim: Aim, near: Pose) -> Goal:
         """From `near` alone. The aim gives way before the place does."""
@@ -177,10 +179,11 @@ class Multistart:
         """The best that was found for the place and the aim together."""
         (descent, target), limits = self._descent(point, aim), self.arm.limits
         best = sorted(islice(self._tries(point, aim, near), 4 * _FEW_STARTS))[:_FINALISTS]
-        pose = min(descent.creep(start, target, self._seamless) for _, start in best)[1]
+        pose = min(descent.run_adaptive(start, target, self._seamless) for _, start in best)[1]
         return limits.fit(pose, near) or limits.clamp(pose)
 
     def fallback(self, point: Point, aim: Aim, near: Pose, elbow: Elbow | None) -> Goal:
+        """The nearest pose that was found, with the place before the aim, and the reason."""
         arm = self.arm
         start = self.nearest_at(point, aim, near) if is_fixed(aim) else arm.limits.clamp(near)
         placed, pose = self._approach(point, None, start)
@@ -211,6 +214,7 @@ class Multistart:
         )
 
     def batch(self, targets: Array, near: Pose) -> Array:
+        """One search for each target -> (N, 1, n), NaN where it fails."""
         size, poses = self.arm.dimensions, np.full((len(targets), 1, self.arm.joint_count), np.nan)
         for row, target in enumerate(targets.tolist()):
             phi = target[size] if len(target) > size else None

@@ -15,6 +15,8 @@ from armsim.units import Unit
 
 
 class PlanarSolver:
+    """The `ClosedFormSolver` of a planar arm. `protocol` describes its methods."""
+
     def __init__(self, plane: PlanarChain, unit: Unit) -> None:
         self.plane, self.unit, self.takes_phi = plane, unit, len(plane.lengths) == 3
 

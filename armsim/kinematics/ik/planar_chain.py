@@ -5,7 +5,13 @@ from collections.abc import Sequence
 from functools import cached_property
 
 from armsim.arrays import Pose
-from armsim.kinematics.ik.active_set import Pin, Welded, closest_poses, weld, welded_chains
+from armsim.kinematics.ik.active_set import (
+    Constraint,
+    ReducedChain,
+    closest_poses,
+    reduced_chain,
+    reduced_chains,
+)
 from armsim.kinematics.ik.targets import AUTO, Aim, Elbow, fixed_phi
 from armsim.kinematics.ik.two_link import ON_AXIS, two_link
 from armsim.kinematics.limits import Limits, wrap
@@ -21,6 +27,8 @@ def has_elbow(pose: Pose, elbow: Elbow | None) -> bool:
 
 
 class PlanarChain:
+    """Links in a plane, with their limits. Limits aside, the tip reaches from `inner` to `outer`."""
+
     def __init__(self, lengths: Sequence[float], limits: Limits, tolerance: float) -> None:
         self.lengths, self.limits, self.tolerance = tuple(lengths), limits, tolerance
         self.outer = sum(lengths)
@@ -45,6 +53,7 @@ class PlanarChain:
         return [pose for pose in fitted if pose is not None]
 
     def solutions(self, x: float, y: float, aim: Aim, near: Pose, elbow: Elbow | None) -> list[Pose]:
+        """The allowed poses that reach (x, y), elbow down first."""
         if not self.inner - self.tolerance <= math.hypot(x, y) <= self.outer + self.tolerance:
             return []
         phi = fixed_phi(aim)
@@ -100,13 +109,15 @@ class PlanarChain:
         return None if best is None else sum(best)
 
     @cached_property
-    def _bent_chains(self) -> list[Welded]:
+    def _bent_chains(self) -> list[ReducedChain]:
         bends = (side * bend for side in (1, -1) for bend in (WELL_BENT, math.pi - WELL_BENT))
-        return [chain for bend in bends if (chain := weld(self.lengths, [Pin(1, 1, bend)]))]
+        return [chain for bend in bends if (chain := reduced_chain(self.lengths, [Constraint(1, 1, bend)]))]
 
     @cached_property
-    def _chains(self) -> list[list[Welded]]:
-        return [welded_chains(self.lengths, self.limits, count, ()) for count in range(len(self.lengths) + 1)]
+    def _chains(self) -> list[list[ReducedChain]]:
+        return [
+            reduced_chains(self.lengths, self.limits, count, ()) for count in range(len(self.lengths) + 1)
+        ]
 
     def nearest(
         self, x: float, y: float, near: Pose, elbow: Elbow | None = None, phi: float | None = None
@@ -119,12 +130,18 @@ class PlanarChain:
         if phi is None:
             chains = [chain for group in self._chains for chain in group]
         else:
-            held = [Pin(0, 2, phi)]
-            chains = [c for count in range(3) for c in welded_chains(self.lengths, self.limits, count, held)]
+            held = [Constraint(0, 2, phi)]
+            chains = [c for count in range(3) for c in reduced_chains(self.lengths, self.limits, count, held)]
         return self._best(chains, x, y, near, elbow, math.inf)
 
     def _best(
-        self, chains: Sequence[Welded], x: float, y: float, near: Pose, elbow: Elbow | None, within: float
+        self,
+        chains: Sequence[ReducedChain],
+        x: float,
+        y: float,
+        near: Pose,
+        elbow: Elbow | None,
+        within: float,
     ) -> tuple[float, Pose]:
         """The smallest miss up to `within`. Among equals: the least change of φ, then of the pose."""
         tried = sorted(found for chain in chains for found in closest_poses(chain, complex(x, y), near))

@@ -19,16 +19,19 @@ def distance_reason(
 
 
 def elbow_reason(elbow: Elbow, blame: str | None) -> str:
+    """For a target that only the other elbow reaches. `blame` says which limit is in the way."""
     return f"in reach only with the elbow {OTHER_ELBOW[elbow]}" + (
         f": with it {elbow}, {blame}" if blame else ""
     )
 
 
 def limit_reason(blame: str | None) -> str:
+    """For a target that only the limits rule out."""
     return f"beyond a joint's limit: {blame}" if blame else "beyond the joints' limits"
 
 
 def phi_reason(phi: float, nearest: float, blame: str | None) -> str:
+    """For a place that is in reach at another φ."""
     return (
         f"in reach, but not at this φ ({angle_text(phi)}){f', where {blame}' if blame else ''}: "
         f"the nearest φ that works is {angle_text(nearest)}"

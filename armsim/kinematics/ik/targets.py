@@ -38,8 +38,10 @@ def has_side(bend: float, elbow: Elbow | None) -> bool:
 
 
 def fixed_phi(aim: Aim) -> float | None:
+    """The φ that an aim asks for, if it is a number."""
     return None if aim is None or isinstance(aim, str | tuple) else aim
 
 
 def is_fixed(aim: Aim) -> bool:
+    """Whether an aim is a given φ or rotation, and not left to the solver."""
     return aim is not None and not isinstance(aim, str)

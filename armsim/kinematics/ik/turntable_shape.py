@@ -35,10 +35,12 @@ class TurntableShape(NamedTuple):
 
     @property
     def upper(self) -> float:
+        """The upper arm's length."""
         return self.lengths[0]
 
     @property
     def fore(self) -> float:
+        """The forearm's length."""
         return self.lengths[1]
 
     @property
@@ -47,6 +49,7 @@ class TurntableShape(NamedTuple):
         return self.signs[1]
 
     def yaw(self, pose: Sequence[float]) -> float:
+        """The direction that the turntable faces."""
         return self.signs[0] * (pose[0] + self.offsets[0])
 
     def to_plane(self, pose: Sequence[float]) -> Pose:
