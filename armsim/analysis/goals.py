@@ -10,7 +10,8 @@ import numpy as np
 from armsim.dynamics.integrator import DT
 from armsim.scene.scene import Scene
 from armsim.simulation.activities import StepReport
-from armsim.simulation.simulation import Samples, Simulation
+from armsim.simulation.samples import Samples
+from armsim.simulation.simulation import Simulation
 from armsim.units import angle_text, figures, number
 
 _NEAR = 0.03  # of the reach

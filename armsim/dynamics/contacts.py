@@ -62,7 +62,8 @@ class Contacts:
                 for pair in filter(None, map(self._walls.get, hit)):
                     if pair not in self.pressed:
                         self._allowance = -1.0  # look again, for its friction
-                        self.collisions += [Collision(self.tick * DT, pair)] * (pair not in self.allowed)
+                        if pair not in self.allowed:
+                            self.collisions.append(Collision(self.tick * DT, pair))
                     self.pressed[pair] = self.tick
             return after
 

@@ -12,7 +12,7 @@ from armsim.hardware.dry_run import first_mishap, first_problem
 from armsim.scene.scene import Scene
 from armsim.simulation.log import DEFAULT_RATE, Log
 from armsim.simulation.runner import Played, Progress, play
-from armsim.simulation.simulation import Listener
+from armsim.simulation.samples import Listener
 
 
 class Outputs(NamedTuple):

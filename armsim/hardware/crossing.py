@@ -11,7 +11,7 @@ from armsim.hardware.dry_run import Unsafe
 from armsim.motion.profiles import Hold, Trajectory, smooth_move
 from armsim.planning.avoidance import plan_avoiding
 from armsim.planning.incremental import Incremental
-from armsim.planning.moves import Plan
+from armsim.planning.stages import Plan
 from armsim.scene.commands import MoveJoints
 from armsim.scene.scene import MOST_SECONDS
 from armsim.simulation.simulation import Simulation

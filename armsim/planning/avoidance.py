@@ -16,7 +16,8 @@ from armsim.motion.profiles import Trajectory, moments
 from armsim.motion.rrt_connect import rrt_connect
 from armsim.motion.shortcutting import shortcut
 from armsim.planning.incremental import Work
-from armsim.planning.moves import Plan, plan_move
+from armsim.planning.moves import plan_move
+from armsim.planning.stages import Plan
 from armsim.scene import commands as c
 from armsim.world.distances import distance_table
 from armsim.world.environment import Environment

@@ -36,7 +36,25 @@ class Incremental(Shared, Generic[Result]):
         except StopIteration as end:
             self._results.append(end.value)
 
+    def wait(self) -> Work[Result]:
+        """The result, for work that builds on it."""
+        self.advance()
+        while not self.done:
+            yield
+            self.advance()
+        return self._results[0]
+
     def result(self) -> Result:
         while not self.done:
             self.advance()
         return self._results[0]
+
+
+def ready(result: Result) -> Incremental[Result]:
+    """Work that is done already."""
+    return Incremental(_given, result)
+
+
+def _given(result: Result) -> Work[Result]:
+    yield from ()
+    return result

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +18,7 @@ from armsim.motion.time_parameterisation import PathTrajectory
 from armsim.motion.tip_paths import GLIDE, TipPath
 from armsim.planning.avoidance import BUDGET, NO_WAY, plan_route
 from armsim.planning.incremental import Work
-from armsim.planning.moves import Plan
-from armsim.planning.stages import Stage, Stages, moving, refusal
+from armsim.planning.stages import Gripping, Motion, Plan, Stages, moving, refusal
 from armsim.scene import commands as c
 from armsim.world.distances import ContactPair, distance_table
 from armsim.world.environment import Environment
@@ -56,6 +56,11 @@ class _Visit(NamedTuple):
     point: Point
     part: int
     closes: bool
+
+
+def plan_grip(body: Body, environment: Environment, command: c.Grip, pose: Pose) -> Work[Stages]:
+    yield from ()
+    return (Gripping(Plan.at(body.arm, pose), command.closed, environment.straddled),)
 
 
 def plan_pick(body: Body, environment: Environment, command: c.Pick, pose: Pose) -> Work[Stages]:
@@ -157,10 +162,9 @@ def _lines(environment: Environment, visit: _Visit, pose: Pose) -> Iterator[Arra
     room = environment.tip_radius + 2 * environment.clearance
     over, behind = box.top - tip[-1] + room, math.hypot(*box.half) + room
     shifts = [up * (over + _LIFT * arm.reach), up * over, back * behind + up * 2 * environment.clearance]
+    whole = [arm.rotation(pose)] if arm.dimensions == 3 and not arm.closed_form else []
     for shift in shifts if environment.falls else [back * behind, *shifts]:
-        for aim in dict.fromkeys(
-            [*[arm.rotation(pose)] * (not arm.closed_form and arm.dimensions == 3), arm.held_phi(pose), None]
-        ):
+        for aim in dict.fromkeys([*whole, arm.held_phi(pose), None]):
             poses = [pose]
             for share in np.linspace(0, 1, _LINE_POINTS + 1)[1:]:
                 goal = arm.steer(tuple((tip + share * shift).tolist()), poses[-1], aim, arm.elbow(pose))
@@ -242,21 +246,21 @@ def _stages(
 ) -> Stages:
     arm, posture = body.arm, tuple(line[0].tolist())
 
-    def glide(state: Environment, poses: Array) -> Stage:
+    def glide(state: Environment, poses: Array) -> Motion:
         joint_path = through_poses(arm, poses, TipPath.through(poses, GLIDE).kinds)
         path = PathTrajectory(
             body.carrying(state.load - environment.load), joint_path, tuple(poses[0].tolist()), None
         )
         stage = moving(state, Plan(path.goal, arm.tip_point(path.goal), path=path), poses)
-        return stage._replace(allowed=stage.allowed | landings)
+        return replace(stage, allowed=stage.allowed | landings)
 
     inward, outward = _states(environment, visit, posture)
     landings = frozenset() if body.is_ideal else _landings(environment, visit.part, posture)
-    going_in, going_out = glide(inward, line[::-1])._replace(landings=landings), glide(outward, line)
+    going_in, going_out = replace(glide(inward, line[::-1]), landings=landings), glide(outward, line)
     still = Plan(posture, arm.tip_point(posture))
     return (
-        moving(environment, route, [pose, route.goal])._replace(opens=visit.closes),
+        replace(moving(environment, route, [pose, route.goal]), opens=visit.closes),
         going_in,
-        Stage(still, inward.straddled, going_in.allowed | going_out.allowed, visit.closes, visit.part),
+        Gripping(still, visit.closes, inward.straddled, going_in.allowed | going_out.allowed, visit.part),
         going_out,
     )

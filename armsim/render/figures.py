@@ -11,7 +11,7 @@ from armsim.motion.blending import Blend
 from armsim.motion.path_ik import PathDoesNotFit
 from armsim.motion.time_parameterisation import PathTrajectory
 from armsim.motion.tip_paths import GLIDE, TRAVEL
-from armsim.planning.moves import Plan
+from armsim.planning.stages import Plan
 from armsim.render.canvas import Canvas, Spot, polar
 from armsim.render.linkage import link_colours
 from armsim.render.theme import Colour, mix

@@ -5,7 +5,7 @@ import numpy as np
 from armsim.arrays import Array
 from armsim.dynamics.integrator import DT, ticks_in
 from armsim.simulation.loop import Signals
-from armsim.simulation.simulation import Samples
+from armsim.simulation.samples import Samples
 
 MOST_SECONDS = 16.0
 _TICKS = 5  # between two rows

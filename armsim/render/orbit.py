@@ -7,7 +7,7 @@ import numpy as np
 
 from armsim.arrays import Array, Point, Pose
 from armsim.kinematics.arm import Arm
-from armsim.planning.moves import Plan
+from armsim.planning.stages import Plan
 from armsim.render.blocks import Block, blocks_of, depth_order
 from armsim.render.camera import Orbit, multiples, round_step
 from armsim.render.canvas import Canvas, Spot

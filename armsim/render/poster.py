@@ -7,7 +7,7 @@ import pygame
 from pygame import Rect, Surface
 
 from armsim.motion.tip_paths import GLIDE
-from armsim.planning.moves import tip_path
+from armsim.planning.paths import tip_path
 from armsim.render.canvas import Canvas
 from armsim.render.figures import runs
 from armsim.render.scene_view import SceneView, Shown, caption_height, draw_caption
@@ -16,7 +16,8 @@ from armsim.render.trails import Ink, Traces
 from armsim.scene.commands import Circle, Draw, Pen, Say
 from armsim.scene.scene import Scene
 from armsim.simulation.runner import play
-from armsim.simulation.simulation import Samples, Simulation
+from armsim.simulation.samples import Samples
+from armsim.simulation.simulation import Simulation
 
 
 class Poster:

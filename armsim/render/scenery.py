@@ -7,7 +7,7 @@ import numpy as np
 from pygame import Surface
 
 from armsim.motion.path_ik import PathDoesNotFit
-from armsim.planning.moves import Plan
+from armsim.planning.stages import Plan
 from armsim.render import figures, overlays
 from armsim.render.canvas import Canvas
 from armsim.render.linkage import draw_outline, draw_stand

@@ -5,7 +5,7 @@ import numpy as np
 from armsim.arrays import Array
 from armsim.dynamics.integrator import TICKS_PER_SECOND
 from armsim.kinematics.arm import Arm
-from armsim.simulation.simulation import Samples
+from armsim.simulation.samples import Samples
 
 TRACE_SECONDS = 6.0
 _LONGEST_TRACE = 300.0  # s, for one that does not fade

@@ -8,6 +8,7 @@ from armsim.arrays import Array, Mask, Point, Pose, Shared
 from armsim.control.pid import Gains
 from armsim.kinematics.ik.targets import AUTO, Aim, Elbow
 from armsim.kinematics.vectors import from_rpy
+from armsim.motion.path_ik import PathDoesNotFit
 from armsim.motion.placement import Box
 
 Feedforward = Annotated[Literal["none", "gravity", "model"], k.choice("none", "gravity", "model")]
@@ -288,6 +289,21 @@ class Pull(Setting):
 
     kind = "push"
     force: k.Force | None = None
+
+
+@dataclass(frozen=True)
+class LeaveScript(Setting):
+    """Finish the present step, and play no more of the scene's."""
+
+    kind = "leave"
+
+
+@dataclass(frozen=True)
+class ShowMisfit(Setting):
+    """Mark a path that was refused before it was sent."""
+
+    kind = "misfit"
+    misfit: PathDoesNotFit | None
 
 
 # Those that a scene may hold.

@@ -9,9 +9,9 @@ from armsim.arrays import Pose
 from armsim.control.metrics import Effort, JointMetrics, ResponseMeter
 from armsim.dynamics.integrator import DT, RUNAWAY_SPEED, ticks_in
 from armsim.kinematics.arm import Arm
-from armsim.planning.moves import Plan
+from armsim.planning.stages import Motion
 from armsim.scene.commands import Command
-from armsim.simulation.diagnosis import Symptoms, diagnose
+from armsim.simulation.diagnosis import Symptoms, diagnose, weak_motor
 from armsim.simulation.loop import ControlLoop, Signals
 from armsim.simulation.resting import CHECK_TICKS, RealRest, Rest
 from armsim.units import significant
@@ -96,11 +96,11 @@ class Activity:
         """Take in the rows that have run since the last call."""
 
     def report(self, loop: ControlLoop) -> StepReport:
-        problems = self.problems + [_RUNAWAY] * (loop.runaways > self._runaways)
+        problems = [*self.problems, _RUNAWAY] if loop.runaways > self._runaways else self.problems
         warning, hits = self.warning, self._hits(loop)
         if self.is_planned:
             is_astray = hits and not loop.is_ideal and getattr(self.command, "avoid", True)
-            problems = hits + [_ASTRAY] * bool(is_astray) + problems
+            problems = [*hits, _ASTRAY, *problems] if is_astray else hits + problems
         elif hits:
             warning = _sentences([*filter(None, [warning]), *hits])
         duration = (loop.tick - self.began) * DT
@@ -112,14 +112,9 @@ class Settling(Activity):
 
     is_planned = True
 
-    def __init__(
-        self,
-        command: Command,
-        loop: ControlLoop,
-        plan: Plan,
-        watch: float | None = None,
-        warning: str | None = None,
-    ) -> None:
+    def __init__(self, command: Command, loop: ControlLoop, motion: Motion) -> None:
+        plan, watch = motion.plan, motion.watch
+        warning = weak_motor(plan.goal, loop.body) if watch else motion.warning
         super().__init__(command, loop, ticks_in(watch or 0), plan.problem, warning)
         self.goal: Pose = plan.goal
         self._path, self._watched = plan.path, watch is not None

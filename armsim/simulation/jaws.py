@@ -5,9 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from armsim.arrays import Array
+from armsim.planning.stages import GRIP_TICKS
 from armsim.world.shapes import Box
-
-GRIP_TICKS = 300  # to open or to close
 
 
 class Jaws(NamedTuple):

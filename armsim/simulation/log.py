@@ -9,7 +9,7 @@ from armsim.arrays import Array
 from armsim.dynamics.integrator import TICKS_PER_SECOND
 from armsim.errors import InputError
 from armsim.kinematics.arm import Arm
-from armsim.simulation.simulation import Samples
+from armsim.simulation.samples import Samples
 
 DEFAULT_RATE = 100.0
 

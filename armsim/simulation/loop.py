@@ -18,6 +18,7 @@ from armsim.motion.profiles import Hold, Trajectory
 from armsim.scene.commands import Feedforward
 from armsim.scene.scene import Scene
 from armsim.simulation import drives
+from armsim.world.distances import ContactPair
 from armsim.world.environment import Environment
 
 BLOCK = 500  # ticks of setpoints and feedforward that numpy works out at a time
@@ -69,6 +70,8 @@ class ControlLoop:
         self.torques: Pose = scene.arm.zero_pose
         self.rows: list[bytes] = []
         self._layout = f"{len(Signals._fields) * self.count}d"
+        first = Signals._fields.index("torques") * self.count
+        self._torque_columns = slice(first, first + self.count)
         self._block: _Block | None = None
 
     @property
@@ -136,6 +139,13 @@ class ControlLoop:
         if environment.load != before.load:
             self.change(payload=self.payload)
 
+    def allow(
+        self, contacts: frozenset[ContactPair] = frozenset(), landings: frozenset[ContactPair] = frozenset()
+    ) -> None:
+        """Which contacts are no collision from now on, and which of those may end a move early."""
+        if self.contacts:
+            self.contacts.allowed, self.contacts.landings = contacts, landings
+
     @property
     def collisions(self) -> list[Collision]:
         return self.contacts.collisions if self.contacts else []
@@ -184,9 +194,8 @@ class ControlLoop:
         while self.tick < end:
             left = end - self.tick
             self.obey(self._upcoming(left) if self.open_loop is None else [self.open_loop] * left)
-        self.torques = (
-            struct.unpack_from(f"{self.count}d", self.rows[-1], 24 * self.count) if ticks else self.torques
-        )
+        if ticks:
+            self.torques = struct.unpack(self._layout, self.rows[-1])[self._torque_columns]
 
     def obey(self, commands: Sequence[Sequence[float]]) -> None:
         """A tick for each: setpoints and then feedforward torques, or demands if the loop is open."""
@@ -225,7 +234,7 @@ class ControlLoop:
             struct.Struct(self._layout).pack,
             self.state,
         )
-        torques = slice(3 * self.count, 4 * self.count)
+        torques = self._torque_columns
         try:
             for row in upcoming:
                 signals = control(*state, *row)

@@ -14,6 +14,7 @@ CHECK_TICKS = 10
 _CALM_CHECKS = 6
 _MOST_STICTION = math.radians(0.25)  # that is excused where an I term will in time break the joint free
 _MARGIN = 1.1
+_ASTRAY, _PRESSED_BACK = 0.3, 0.005  # rad between the arm and its setpoint
 
 
 def slack(loop: ControlLoop, goal: Pose) -> Array:
@@ -36,6 +37,13 @@ def shortfall(loop: ControlLoop, goal: Pose) -> float:
         return loop.body.arm.distance(loop.angles, goal)
     beyond = np.abs(loop.body.shafts(np.array(goal)) - loop.shafts) - slack(loop, goal)
     return float((beyond / loop.body.arm.levers).max())
+
+
+def is_held_back(loop: ControlLoop) -> bool:
+    """Whether an arm among obstacles is too far from its setpoint to plan from there."""
+    if not loop.contacts:
+        return False
+    return shortfall(loop, loop.setpoints) > (_PRESSED_BACK if loop.contacts.pressing else _ASTRAY)
 
 
 class Rest:

@@ -6,11 +6,13 @@ from dataclasses import dataclass, field
 from armsim.arrays import Array
 from armsim.control.metrics import Effort
 from armsim.dynamics.integrator import TICKS_PER_SECOND
-from armsim.planning.forecast import forecast, too_long
+from armsim.planning.forecast import forecast
+from armsim.planning.time_limit import too_long
 from armsim.scene.scene import MOST_SECONDS, Scene
 from armsim.simulation.activities import StepReport
 from armsim.simulation.log import DEFAULT_RATE, Log, Rows
-from armsim.simulation.simulation import Listener, Samples, Simulation
+from armsim.simulation.samples import Listener, Samples
+from armsim.simulation.simulation import Simulation
 
 Progress = Callable[[float], None]  # called with the share that is done
 _SLICE = 2000  # ticks between reports of progress

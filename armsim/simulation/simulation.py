@@ -1,83 +1,85 @@
-"""The simulation that the window, the command line and users' programs all drive."""
+"""The simulation that the window, the command line and users' programs all drive. It plays stages."""
 
 import math
-from collections.abc import Callable
-from typing import NamedTuple
+from enum import Enum, auto
+from typing import assert_never
 
 import numpy as np
 
-from armsim.arrays import Array, Point, Pose
-from armsim.dynamics.integrator import DT, TICKS_PER_SECOND, ticks_in
+from armsim.arrays import Point, Pose
+from armsim.dynamics.integrator import DT, TICKS_PER_SECOND
 from armsim.errors import InputError
 from armsim.kinematics.ik.targets import Elbow
-from armsim.motion.blending import BrakeAlongPath
 from armsim.motion.path_ik import PathDoesNotFit
-from armsim.motion.profiles import Hold, Trajectory, smooth_move
+from armsim.motion.profiles import Hold, smooth_move
 from armsim.motion.time_parameterisation import PathTrajectory
-from armsim.planning.avoidance import JOG_GAP, stays_clear, stop_short
 from armsim.planning.incremental import Incremental
-from armsim.planning.moves import Move, Plan, plan_move
-from armsim.planning.planner import Planned, course
-from armsim.planning.stages import Stage, Stages, after, moving
+from armsim.planning.planner import plan
+from armsim.planning.stages import (
+    GRIP_TICKS,
+    Dwell,
+    Gripping,
+    Motion,
+    Plan,
+    PowerOff,
+    Refusal,
+    Reset,
+    Stage,
+    Stages,
+    Stop,
+)
+from armsim.planning.state import ArmState, Moving
 from armsim.scene import commands as c
 from armsim.scene.defaults import given
 from armsim.scene.scene import Scene
 from armsim.scene.validation import validated
 from armsim.simulation.activities import Activity, Settling, StepReport
-from armsim.simulation.diagnosis import weak_motor
-from armsim.simulation.jaws import GRIP_TICKS, Fall, Jaws
+from armsim.simulation.jaws import Fall, Jaws
 from armsim.simulation.loop import ControlLoop, Signals
-from armsim.simulation.resting import SETTLED_ERROR, shortfall
-from armsim.units import figures
+from armsim.simulation.resting import SETTLED_ERROR, is_held_back
+from armsim.simulation.samples import Listener, Samples
 
 _MOST_ROWS = 2000  # held before they are handed on
-# Between the arm and its setpoint, in radians:
-_FAR_BEHIND, _ASTRAY, _HELD_BACK = 0.5, 0.3, 0.005
 
 
-class Samples(NamedTuple):
-    """Consecutive ticks from `first` on."""
+class Phase(Enum):
+    """A command goes from PLANNING to EXECUTING, by way of STOPPING and PLANNING again if it needs rest."""
 
-    first: int
-    signals: Signals
-    pen: Array  # (ticks,): 1 where it is down
-    target: Point | None  # None along a path, where the setpoint is the target
-    jaws: Jaws = Jaws()
-
-
-Listener = Callable[[Samples], None]
-
-
-def _at_least_a_tick(seconds: float) -> int:
-    return max(ticks_in(seconds), 1) if seconds else 0
+    IDLE = auto()
+    PLANNING = auto()  # simulated time waits
+    STOPPING = auto()
+    EXECUTING = auto()
 
 
 class Simulation:
-    """Plays the scene's steps as it is stepped. A move that is sent to it takes over from them."""
+    """Plays the scene's steps as it is stepped. A move that is sent to it takes over from them.
 
-    def __init__(self, scene: Scene) -> None:
+    If it is `paced`, each call plans for only a few milliseconds, so that a window stays alive.
+    """
+
+    def __init__(self, scene: Scene, *, paced: bool = False) -> None:
         if not isinstance(scene, Scene):
             raise InputError(
                 f"a Simulation plays a scene, and {scene!r} is not one. Make it with armsim.load_scene, from "
                 "a file, a bundled scene's name or lengths such as [2, 1]."
             )
-        self.scene, self.arm = scene, scene.arm
+        self.scene, self.arm, self.paced = scene, scene.arm, paced
         self.loop = ControlLoop(scene)
         self.profile = scene.profile
-        self.plan = Plan(scene.start, self.arm.tip_point(scene.start))
+        self.plan = Plan.at(self.arm, scene.start)
         self.activity: Activity | None = None
-        self.caption, self.pen_down, self.jaws = "", False, Jaws()
+        closed = float(scene.environment.held is not None)
+        self.caption, self.pen_down, self.jaws = "", False, Jaws(0, closed, closed)
         self.reports: list[StepReport] = []  # one for each of the scene's steps that has ended
         self.last_report: StepReport | None = None  # of any command that takes time
         self.misfit: PathDoesNotFit | None = None  # the last path that did not fit, for the views to show
         self.playing = bool(scene.steps)
         self.listeners: list[Listener] = []
-        self._elbow: Elbow = self.arm.elbow(scene.start)
         self.fall: Fall | None = None
-        self.paced = False  # if so, `think` must be called for planning to go on, and time waits for it
-        self._deferred: c.Command | None = None  # until the arm is at rest
-        self._job: Incremental[Stages] | None = None
-        self._stages: Stages = ()  # the one that runs, and those to come
+        self._elbow: Elbow = self.arm.elbow(scene.start)
+        self._planning: Incremental[Stages] | None = None
+        self._stage: Stage | None = None  # that is being played
+        self._stages: Stages = ()  # to come
 
     @property
     def time(self) -> float:
@@ -115,19 +117,34 @@ class Simulation:
         return not self.loop.limp
 
     @property
-    def thinking(self) -> bool:
-        """Whether a route is being searched for."""
-        return self._job is not None
+    def phase(self) -> Phase:
+        """What it is doing with the present command."""
+        if self._planning:
+            return Phase.PLANNING
+        if self.activity is None:
+            return Phase.IDLE
+        return Phase.STOPPING if isinstance(self._stage, Stop) else Phase.EXECUTING
 
-    def think(self) -> None:
-        """Plan for a few milliseconds."""
-        if not (job := self._job) or not (waiting := self.activity):
-            return
-        job.advance()
-        if job.done:
-            self._job, self._stages = None, job.result()
-            self._begin_stage(waiting.command)
-            self.activity.go_on_from(waiting)
+    def subscribe(self, *listeners: Listener) -> None:
+        """Have each called with the samples of every tick from now on, a batch at a time."""
+        self.listeners += listeners
+
+    def plan_ahead(self) -> None:
+        """Plan for a few milliseconds, or to the end unless it is paced."""
+        while planning := self._planning:
+            planning.advance()
+            if planning.done:
+                self._planning, self._stages = None, planning.result()
+                self._next_stage()
+            elif self.paced:
+                return
+
+    # Released names.
+    think = plan_ahead
+
+    @property
+    def thinking(self) -> bool:
+        return self.phase is Phase.PLANNING
 
     def send(self, command: c.Command) -> None:
         """Start on `command` now. Raises InputError if it does not suit this arm."""
@@ -139,10 +156,10 @@ class Simulation:
         self._release()
         if isinstance(command, c.Jog | c.JogTip) and (self.playing or self.plan.path or self.plan.route):
             self._aim(Plan(self.setpoints, self.tip))  # it takes over here, not where the step was heading
-        self.playing, self.activity, self._deferred, self.caption = False, None, None, ""
-        self.misfit, self._job, self._stages = None, None, ()
+        self.playing, self.caption, self.misfit = False, "", None
+        self.activity, self._planning, self._stage, self._stages = None, None, None, ()
         self._begin(command)
-        self._think_ahead()
+        self.plan_ahead()
 
     def step(self, ticks: int = 1) -> None:
         """Advance by that many milliseconds."""
@@ -151,11 +168,12 @@ class Simulation:
         self.advance(int(ticks), until_idle=False)
 
     def advance(self, ticks: int, until_idle: bool) -> None:
+        """As `step`, but with `until_idle` it ends early once there is nothing left to do."""
         loop = self.loop
         end = loop.tick + ticks
         while True:
             self._catch_up()
-            if loop.tick >= end or self.thinking or (until_idle and not self.busy):
+            if loop.tick >= end or self._planning or (until_idle and not self.busy):
                 break
             due = self.activity.until if self.activity else end
             loop.run(min(end, due, loop.tick + _MOST_ROWS) - loop.tick)
@@ -173,209 +191,147 @@ class Simulation:
         self._hand_on()
         return self.activity.report(self.loop) if self.activity else self.last_report or StepReport("")
 
-    def _think_ahead(self) -> None:
-        self.think()
-        while self.thinking and not self.paced:
-            self.think()
-
     def _catch_up(self) -> None:
         """End what is over, and begin what comes next, until something needs time."""
         while True:
-            self._think_ahead()
+            self.plan_ahead()
             if activity := self.activity:
-                if self.thinking or self.loop.tick < activity.until or not activity.is_over(self.loop):
+                if self._planning or self.loop.tick < activity.until or not activity.is_over(self.loop):
                     return
-                self._hand_on()
-                self._release()
                 self._end_stage(activity)
-                report, self.activity = activity.report(self.loop), None
-                if deferred := self._deferred:
-                    self._deferred = None
-                    self._begin(deferred)
-                elif self._stages and report.ok:
-                    self._begin_stage(activity.command)
-                if self.activity:
-                    self.activity.go_on_from(activity)
-                    continue
-                self._stages = ()
-                self.last_report = self.last_report if isinstance(activity.command, c.Setting) else report
-                if self.playing:
-                    self.reports.append(report)
+                continue
             self.playing = self.playing and len(self.reports) < len(self.scene.steps)
             if not self.playing:
                 return
             self._begin(self.scene.steps[len(self.reports)])
 
-    def _release(self) -> None:
-        """Undo what lasts only as long as the present activity."""
-        command = self.activity.command if self.activity else None
-        if isinstance(command, c.Push):
-            self.loop.force = None
-        elif isinstance(command, c.Torques):
-            self._go(Plan(self.arm.limits.clamp(self.joints), self.tip))
-
-    def _begin(self, command: c.Command) -> None:
-        loop, ticks, warning = self.loop, 0, None
-        if loop.contacts:
-            loop.contacts.allowed = loop.contacts.landings = frozenset()
-        if isinstance(command, Move | Planned):
-            self._begin_planned(command)
-            return
-        match command:
-            case c.Setting():
-                self._apply(command)
-            case c.Wait(duration):
-                ticks = ticks_in(duration)
-            case c.Push(force, duration):
-                loop.force, ticks = force, _at_least_a_tick(duration)
-            case c.Torques(torques, duration):
-                limits, ticks = loop.body.motors.stall, _at_least_a_tick(duration)
-                loop.drive(cut := tuple(np.clip(torques, -limits, limits).tolist()))
-                if cut != torques:
-                    warning = f"max_torque cuts these torques to {', '.join(map(figures, cut))} N·m."
-            case c.Motors(False):
-                loop.drive(None)
-                return
-            case c.Motors(True):
-                goal = self.arm.limits.fit(self.plan.goal, self.joints) or self.plan.goal
-                if loop.contacts and not self.motors_on:
-                    self._regain()
-                    self._await_course(command, c.MoveJoints(goal))
-                    return
-                if not loop.contacts:
-                    self._go(self.plan._replace(goal=goal, problem=None))
-                self.activity = Settling(command, loop, self.plan)
-                return
-        self.activity = Activity(command, loop, ticks, warning=warning)
-
-    def _aim(self, plan: Plan) -> None:
-        self.plan = plan._replace(path=None, misfit=None, route=None)
-        if self.arm.is_bent(plan.goal):
-            self._elbow = self.arm.elbow(plan.goal)
-
-    def _curve_to(self, goal: Pose) -> Trajectory:
+    def _state(self) -> ArmState:
         loop = self.loop
-        return smooth_move(loop.body, loop.setpoint_state(), goal) if self.profile == "smooth" else Hold(goal)
-
-    def _go(self, plan: Plan) -> None:
-        self._aim(plan)
-        self.loop.follow(self._curve_to(plan.goal))
-
-    def _begin_planned(self, command: Move | Planned) -> None:
-        loop = self.loop
-        if loop.contacts:
-            self._regain()
-        if isinstance(command, Move) and self._begin_move(command):
-            return
-        if not self.motors_on and not isinstance(command, c.Grip):
-            self._go(Plan(self.arm.limits.clamp(self.joints), self.tip))
-        if loop.tick < loop.arrival and self.motors_on and (loop.contacts or not isinstance(command, c.Grip)):
-            # These are planned from rest. Among obstacles, the way that it was going is known to be clear.
-            if (
-                loop.contacts
-                and isinstance(command, Planned)
-                and not isinstance(command, c.PathCommand | c.Grip)
-            ):
-                braking = BrakeAlongPath(loop.body, loop.trajectory, loop.elapsed)
-                if loop.tick + ticks_in(braking.duration) < loop.arrival:
-                    self._aim(Plan(braking.goal, getattr(command, "point", self.plan.target)))
-                    loop.follow(braking)
-            self.activity, self._deferred = Activity(command, loop, loop.arrival - loop.tick), command
-            return
-        assert isinstance(command, Planned)
-        self._await_course(command, command)
-
-    def _await_course(self, command: c.Command, planned: Planned) -> None:
-        loop = self.loop
-        self.activity = Activity(command, loop, 0)
-        self._job = course(loop.body, loop.environment, planned, self.plan.goal)
-
-    def _regain(self) -> None:
-        """Among obstacles, plan from where the arm is, if it is limp or held back from its setpoint."""
-        loop, off = self.loop, shortfall(self.loop, self.setpoints)
-        pressing = loop.contacts and loop.contacts.pressing
-        if not self.motors_on or off > (_HELD_BACK if pressing else _ASTRAY):
-            self._aim(Plan(self.arm.limits.clamp(self.joints), self.tip))
-            loop.drive(None)  # so that the controllers start afresh
-            loop.follow(Hold(self.plan.goal))
-
-    def _begin_move(self, command: Move) -> bool:
-        """At once, from any speed. False if the move must wait for rest, and be planned round things."""
-        loop, careful = self.loop, self.loop.contacts is not None and getattr(command, "avoid", True)
-        at_rest = loop.tick >= loop.arrival
-        if careful and at_rest and isinstance(command, Planned):
-            return False
-        if not self.motors_on:
-            self._aim(Plan(self.joints, self.tip))
-        # A setpoint that has jumped ahead says little about which way round is the short one.
-        ahead = not self.playing and self.arm.distance(self.joints, self.setpoints) > _FAR_BEHIND
-        pose = self.joints if ahead else self.setpoints
-        plan = plan_move(self.arm, command, pose, self.plan.goal, self._elbow)
-        stage, nudge = Stage(plan), not isinstance(command, Planned)
-        if loop.contacts:
-            environment = loop.environment.reaching(
-                pose, plan.target if isinstance(command, c.MoveTo) else None
-            )
-            plan = stop_short(environment, plan, self.plan.goal) if nudge else plan
-            gap = JOG_GAP * environment.touch / 2 if nudge else environment.clearance
-            if careful and not at_rest and not stays_clear(environment, self._curve_to(plan.goal), gap):
-                return False
-            stage = moving(environment, plan, [pose, plan.goal] if careful else [pose])
-        self._stages = (stage,)
-        self._begin_stage(command)
-        return True
-
-    def _begin_stage(self, command: c.Command) -> None:
-        loop, stage = self.loop, self._stages[0]
-        plan, watch = stage.plan, getattr(command, "watch", None)
-        loop.set_environment(loop.environment.straddling(stage.straddled))
-        if loop.contacts:
-            loop.contacts.allowed, loop.contacts.landings = stage.allowed, stage.landings
-        if stage.grip is not None or stage.opens:
-            self.jaws = self.jaws.towards(float(bool(stage.grip)), loop.tick)
-        if stage.grip is not None:
-            if not stage.grip:
-                self._grip(stage)
-            self.activity = Activity(command, loop, GRIP_TICKS)
-            return
-        warning = command.warning if isinstance(command, c.Draw) else None
-        if curve := plan.path or plan.route:
-            self.plan, self._elbow = plan, self.arm.elbow(plan.goal)
-            loop.follow(curve)
-        elif not isinstance(command, Move) and plan.problem:
-            self.plan, self.misfit = plan, plan.misfit or self.misfit
-            self.activity = Activity(command, loop, 0, plan.problem, warning)
-            return
-        else:
-            self._go(plan)
-        self.activity = Settling(
-            command, loop, plan, watch, weak_motor(plan.goal, loop.body) if watch else warning
+        left = loop.arrival - loop.tick
+        return ArmState(
+            loop.body,
+            loop.payload,
+            loop.environment,
+            self.profile,
+            self.plan,
+            self.setpoints,
+            self.joints,
+            self._elbow,
+            Moving(loop.trajectory, loop.elapsed, left) if left > 0 else None,
+            limp=loop.limp,
+            held_back=is_held_back(loop),
+            scripted=self.playing,
         )
 
+    def _begin(self, command: c.Command) -> None:
+        self._planning = plan(command, self._state())
+        self.loop.allow()
+        self._play(Activity(command, self.loop, 0))
+
+    def _play(self, activity: Activity) -> None:
+        if self.activity:
+            activity.go_on_from(self.activity)
+        self.activity = activity
+
+    def _next_stage(self) -> None:
+        assert self.activity
+        loop, command = self.loop, self.activity.command
+        self._stage, self._stages = stage, _ = self._stages[0], self._stages[1:]
+        if isinstance(stage, Motion | Gripping | Refusal):
+            loop.set_environment(loop.environment.straddling(stage.straddled))
+        match stage:
+            case Motion():
+                loop.allow(stage.allowed, stage.landings)
+                self.jaws = self.jaws.towards(0.0, loop.tick) if stage.opens else self.jaws
+                self._go(stage.plan)
+                self._play(Settling(command, loop, stage))
+            case Gripping():
+                loop.allow(stage.allowed)
+                self.jaws = self.jaws.towards(float(stage.closes), loop.tick)
+                if not stage.closes:
+                    self._grip(stage)
+                self._play(Activity(command, loop, GRIP_TICKS))
+            case Refusal(refused):
+                self.plan, self.misfit = refused, refused.misfit or self.misfit
+                self._play(Activity(command, loop, 0, refused.problem, stage.warning))
+            case Dwell(ticks, force, torques, warning):
+                loop.force = force or loop.force
+                if torques:
+                    loop.drive(torques)
+                self._play(Activity(command, loop, ticks, warning=warning))
+            case Stop(there, braking):
+                if there and braking:
+                    self._aim(there)
+                    loop.follow(braking)
+                elif there:
+                    self._go(there)
+                self._play(Activity(command, loop, loop.arrival - loop.tick))
+            case Reset(there):
+                self._aim(there)
+                loop.drive(None)
+                loop.follow(Hold(there.goal))
+                self._next_stage()
+            case PowerOff():
+                loop.drive(None)
+                self.activity = None
+            case c.Setting():
+                self._apply(stage)
+            case _:
+                assert_never(stage)
+
     def _end_stage(self, activity: Activity) -> None:
-        if not self._stages:
-            return
-        stage, self._stages = self._stages[0], self._stages[1:]
-        if stage.grip:
+        self._hand_on()
+        self._release()
+        stage, self._stage = self._stage, None
+        if isinstance(stage, Gripping) and stage.closes:
             self._grip(stage)
             if stage.part is not None and self.loop.environment.held is None:
                 off = self.arm.unit.length(math.dist(self.tip, stage.plan.target))
                 activity.problems.append(
                     f"the jaws closed on nothing: the tip is {off} from where it was sent."
                 )
+        report = activity.report(self.loop)
+        if isinstance(stage, Stop):
+            self._begin(activity.command)
+        elif self._stages and report.ok:
+            self._next_stage()
+        else:
+            self.activity, self._stages = None, ()
+            self.last_report = self.last_report if isinstance(stage, c.Setting) else report
+            if self.playing:
+                self.reports.append(report)
 
-    def _grip(self, stage: Stage) -> None:
+    def _release(self) -> None:
+        """Undo what lasts only as long as the present stage."""
+        if isinstance(self._stage, Dwell):
+            if self._stage.force:
+                self.loop.force = None
+            if self._stage.torques:
+                self._go(Plan(self.arm.limits.clamp(self.joints), self.tip))
+
+    def _aim(self, plan: Plan) -> None:
+        self.plan = plan
+        if plan.path or plan.route or self.arm.is_bent(plan.goal):
+            self._elbow = self.arm.elbow(plan.goal)
+
+    def _go(self, plan: Plan) -> None:
+        self._aim(plan)
+        loop, curve = self.loop, plan.path or plan.route
+        if curve is None and self.profile == "smooth":
+            loop.follow(smooth_move(loop.body, loop.setpoint_state(), plan.goal))
+        else:
+            loop.follow(curve or Hold(plan.goal))
+
+    def _grip(self, stage: Gripping) -> None:
         """An arm that has settled counts as right at its goal, so that its next plan is the one foreseen."""
-        environment, settled = (
-            self.loop.environment,
-            self.arm.distance(self.joints, stage.plan.goal) < 4 * SETTLED_ERROR,
-        )
+        environment = self.loop.environment
+        settled = self.arm.distance(self.joints, stage.plan.goal) < 4 * SETTLED_ERROR
         pose = stage.plan.goal if settled else self.joints
-        if not stage.grip and environment.held is not None:
+        if not stage.closes and environment.held is not None:
             self.fall = Fall(
                 environment.held, self.time, environment.box_of(environment.held, pose).centre[-1]
             )
-        self.loop.set_environment(after(stage, environment, pose))
+        self.loop.set_environment(environment.gripping(stage.closes, pose, stage.part))
 
     def _apply(self, setting: c.Setting) -> None:
         loop = self.loop
@@ -398,6 +354,12 @@ class Simulation:
                 self.profile = profile or self.profile
                 for pid in loop.pids:
                     pid.anti_windup = given(anti_windup, pid.anti_windup)
+            case c.LeaveScript():
+                self.playing = False
+            case c.ShowMisfit(misfit):
+                self.misfit = misfit
+            case _:
+                raise InputError(f"the simulation does not know the setting {type(setting).__name__}.")
 
     def _hand_on(self) -> None:
         """Pass the rows that have run to the activity and the listeners."""

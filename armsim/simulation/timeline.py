@@ -5,14 +5,15 @@ import copy
 
 from armsim.dynamics.integrator import TICKS_PER_SECOND, ticks_in
 from armsim.scene.scene import MOST_SECONDS, Scene
-from armsim.simulation.simulation import Listener, Simulation
+from armsim.simulation.samples import Listener
+from armsim.simulation.simulation import Simulation
 
 _MOST_CHECKPOINTS = 200
 
 
 def _copied(simulation: Simulation) -> Simulation:
     # Reports and plans never change once made, so a copy shares them.
-    shared = (simulation.last_report, simulation.plan, simulation._stages)
+    shared = (simulation.last_report, simulation.plan)
     memo: dict[int, object] = {id(part): part for part in shared}
     memo[id(simulation.reports)] = list(simulation.reports)
     memo[id(simulation.listeners)] = []
@@ -23,11 +24,10 @@ class Timeline:
     """Plays the scene ahead, a little at a time, and keeps copies of the simulation along the way."""
 
     def __init__(self, scene: Scene, *listeners: Listener) -> None:
-        self.scout = Simulation(scene)
+        self.scout = Simulation(scene, paced=True)
         self._checkpoints = [_copied(self.scout)]
-        self.scout.paced = True
         self._spacing = 250  # ticks
-        self.scout.listeners += listeners
+        self.scout.subscribe(*listeners)
 
     @property
     def complete(self) -> bool:
@@ -57,10 +57,9 @@ class Timeline:
         return sum(report.duration for report in self.scout.reports[:step])
 
     def at(self, time: float, lead_in: float = 0.0) -> tuple[Simulation, int]:
-        """A simulation at least `lead_in` seconds before `time`, and the ticks from there to it."""
+        """A paced simulation at least `lead_in` seconds before `time`, and the ticks from there to it."""
         tick = ticks_in(max(time, 0))
         ticks = [checkpoint.loop.tick for checkpoint in self._checkpoints]
         index = max(bisect.bisect_right(ticks, tick - ticks_in(lead_in)) - 1, 0)
         simulation = _copied(self._checkpoints[index])
-        simulation.paced = False
         return simulation, tick - ticks[index]

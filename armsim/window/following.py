@@ -10,7 +10,8 @@ from armsim.hardware.crossing import Crossing
 from armsim.hardware.dry_run import present_angles
 from armsim.hardware.real_arm import RealArm
 from armsim.simulation.log import Sampler
-from armsim.simulation.simulation import Samples, Simulation
+from armsim.simulation.samples import Samples
+from armsim.simulation.simulation import Simulation
 from armsim.window.session import Session
 
 _MOST_BACKLOG = 0.15  # s by which the real arm may lag before the drawn one waits for it

@@ -8,7 +8,7 @@ from armsim.export.tables import log_header, write_log_rows
 from armsim.files import unused_name, writing
 from armsim.kinematics.arm import Arm
 from armsim.simulation.log import Sampler
-from armsim.simulation.simulation import Samples
+from armsim.simulation.samples import Samples
 
 
 class LogFile:

@@ -15,7 +15,8 @@ from armsim.scene import commands as c
 from armsim.scene.scene import Scene
 from armsim.simulation.activities import StepReport
 from armsim.simulation.jaws import Jaws
-from armsim.simulation.simulation import Listener, Simulation
+from armsim.simulation.samples import Listener
+from armsim.simulation.simulation import Simulation
 from armsim.simulation.timeline import Timeline
 from armsim.world.environment import Environment
 

@@ -9,10 +9,9 @@ import numpy as np
 from armsim.arrays import Array, Point, Pose
 from armsim.formats.toml.writer import tidy
 from armsim.kinematics.vectors import to_rpy
-from armsim.planning.forecast import forecast
-from armsim.planning.moves import Plan
-from armsim.planning.planner import Planned, course
-from armsim.planning.stages import after
+from armsim.planning.forecast import forecast, forecast_step
+from armsim.planning.stages import Plan
+from armsim.planning.state import ArmState
 from armsim.scene import commands as c
 from armsim.units import plural
 from armsim.window.document import Document
@@ -98,12 +97,11 @@ class Teacher:
             self._end = self._basis, ends[-1] if ends else End(scene.start, scene.environment)
         return self._end[1]
 
-    def _foreseen(self, step: Planned) -> tuple[Plan, End]:
+    def _foreseen(self, step: c.Command) -> tuple[Plan | None, End]:
         pose, environment = self.last
-        body = replace(self.session.simulation.loop.body, payload=self.session.simulation.loop.payload)
-        for stage in course(body.carrying(environment.load), environment, step, pose).result():
-            plan, environment = stage.plan, after(stage, environment, stage.plan.goal)
-        return plan, End(plan.goal, environment)
+        state = ArmState.at_start(self.document.scene).after(c.Payload(self.session.simulation.loop.payload))
+        foreseen = forecast_step(step, state.resting(Plan.at(environment.arm, pose), environment))
+        return foreseen.plan, End(foreseen.end.plan.goal, foreseen.environment)
 
     @property
     def _pen_ends_down(self) -> bool:
@@ -144,7 +142,7 @@ class Teacher:
             move = c.MoveTo(move.point, rpy=(roll, pitch, yaw))
         step: c.MoveTo | c.MoveJoints = move
         plan, end = self._foreseen(move)
-        if plan.problem or not by_tip or not same(plan.goal):
+        if not plan or plan.problem or not by_tip or not same(plan.goal):
             step = c.MoveJoints(
                 arm.limits.clamp(((arm.principal(goal) / arm.scales).round(5) * arm.scales).tolist())
             )
@@ -194,18 +192,17 @@ class Teacher:
         """
         if not self.queues and not (self.waits and self.session.simulation.busy):
             self.keep_goal(by_tip=True, inks=False)  # where it went while nothing was recorded
-        end = None
         if isinstance(step, c.MoveTo | c.Place):
             step = replace(step, point=self._rounded(step.point))
-        if isinstance(step, Planned):
-            plan, end = self._foreseen(step)
+        plan, end = self._foreseen(step)
+        if plan:
             falls_short = isinstance(step, c.MoveTo | c.MoveJoints) and plan.goal != self.last.pose
             if plan.problem and not falls_short:
                 self.session.simulation.misfit = plan.misfit
                 self.session.tell(plan.problem[0].upper() + plan.problem[1:], warning=True)
                 return
             step = c.MoveJoints(plan.goal) if plan.problem else step
-        self._keep(step, end)
+        self._keep(step, end if plan else None)
         self.session.enqueue(step)
 
     def rejoin(self) -> None:

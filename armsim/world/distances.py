@@ -59,7 +59,7 @@ class DistanceTable(Shared):
             for solid in environment.solids
             for corners in [solid.corners]
         ]
-        own = [capsule for capsule in capsules if not capsule.held] * world.self_collision
+        own = [capsule for capsule in capsules if world.self_collision and not capsule.held]
         self.columns = [FLOOR, *world.obstacle_names, *world.part_names, *(f"link {c.link}" for c in own)]
         # Links that are joined, or all but joined, always overlap.
         self._own = np.argwhere(

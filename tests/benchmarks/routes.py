@@ -9,7 +9,8 @@ import numpy as np
 
 import armsim
 from armsim.motion.motion_validator import MotionValidator, endless
-from armsim.planning.planner import course
+from armsim.planning.planner import plan
+from armsim.planning.state import ArmState
 from armsim.world.distances import distance_table
 from armsim.world.world import World
 from tests.benchmarks.measuring import Row, duration, within
@@ -23,9 +24,9 @@ PEER_SECONDS = 5.0
 def _ours(scene):
     """Seconds, with the corners rounded and timed; and the route's length in radians, or None."""
     armsim.Simulation(replace(scene, world=World())).send(scene.steps[0])  # unrolls the arm's equations
-    body, environment, start = scene.body, scene.environment, scene.start
+    state, start = ArmState.at_start(scene), scene.start
     began = time.process_time()
-    (stage,) = course(body, environment, scene.steps[0], start).result()
+    (stage,) = plan(scene.steps[0], state).result()
     seconds, route = time.process_time() - began, stage.plan.route
     poses = route.at(np.linspace(0, route.duration, 500)) if route else [start, stage.plan.goal]
     return seconds, None if stage.plan.problem else float(

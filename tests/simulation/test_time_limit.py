@@ -3,13 +3,13 @@ import pytest
 
 import armsim
 from armsim.motion.time_parameterisation import least_path_duration
-from armsim.planning import forecast
+from armsim.planning import forecast, time_limit
 from tests.simulation.scenes import MEARM, scene_of
 
 
 def test_thousands_of_lines_are_refused_before_any_is_planned(monkeypatch):
     scene = scene_of([2, 1], *({"line_to": [2, (-1) ** n]} for n in range(4000)), start=[0, 90])
-    monkeypatch.delattr("armsim.planning.planner.plan_path")
+    monkeypatch.delattr("armsim.planning.paths._trajectory")
     with pytest.raises(armsim.SceneError, match="limit of 3600 s"):
         armsim.run(scene)
 
@@ -43,7 +43,7 @@ SCRIBBLE = np.random.default_rng(0).uniform(1, 2, (6000, 2)).round(3)
 )
 def test_a_file_that_lasts_too_long_is_refused_before_it_is_planned(step, text, monkeypatch):
     scene = scene_of([2, 1], step, files={"f.svg": text, "f.csv": text})
-    monkeypatch.delattr("armsim.planning.planner.plan_path")
+    monkeypatch.delattr("armsim.planning.paths._trajectory")
     with pytest.raises(armsim.SceneError, match="limit of 3600 s"):
         armsim.run(scene)
 
@@ -62,5 +62,5 @@ def test_a_drawings_estimate_never_exceeds_its_planned_time(links, size, points)
     files = {"f.svg": svg(dice.random((6, 1, 2)) + steps.cumsum(axis=1))}
     scene = scene_of(links, {"draw": "f.svg"}, files=files, start=[0, 60, -90][: len(links)])
     (planned,) = forecast.forecast(scene)
-    least = forecast._least_of_file(scene.body, scene.steps[0], scene.start)
+    least = time_limit.least_of_file(scene.body, scene.steps[0], scene.start)
     assert 0.3 * planned.duration < least < planned.duration

@@ -6,7 +6,7 @@ import pytest
 
 import armsim
 from armsim.planning.forecast import forecast
-from armsim.planning.planner import course
+from armsim.planning.planner import _remembered
 from armsim.scene.commands import Jog, Motors
 from armsim.simulation.timeline import Timeline
 from tests.simulation.scenes import finish, scene_of, watched
@@ -31,12 +31,13 @@ def test_a_route_keeps_to_speeds_and_torques():
 def test_a_scene_repeats_exactly_and_so_does_its_timeline():
     scene = maze(1).scene()
     first = armsim.run(scene, rate=1000)
-    course.cache_clear()
+    _remembered.cache_clear()
     assert np.array_equal(armsim.run(scene, rate=1000).joints, first.joints)
     timeline = Timeline(scene)
     timeline.start_of(1)
     simulation, ticks = timeline.at(0.8)
     simulation = pickle.loads(pickle.dumps(simulation))
+    simulation.paced = False
     simulation.step(ticks)
     assert simulation.joints == tuple(first.joints[800])
 

@@ -9,7 +9,7 @@ from armsim.kinematics.arm import Arm
 from armsim.kinematics.dh import DHRow
 from armsim.kinematics.explain import Line, explain_fk, explain_ik
 from armsim.kinematics.manipulability import velocity_ellipse
-from armsim.planning.moves import Plan
+from armsim.planning.stages import Plan
 from armsim.render.overlays import ELLIPSE_SECONDS
 from armsim.render.theme import Colour
 from armsim.units import fixed, number

@@ -1,0 +1,154 @@
+"""Lines, arcs, drawings and waypoints: checked whole, and never bent."""
+
+import math
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from armsim.arrays import Array, Pose
+from armsim.dynamics.body import Body
+from armsim.errors import InputError
+from armsim.kinematics.arm import Arm
+from armsim.kinematics.ik.targets import OTHER_ELBOW
+from armsim.motion import tip_paths
+from armsim.motion.motion_validator import MotionValidator
+from armsim.motion.path_ik import PathDoesNotFit, through_poses, trace
+from armsim.motion.placement import extent, free_box, place
+from armsim.motion.time_parameterisation import PathTrajectory
+from armsim.motion.tip_paths import TRAVEL, TipPath
+from armsim.planning.avoidance import plan_route
+from armsim.planning.incremental import Work
+from armsim.planning.stages import Plan, Refusal, Stages, moving
+from armsim.scene import commands as c
+from armsim.scene.defaults import given
+from armsim.world.distances import distance_table
+from armsim.world.environment import Environment
+
+PEN_LIFT = 0.04  # of the reach, for a 3D arm
+_CHUNK = 2000  # spans of a path that are checked in one slice
+
+
+def plan_path(body: Body, environment: Environment, command: c.PathCommand, pose: Pose) -> Work[Stages]:
+    """Only the way to its start may go round obstacles."""
+    warning = command.warning if isinstance(command, c.Draw) else None
+
+    def refused(plan: Plan) -> Stages:
+        return (Refusal(plan, environment.straddled, warning),)
+
+    def along(plan: Plan) -> Stages:
+        assert plan.path
+        return (replace(moving(environment, plan, plan.path.poses), warning=warning),)
+
+    plan = _trajectory(body, command, pose)
+    if plan.path is None:
+        return refused(plan)
+    if not environment.world.is_solid:
+        return along(plan)
+    misfit = yield from _blocked(environment, plan.path)
+    if misfit and command.elbow is None and body.arm.closed_form:
+        other = _trajectory(body, replace(command, elbow=OTHER_ELBOW[body.arm.elbow(plan.goal)]), pose)
+        if other.path and not (yield from _blocked(environment, other.path)):
+            plan, misfit = other, None
+    if misfit:
+        return refused(_misfit(pose, misfit))
+    assert plan.path
+    first = tuple(plan.path.poses[_lead_in(plan.path)].tolist())
+    approach = yield from plan_route(body, environment, pose, [first], [first])
+    if approach.problem:
+        return refused(approach)
+    if approach.route is None:
+        return along(plan)
+    path = plan.path.starting_at(body, _lead_in(plan.path), approach.goal)
+    return moving(environment, approach, [pose, first]), *along(plan._replace(goal=path.goal, path=path))
+
+
+def _misfit(pose: Pose, misfit: PathDoesNotFit) -> Plan:
+    first_bad = tuple(misfit.path.points[misfit.bad.argmax()].tolist())
+    return Plan(pose, first_bad, f"{misfit}.", misfit=misfit.with_traceback(None))
+
+
+def _trajectory(body: Body, command: c.PathCommand, pose: Pose) -> Plan:
+    """From rest at `pose`. A path that does not fit leaves the goal there."""
+    arm = body.arm
+    try:
+        if isinstance(command, c.Follow) and command.are_joints:
+            joint_path = through_poses(arm, on_nearest_turns(arm, command.points, pose), _kinds(command))
+        else:
+            joint_path = trace(arm, tip_path(arm, command, pose), pose, command.aim, command.elbow)
+    except PathDoesNotFit as misfit:
+        return _misfit(pose, misfit)
+    except InputError as error:
+        return Plan(pose, arm.tip_point(pose), f"{error}.")
+    path = PathTrajectory(body, joint_path, pose, command.speed)
+    return Plan(path.goal, arm.tip_point(path.goal), path=path)
+
+
+def _kinds(command: c.Follow) -> tip_paths.Kinds:
+    """With the pen lifted, the tip of a plotter may take any way.
+
+    In space it keeps to the line, as that lifts it.
+    """
+    kinds = np.full(len(command.points), tip_paths.TRACE, np.int8)
+    if command.pen is not None:
+        flat = command.points.shape[1] == 2 and not command.are_joints
+        kinds[:] = np.where(command.pen, tip_paths.INK, tip_paths.TRAVEL if flat else tip_paths.GLIDE)
+    kinds[0] = tip_paths.TRAVEL
+    return kinds
+
+
+def on_nearest_turns(arm: Arm, poses: Array, near: Pose) -> Array:
+    """As for `joints`, a joint that turns freely takes the short way, to the first pose and between them."""
+    free = [
+        math.isinf(high - low) and not slides
+        for (low, high), slides in zip(arm.limits.ranges, arm.sliding, strict=True)
+    ]
+    return np.where(free, np.unwrap(np.vstack([near, poses]), axis=0)[1:], poses)
+
+
+@lru_cache(maxsize=1)  # `forecast` measures it before it is planned
+def tip_path(arm: Arm, command: c.PathCommand, pose: Pose) -> TipPath:
+    tip = arm.tip_point(pose)
+    match command:
+        case c.LineTo():
+            return TipPath.through(np.array([tip, command.point]))
+        case c.ArcTo():
+            return tip_paths.arc(tip, command.via, command.point, arm.reach)
+        case c.Circle():
+            return tip_paths.circle(command.centre, command.radius, tip, arm.reach)
+        case c.Through():
+            return TipPath.through(np.array([tip, *command.points]))
+        case c.Follow():
+            return TipPath(command.points, _kinds(command))
+        case c.Draw():
+            height = given(command.height, tip[-1]) if arm.dimensions == 3 else None
+            box = command.box or free_box(arm, extent(command.strokes)[1], pose, height, command.aim)
+            strokes = place(command.strokes, box)
+            if command.sort:
+                from armsim.motion.sorting import sorted_strokes
+
+                strokes = sorted_strokes(strokes, np.array(tip[:2]))
+            return tip_paths.strokes_path(strokes, height, PEN_LIFT * arm.reach)
+    raise InputError(f"{command!r} is not a kind of path")
+
+
+def _lead_in(path: PathTrajectory) -> int:
+    """The knot at which the path proper begins."""
+    on_path = path.kinds != TRAVEL
+    return int(on_path.argmax()) - 1 if on_path.any() else len(on_path) - 1
+
+
+def _blocked(environment: Environment, path: PathTrajectory) -> Work[PathDoesNotFit | None]:
+    arm, distances, first = environment.arm, distance_table(environment), _lead_in(path)
+    poses, clearance = path.poses[first:], MotionValidator(distances, -environment.arm.tolerance)
+    bad = np.zeros(len(poses), bool)
+    bad[0] = bool(distances.collision(poses[0].tolist()))
+    for start in range(1, len(poses), _CHUNK):
+        bad[start : start + _CHUNK] = ~clearance.clear_along(poses[start - 1 : start + _CHUNK])
+        yield
+    if not bad.any():
+        return None
+    index, route = int(bad.argmax()), TipPath(path.points[first:], path.kinds[first:])
+    place, pair = arm.unit.point(route.points[index].tolist()), distances.nearest(poses[index].tolist())[1]
+    problem = f"The first bad point is {place}, where {pair.describe('would hit')}"
+    return PathDoesNotFit(f"the path is blocked, so the arm stays put. {problem}", route, bad)
