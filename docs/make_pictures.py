@@ -12,7 +12,7 @@ from armsim.render.overlays import draw_working
 from armsim.render.theme import load_theme
 from armsim.render.views import SideView
 from armsim.window.app import App
-from armsim.window.document import Document
+from armsim.window.editing.document import SceneDocument
 from armsim.window.workbench import Workbench
 
 DOCS = Path(__file__).parent
@@ -37,8 +37,8 @@ def conventions(pygame):
 
 
 def window(pygame):
-    bench = Workbench(Document.open("lesson-7-configuration-space"))
-    app, surface, bench.plots = App(bench), pygame.Surface((1280, 800), depth=32), True
+    bench = Workbench(SceneDocument.open("lesson-7-configuration-space"))
+    app, surface, bench.ui.plots = App(bench), pygame.Surface((1280, 800), depth=32), True
     while bench.session.simulation.time < 8.2:
         app.update([], 0.05)
     app.draw(surface)

@@ -157,11 +157,13 @@ def _dispatch(arguments: list[str]) -> int:
                 f'"{first}"', f"no command, file or bundled scene has this name. {suggestion(first, known)}"
             )
     options = build_parser(None).parse_args(arguments)
-    from armsim.window.document import Document
+    from armsim.window.editing.document import SceneDocument
     from armsim.window.launch import open_window
 
     document = (
-        Document.open(options.arm, options.tip, options.xacro) if options.arm else Document.bare("three-link")
+        SceneDocument.open(options.arm, options.tip, options.xacro)
+        if options.arm
+        else SceneDocument.bare("three-link")
     )
     for note in document.scene.notes:
         warn(note)

@@ -14,10 +14,10 @@ from armsim.files import check_output
 from armsim.render.canvas import Canvas, forget_fonts
 from armsim.render.theme import Theme
 from armsim.window.app import App
-from armsim.window.document import Document
-from armsim.window.logfile import LogFile
-from armsim.window.projector import SMALLEST
-from armsim.window.rescue import SpareCopy, rescue
+from armsim.window.editing.document import SceneDocument
+from armsim.window.files.csv_log import LogFile
+from armsim.window.files.recovery import Autosave, rescue
+from armsim.window.state.display import SMALLEST
 from armsim.window.workbench import Workbench
 
 USUAL_SIZE = (1280, 800)
@@ -63,31 +63,34 @@ def _start_display(source: str) -> None:
 
 
 def open_window(
-    document: Document, csv: Path | None, theme: str, port: str | None = None, yes: bool = False
+    document: SceneDocument, csv: Path | None, theme: str, port: str | None = None, yes: bool = False
 ) -> None:
-    scene, log, bench, spare = document.scene, None, None, SpareCopy()
+    """Run the window until it is closed. With `port` it drives a real arm, at once if `yes`."""
+    scene, log, bench, autosave = document.scene, None, None, Autosave()
     if csv:
         check_output(csv, scene.files)
     try:
         _start_display(scene.source)
         log = LogFile(csv, scene.arm) if csv else None
         bench = Workbench(document, theme, log)
-        for path in SpareCopy.abandoned():
+        for path in Autosave.abandoned():
             bench.session.tell(f"armsim ended with unsaved work, which is kept in {path}", warning=True)
-        pygame.display.set_icon(_icon(bench.theme))
+        pygame.display.set_icon(_icon(bench.ui.theme))
         pygame.display.set_mode(window_size(pygame.display.get_desktop_sizes()[0]), pygame.RESIZABLE)
         pygame.key.stop_text_input()
         if port is not None:
-            bench.tab, bench.rig.port = "Drive", port
-            bench.rig.connect(asks=not yes)
-        App(bench).run(spare)
+            bench.ui.tab, bench.connection.port = "Drive", port
+            bench.connection.connect(asks=not yes)
+        App(bench).run(autosave)
     finally:
         with _undisturbed():
             if bench:
-                bench.rig.disconnect()
+                bench.connection.disconnect()
             try:
-                if not (bench and bench.running and bench.document.unsaved) or _rescued(bench.document):
-                    spare.discard()
+                if not (bench and bench.ui.running and bench.files.document.unsaved) or _rescued(
+                    bench.files.document
+                ):
+                    autosave.discard()
             finally:
                 if log:
                     log.close()
@@ -95,7 +98,7 @@ def open_window(
         pygame.quit()
 
 
-def _rescued(document: Document) -> bool:
+def _rescued(document: SceneDocument) -> bool:
     path = rescue(document)
     with suppress(OSError, ValueError):  # the terminal may be gone
         outcome = f"is in {path}" if path else "could not be written anywhere"

@@ -33,13 +33,13 @@ def _measure(arm, keys):
     surface, start = pygame.display.set_mode((1280, 800)), time.perf_counter()
     window = Driver(arm)
     window.surface, loading, moving = surface, [], []
-    while window.bench.scene_view.loading:
+    while window.bench.viewport.scene_view.loading:
         loading.append(frame())
     opening = time.perf_counter() - start
     if keys == "drag":
-        window.bench.shown.joint_map = True
+        window.bench.ui.shown.joint_map = True
         window.key("w")
-        x, y = window.pixel(window.bench.scene_view.props[0].shape.corners.mean(axis=0))
+        x, y = window.pixel(window.bench.viewport.scene_view.props[0].shape.corners.mean(axis=0))
         window.post(pygame.MOUSEBUTTONDOWN, pos=(x, y), button=1)
         for turn in np.linspace(0, 12, 240):
             pygame.event.post(
@@ -48,7 +48,7 @@ def _measure(arm, keys):
                 )
             )
             moving.append(frame())
-        assert window.bench.shown.draft
+        assert window.bench.ui.shown.draft
         return {"moving": moving}
     for key in keys:
         window.key(key)

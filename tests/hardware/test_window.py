@@ -12,7 +12,7 @@ from pytest import approx
 
 from armsim.hardware.ports import Port
 from armsim.scene.commands import MoveJoints
-from armsim.window import panel
+from armsim.window.views import panel
 from tests.hardware.arms import ARM, PINS, assert_safe, widths
 from tests.hardware.fake_board import eventually
 from tests.window.driver import Driver
@@ -23,7 +23,7 @@ STEPS = "steps = [{ joints = [110, -10] }, { pen = 'down' }, { joints = [90, -20
 class Bench(Driver):
     def __init__(self, path, board):
         super().__init__(path, (900, 600))
-        self.path, self.board, self.rig = path, board, self.bench.rig
+        self.path, self.board, self.connection = path, board, self.bench.connection
         self.press("Drive")
         self.enter("port", board.port)
 
@@ -36,7 +36,7 @@ class Bench(Driver):
 
     def connect(self):
         self.press("Connect")
-        self.until(lambda: self.rig.state == "asking")
+        self.until(lambda: self.connection.state == "asking")
 
     def start(self):
         self.connect()
@@ -47,7 +47,7 @@ class Bench(Driver):
         self.until(lambda: self.board.last(*PINS) == approx(pulses, abs=1), frame)
 
     def rest(self):
-        follower = self.rig.follower
+        follower = self.connection.follower
         self.until(lambda: follower.in_step and not self.sim.busy and not follower.arm.backlog)
         self.more_pulses(3)
 
@@ -58,18 +58,18 @@ class Bench(Driver):
         return self.board.pulses[9][sent : sent + count]  # another may have come since
 
     def go(self, *degrees):
-        self.bench.command(MoveJoints(tuple(np.radians(degrees))))
+        self.bench.controls.command(MoveJoints(tuple(np.radians(degrees))))
 
     def rewrite(self, text):
         self.path.write_text(text)
         os.utime(self.path, (1, 1))
-        self.until(lambda: "Reloaded" in self.status or self.rig.state != "following")
+        self.until(lambda: "Reloaded" in self.status or self.connection.state != "following")
         self.wait(0.05)
 
 
 @pytest.fixture
 def window(board, hurried, tmp_path, monkeypatch):
-    monkeypatch.setattr("armsim.window.rig.list_ports", list)
+    monkeypatch.setattr("armsim.window.real_arm.connection.list_ports", list)
     opened = []
 
     def call(scene=ARM):
@@ -79,7 +79,7 @@ def window(board, hurried, tmp_path, monkeypatch):
 
     yield call
     for bench in opened:
-        bench.rig.disconnect()
+        bench.connection.disconnect()
 
 
 def test_nothing_moves_before_start_and_then_a_click_moves_the_real_arm(window, board):
@@ -119,7 +119,7 @@ def test_no_jump_in_the_window_is_a_jump_of_the_real_arm(window, board):
     w.reach(end)
     w.rewrite(ARM.replace("[30, -60]", "[60, -40]"))
     w.reach(widths(60, -40))
-    assert w.rig.state == "following"
+    assert w.connection.state == "following"
     assert_safe(board)
 
 
@@ -166,7 +166,7 @@ def test_another_arm_disconnects_and_the_servos_hold(window, board, change):
     w.start()
     w.key("4") if change == "arm" else w.rewrite(ARM.replace("pin = 9", "pin = 10"))
     board.drain()
-    assert w.rig.state == "off" and "Disconnected, because" in w.status
+    assert w.connection.state == "off" and "Disconnected, because" in w.status
     assert board.attached == set(PINS) and set(board.pulses[9]) == {1317}
 
 
@@ -179,14 +179,18 @@ def test_a_scene_with_a_bad_step_is_not_played_at_first_or_after_a_reload(window
     w.start()
     w.rewrite(bad)
     w.more_pulses(20)
-    assert w.rig.state == "stopped" and "step 2" in w.rig.problem and set(board.pulses[9]) == {1317}
+    assert (
+        w.connection.state == "stopped"
+        and "step 2" in w.connection.problem
+        and set(board.pulses[9]) == {1317}
+    )
 
 
 def test_the_window_goes_on_after_a_pulled_cable(window, board):
     w = window()
     w.start()
     board.unplug()
-    w.until(lambda: w.rig.state == "off")
+    w.until(lambda: w.connection.state == "off")
     assert "Check the cable" in w.status
     w.go(60, -40)
     w.settle()
@@ -197,13 +201,13 @@ def test_a_stuck_port_holds_up_no_frame(window, board, monkeypatch):
     w, stuck, free = window(), [], []
     w.start()
     monkeypatch.setattr(
-        w.rig.follower.arm.board, "send", lambda _: (stuck.append(1), eventually(lambda: free))
+        w.connection.follower.arm.board, "send", lambda _: (stuck.append(1), eventually(lambda: free))
     )
     w.until(lambda: stuck)
     w.go(60, -40)
     w.wait(0.5)
     w.key("escape")
-    assert w.rig.state == "stopped" and stuck == [1]
+    assert w.connection.state == "stopped" and stuck == [1]
     free.append(1)
 
 
@@ -235,7 +239,7 @@ def test_two_matches_calibrate_a_servo_that_was_fitted_the_other_way_round(windo
 
 def test_only_a_usb_port_is_guessed_and_a_chosen_one_stays(monkeypatch):
     plugged = [Port("COM1", "Built in", usb=False)]
-    monkeypatch.setattr("armsim.window.rig.list_ports", plugged.copy)
+    monkeypatch.setattr("armsim.window.real_arm.connection.list_ports", plugged.copy)
     w = Driver(size=(900, 600))
     w.press("Drive")
     w.press("Connect")
@@ -243,10 +247,10 @@ def test_only_a_usb_port_is_guessed_and_a_chosen_one_stays(monkeypatch):
     for name in ("COM3", "COM4"):
         plugged[:-1] = [Port(name, "Arduino Uno", usb=True)]
         w.press("Look again")
-        assert w.bench.rig.ports and w.bench.rig.port == name
+        assert w.bench.connection.ports and w.bench.connection.port == name
     w.press("COM1")
     w.press("Look again")
-    assert w.bench.rig.ports and w.bench.rig.port == "COM1"
+    assert w.bench.connection.ports and w.bench.connection.port == "COM1"
 
 
 def test_typed_pins_wire_a_bare_arm(window, board):

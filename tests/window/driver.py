@@ -8,8 +8,7 @@ import pygame
 from pygame.event import Event
 
 from armsim.window.app import App
-from armsim.window.bars import status
-from armsim.window.document import Document
+from armsim.window.editing.document import SceneDocument
 from armsim.window.workbench import Workbench
 
 SCANCODES = {
@@ -31,7 +30,9 @@ class Driver:
             os.environ["SDL_VIDEODRIVER"] = "dummy"
             pygame.display.init()
             del os.environ["SDL_VIDEODRIVER"]
-        self.bench = Workbench(Document.open(scene) if scene else Document.bare("three-link"), log=log)
+        self.bench = Workbench(
+            SceneDocument.open(scene) if scene else SceneDocument.bare("three-link"), log=log
+        )
         self.app, self.session = App(self.bench), self.bench.session
         self.surface = pygame.Surface(size, depth=32)
         self.draw()
@@ -42,7 +43,7 @@ class Driver:
 
     @property
     def status(self):
-        return status(self.bench).text
+        return self.app.status_bar.message().text
 
     def draw(self):
         self.app.draw(self.surface, whole=True)
@@ -73,7 +74,7 @@ class Driver:
         self.key("return")
 
     def pixel(self, point, view=0):
-        x, y = self.bench.scene_view.views[view].camera.to_screen(np.array(point, float))
+        x, y = self.bench.viewport.scene_view.views[view].camera.to_screen(np.array(point, float))
         return round(x), round(y)
 
     def drag(self, pixels, button=1, pause=0.0, watch=None):

@@ -11,7 +11,7 @@ import pygame
 
 import armsim
 from armsim.resources import bundled_scenes
-from armsim.window.questions import Naming, Question
+from armsim.window.state.dialogs import FileDialog, Question
 from tests.window.driver import Driver
 
 URDF = Path(__file__).parents[1] / "scene" / "format-1-urdf.toml"
@@ -38,7 +38,7 @@ AVOIDED = ("Connect", "Export", "Up", "Look again", "Auto-tune", "recent")
 
 
 def check_that_it_reopens(window):
-    document = window.bench.document
+    document = window.bench.files.document
     Path("copy.toml").write_text(document.text(Path.cwd()), encoding="utf-8")
     reopened = armsim.load_scene("copy.toml")
     assert (reopened.specs, reopened.world) == (document.scene.specs, document.scene.world)
@@ -52,9 +52,9 @@ def act(window, chance):
         return chance.randrange(width - 330), chance.randrange(42, height - 34)
 
     roll = chance.random()
-    if isinstance(bench.dialog, Question):
-        window.press(chance.choice([*bench.dialog.answers, "Cancel"]))
-    elif isinstance(bench.dialog, Naming):
+    if isinstance(bench.ui.dialog, Question):
+        window.press(chance.choice([*bench.ui.dialog.answers, "Cancel"]))
+    elif isinstance(bench.ui.dialog, FileDialog):
         window.type(chance.choice(["mine", "other.toml", "", "no/such/file"])) if roll < 0.7 else window.key(
             "escape"
         )
@@ -70,10 +70,10 @@ def act(window, chance):
         panel = [hit for hit in hits if hit.rect.x > width - 330 and hit.rect.y > 80]
         rect = chance.choice(panel if panel and chance.random() < 0.6 else hits).rect
         window.drag([(chance.randrange(rect.left, rect.right), rect.centery)])
-    elif roll < 0.56 and bench.scene_view.props:
+    elif roll < 0.56 and bench.viewport.scene_view.props:
         view, prop = (
-            chance.choice([v for v in bench.scene_view.views if v.camera.rect]),
-            chance.choice(bench.scene_view.props),
+            chance.choice([v for v in bench.viewport.scene_view.views if v.camera.rect]),
+            chance.choice(bench.viewport.scene_view.props),
         )
         spot = view.project(
             chance.choice([prop.shape.corners.mean(axis=0), *prop.shape.corners]), window.sim.joints
@@ -92,7 +92,7 @@ def act(window, chance):
     elif roll < 0.93:
         window.post(pygame.MOUSEWHEEL, y=chance.choice([-3, 3]))
     elif roll < 0.96:
-        bench.tab, bench.all_keys = chance.choice(["Build", "Steps"]), chance.random() < 0.5
+        bench.ui.tab, bench.ui.advanced = chance.choice(["Build", "Steps"]), chance.random() < 0.5
     else:
         window.wait(1, frame=0.1)
     window.wait(0.05)

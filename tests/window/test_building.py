@@ -120,7 +120,7 @@ def test_a_bad_value_is_refused_in_words_and_changes_nothing():
     window = opened(STEPS, "Steps")
     window.press("step 3")
     fill(window, "step move_to", "1, 2, 3")
-    assert "move_to" in window.status and not window.bench.document.unsaved
+    assert "move_to" in window.status and not window.bench.files.document.unsaved
 
 
 def test_ones_own_files_are_opened_by_folder_and_then_from_recent():
@@ -165,7 +165,7 @@ def test_an_export_replaces_no_scene_and_asks_before_it_replaces_anything():
     window = opened(STEPS, "Steps")
     Path("old.urdf").write_text("<robot/>")
     exported(window, "Export URDF", "old")
-    assert "would replace" in window.bench.dialog.problem
+    assert "would replace" in window.bench.ui.dialog.problem
     window.key("escape")
     Path("old.gif").write_text("mine")
     exported(window, "Export GIF", "old")
@@ -189,7 +189,7 @@ def checked(window):
 
 def test_a_lesson_checks_its_goal_and_leads_to_the_next():
     window = Driver("lesson-2-ringing")
-    assert window.bench.tab == "Tune" and checked(window) == [False, False]
+    assert window.bench.ui.tab == "Tune" and checked(window) == [False, False]
     fill(window, "Kd field", "2")
     assert checked(window) == [True, True]
     window.press("Next lesson")

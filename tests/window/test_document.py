@@ -11,8 +11,8 @@ import pytest
 import armsim
 from armsim.errors import InputError
 from armsim.resources import ASSETS
-from armsim.window.document import Document
-from armsim.window.questions import Question
+from armsim.window.editing.document import SceneDocument
+from armsim.window.state.dialogs import Question
 from tests.window.driver import Driver
 
 CTRL = pygame.KMOD_CTRL
@@ -43,7 +43,7 @@ def test_ctrl_s_just_saves_and_touches_only_what_changed():
     window = lengthened()
     assert window.app.title == "mine * - armsim"
     window.key("s", mod=CTRL)
-    assert (window.bench.dialog, window.app.title) == (None, "mine - armsim")
+    assert (window.bench.ui.dialog, window.app.title) == (None, "mine - armsim")
     assert {path.name: path.read_text() for path in Path().iterdir()} == {"mine.toml": MINE.replace("2", "3")}
 
 
@@ -63,7 +63,7 @@ def test_masses_follow_the_lengths_after_a_save():
     for lengths in (("0.12", "0.09"), ("0.3", "0.25")):
         for joint, length in enumerate(lengths, 1):
             enter(window, "Build", f"L{joint} (m) field", length)
-        window.bench.document.save(Path("small.toml"))
+        window.bench.files.document.save(Path("small.toml"))
         window = Driver("small.toml")
     window.session.send(armsim.MoveJoints((0, 0)))
     window.settle()
@@ -82,9 +82,9 @@ def test_every_way_out_asks_about_any_edit_and_undo_takes_it_back(edit):
     edited = window.session.scene
     for leave in (lambda: window.post(pygame.QUIT), lambda: window.press("2 links"), lambda: window.key("4")):
         leave()
-        assert isinstance(window.bench.dialog, Question)
+        assert isinstance(window.bench.ui.dialog, Question)
         window.press("Cancel")
-        assert window.bench.running and window.session.scene is edited
+        assert window.bench.ui.running and window.session.scene is edited
     window.key("z", mod=CTRL)
     assert "*" not in window.app.title
     window.key("y", mod=CTRL)
@@ -113,7 +113,7 @@ def test_after_a_clash_the_window_plays_what_the_file_holds(reply, reach, at_fir
     window.press(reply)
     window.wait(1)
     assert window.sim.arm.reach == armsim.load_arm("mine.toml").reach == reach
-    assert not window.bench.dialog and not window.bench.document.unsaved
+    assert not window.bench.ui.dialog and not window.bench.files.document.unsaved
 
 
 def test_opening_its_own_file_again_and_saving_first_plays_what_was_saved():
@@ -128,7 +128,7 @@ def test_a_file_that_changes_during_a_question_is_not_replaced_in_silence():
     window.post(pygame.QUIT)
     save_in_an_editor(theirs := MINE.replace("2", "6"))
     window.press("Save")
-    assert window.bench.running and Path("mine.toml").read_text() == theirs
+    assert window.bench.ui.running and Path("mine.toml").read_text() == theirs
 
 
 def test_a_file_that_is_deleted_leaves_unsaved_work():
@@ -161,7 +161,7 @@ def test_another_arm_ends_the_drag_of_a_slider_that_may_be_gone():
     window.key("z", mod=CTRL)
     window.key("1")
     window.post(pygame.MOUSEMOTION, pos=rect.midleft)
-    assert window.sim.arm.joint_count == 1 and not window.bench.document.unsaved
+    assert window.sim.arm.joint_count == 1 and not window.bench.files.document.unsaved
 
 
 def test_ctrl_s_in_a_field_saves_what_was_typed():
@@ -178,8 +178,8 @@ def test_saving_leaves_the_playback_running(name):
     window.wait(0.5)
     playing = window.sim
     for _ in range(2):
-        window.bench.document.save(Path("mine.toml"))
-    window.bench.document.edit({("gravity",): 5})
+        window.bench.files.document.save(Path("mine.toml"))
+    window.bench.files.document.edit({("gravity",): 5})
     assert window.sim is playing and playing.playing
 
 
@@ -188,23 +188,23 @@ def test_a_drawing_that_is_saved_in_its_editor_is_drawn_again_and_the_edits_stay
     save_in_an_editor(drawing, "d.svg")
     save_in_an_editor(MINE + '[[steps]]\ndraw = "d.svg"\n')
     window = Driver("mine.toml")
-    window.bench.document.edit({("gravity",): 0})
+    window.bench.files.document.edit({("gravity",): 0})
     save_in_an_editor(drawing.replace("H9", "H9M0 5H9"), "d.svg")
     window.wait(0.5)
     assert window.sim.playing and len(window.sim.scene.steps[0].strokes) == 2
-    assert window.sim.scene.gravity == 0 and window.bench.document.unsaved
+    assert window.sim.scene.gravity == 0 and window.bench.files.document.unsaved
 
 
 def test_windows_line_ends_are_kept():
     Path("mine.toml").write_bytes(MINE.replace("\n", "\r\n").encode())
-    document = Document.open("mine.toml")
+    document = SceneDocument.open("mine.toml")
     document.edit({("gravity",): 0})
     document.save(document.path)
     assert Path("mine.toml").read_bytes().count(b"\r\n") == Path("mine.toml").read_bytes().count(b"\n") > 3
 
 
 def test_a_saved_plotter_does_not_point_into_the_installation():
-    Document.open("plotter").save(Path("mine.toml"))
+    SceneDocument.open("plotter").save(Path("mine.toml"))
     assert 'draw = "bundled:sailboat.svg"' in Path("mine.toml").read_text(encoding="utf-8")
     assert armsim.load_scene("mine.toml").files[1] == ASSETS / "sailboat.svg"
 
@@ -213,7 +213,7 @@ def test_a_scene_saved_in_another_folder_finds_its_drawing_even_after_undo():
     Path("a").mkdir()
     shutil.copy(ASSETS / "sailboat.svg", "boat.svg")
     save_in_an_editor(MINE + '[[steps]]\ndraw = "boat.svg"\n')
-    document = Document.open("mine.toml")
+    document = SceneDocument.open("mine.toml")
     document.edit({("gravity",): 0})
     document.save(Path("a/mine.toml"))
     document.undo()
@@ -252,7 +252,7 @@ def edit_at_random(document, dice):
 @pytest.mark.parametrize("name", ["2,1", "three-link", "plotter", "mearm-kit", "lesson-1-sag", "scara"])
 def test_whatever_is_saved_reopens_as_the_same_scene(name):
     for seed in range(int(os.environ.get("SEEDS", 1))):
-        document, dice = Document.open(name), random.Random(f"{name}{seed}")
+        document, dice = SceneDocument.open(name), random.Random(f"{name}{seed}")
         for _ in range(3):
             for _ in range(5):
                 with suppress(InputError):

@@ -83,7 +83,7 @@ def test_t_shows_traces_and_c_clears_them():
     def picture():
         window.draw()
         return pygame.surfarray.array3d(
-            window.surface.subsurface(window.bench.scene_view.views[0].camera.rect)
+            window.surface.subsurface(window.bench.viewport.scene_view.views[0].camera.rect)
         )
 
     without = picture()
@@ -129,11 +129,11 @@ def test_m_lets_the_arm_fall_and_then_brings_it_back():
 def test_help_opens_and_closes_and_ctrl_q_quits():
     window = Driver()
     window.key("f1")
-    assert window.bench.dialog == "help"
+    assert window.bench.ui.dialog == "help"
     window.key("escape")
-    assert window.bench.dialog is None
+    assert window.bench.ui.dialog is None
     window.key("q", mod=pygame.KMOD_CTRL)
-    assert not window.bench.running
+    assert not window.bench.ui.running
 
 
 def test_a_screenshot_never_replaces_a_file(tmp_path, monkeypatch):
@@ -155,13 +155,13 @@ def test_letters_go_by_their_place_on_a_russian_layout(tmp_path):
     window.type("рука")
     assert (tmp_path / "рука.toml").exists()
     window.post(pygame.KEYDOWN, key=ord("й"), scancode=pygame.KSCAN_Q, mod=pygame.KMOD_LCTRL)
-    assert not window.bench.running
+    assert not window.bench.ui.running
 
 
 def test_a_latin_layout_keeps_its_own_letters():
     window = Driver()
     window.post(pygame.KEYDOWN, key=pygame.K_a, scancode=pygame.KSCAN_Q, mod=pygame.KMOD_LCTRL)  # AZERTY
-    assert window.bench.running
+    assert window.bench.ui.running
 
 
 def test_held_keys_repeat_only_in_a_field():

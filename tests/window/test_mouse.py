@@ -98,7 +98,7 @@ def test_the_top_view_sets_x_and_y_and_the_side_view_reach_and_height():
 def test_a_drag_in_the_3d_view_orbits_and_does_not_move_the_arm():
     window = Driver()
     window.key("4")
-    view, tip = window.bench.scene_view.views[0], np.array(window.sim.tip)
+    view, tip = window.bench.viewport.scene_view.views[0], np.array(window.sim.tip)
     before = view.project(tip, ())
     window.drag([(200, 300), (300, 320)])
     assert math.dist(view.project(tip, ()), before) > 20

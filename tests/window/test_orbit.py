@@ -16,7 +16,7 @@ PIXEL = 0.004  # m, at the zoom that fits these arms
 class Orbiting(Driver):
     @property
     def view(self):
-        return next(view for view in self.bench.scene_view.views if isinstance(view, OrbitView))
+        return next(view for view in self.bench.viewport.scene_view.views if isinstance(view, OrbitView))
 
     @property
     def frame(self):

@@ -93,7 +93,7 @@ def test_a_builder_needs_no_text_editor(tmp_path_factory):
             press(name)
             enter(text)
         press("Motor", "sg90", "servo on", "Joint 2", "Motor", "sg90", "servo on")
-        zeros = [twin.bench.document.link(joint)["servo"]["zero"] for joint in range(2)]
+        zeros = [twin.bench.files.document.link(joint)["servo"]["zero"] for joint in range(2)]
         press("Steps", "Record")
         for point in targets:
             send("mousemove", "--window", window, *twin.pixel(point), "click", 1)

@@ -8,8 +8,8 @@ import pytest
 import armsim
 from armsim.render.trails import MOST_INK
 from armsim.resources import ASSETS
+from armsim.window.files.csv_log import LogFile
 from armsim.window.launch import window_size
-from armsim.window.logfile import LogFile
 from tests.window.driver import Driver
 
 
@@ -85,15 +85,15 @@ def test_a_saved_file_reloads_and_a_broken_one_leaves_the_scene_alone(tmp_path):
 def test_a_dropped_drawing_is_drawn_and_its_ink_stays(key):
     window = Driver()
     window.key(key)
-    view = window.bench.scene_view.views[0].camera.rect
+    view = window.bench.viewport.scene_view.views[0].camera.rect
     window.post(pygame.DROPFILE, file=str(ASSETS / "sailboat.svg"))
     window.session.speed = 8
     window.settle()
     window.wait(1)
     assert window.sim.reports[0].ok
-    inked = window.count(window.bench.theme.ink, view)
+    inked = window.count(window.bench.ui.theme.ink, view)
     window.key("c")
-    assert inked > window.count(window.bench.theme.ink, view) + 100
+    assert inked > window.count(window.bench.ui.theme.ink, view) + 100
 
 
 def test_a_path_that_does_not_fit_is_drawn_in_the_warning_colour(tmp_path):
@@ -104,7 +104,7 @@ def test_a_path_that_does_not_fit_is_drawn_in_the_warning_colour(tmp_path):
 
     def warned(point):
         return window.count(
-            window.bench.theme.warning, pygame.Rect(window.pixel(point), (1, 1)).inflate(14, 14)
+            window.bench.ui.theme.warning, pygame.Rect(window.pixel(point), (1, 1)).inflate(14, 14)
         )
 
     assert warned((-0.6, -0.3))
@@ -182,6 +182,6 @@ def test_an_edit_leaves_a_scene_playing_after_many_other_arms_were_read():
     window.wait(0.5)
     for length in range(1, 20):  # as the gallery does
         armsim.load_scene([length])
-    window.bench.document.edit({("gravity",): 5})
+    window.bench.files.document.edit({("gravity",): 5})
     assert window.session.on_script
     assert window.sim.time == pytest.approx(0.5, abs=0.1)

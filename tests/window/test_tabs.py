@@ -6,7 +6,7 @@ import pygame
 import pytest
 
 from armsim.render.canvas import Canvas
-from armsim.window.panel import TABS
+from armsim.window.views.panel import TABS
 from tests.window.driver import Driver, planar_tip
 
 
@@ -24,12 +24,12 @@ def test_no_text_overlaps_or_leaves_the_window(scene, size, monkeypatch):
         return rect
 
     window.wait(5.5)
-    window.bench.plots = window.bench.shown.frames = True
+    window.bench.ui.plots = window.bench.ui.shown.frames = True
     window.draw()
     monkeypatch.setattr(Canvas, "text", noting)
     for tab in TABS:
         texts.clear()
-        window.bench.tab = tab
+        window.bench.ui.tab = tab
         window.draw()
         assert len(texts) > 30
         assert [(a, b) for (a, here), (b, there) in combinations(texts, 2) if here.colliderect(there)] == []
@@ -128,7 +128,7 @@ def test_the_workspace_follows_lengths_and_limits():
         window.type(text)
 
     def shaded(point):
-        return window.surface.get_at(window.pixel(point))[:3] == window.bench.theme.region
+        return window.surface.get_at(window.pixel(point))[:3] == window.bench.ui.theme.region
 
     assert shaded((1.62, 1.62))
     assert not shaded((1.93, 1.93))

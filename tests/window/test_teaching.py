@@ -27,10 +27,10 @@ def test_a_taught_scene_survives_save_quit_and_replay(key, view, points):
     window.key("z", mod=CTRL)
     window.settle()
     window.key("q", mod=CTRL)
-    assert window.bench.running
+    assert window.bench.ui.running
     window.press("Save")
     window.type("taught é")
-    assert not window.bench.running
+    assert not window.bench.ui.running
 
     result = armsim.run(armsim.load_scene("taught é.toml"), rate=1000)
     assert result.ok
@@ -65,9 +65,9 @@ def test_a_failed_save_keeps_the_window_and_the_steps():
     window.post(pygame.QUIT)
     window.press("Save")
     window.type("nowhere/scene.toml")
-    assert "does not exist" in window.bench.dialog.problem
-    assert window.bench.running
-    assert window.bench.document.unsaved
+    assert "does not exist" in window.bench.ui.dialog.problem
+    assert window.bench.ui.running
+    assert window.bench.files.document.unsaved
 
 
 def test_another_arm_asks_about_unsaved_steps():
@@ -122,7 +122,7 @@ def test_a_drag_with_the_pen_down_keeps_the_whole_stroke(scene):
     window.drag([window.pixel(point) for point in wave])
     window.settle()
     assert window.sim.tip == pytest.approx(wave[-1], abs=0.02)
-    window.bench.document.save(Path("wave.toml"))
+    window.bench.files.document.save(Path("wave.toml"))
     assert gap(wave, armsim.run("wave.toml").tip) < 0.03
 
 
@@ -157,10 +157,10 @@ def test_a_drawing_that_does_not_fit_is_shown_with_its_bad_stretch_marked():
     window, blank = Driver("s.toml"), Driver("2,1")
     window.wait(0.1)
     good, bad = (pygame.Rect(window.pixel((x, -0.5)), (1, 1)).inflate(10, 10) for x in (-1.7, -0.3))
-    assert window.count(window.bench.theme.warning, bad) and not window.count(
-        window.bench.theme.warning, good
+    assert window.count(window.bench.ui.theme.warning, bad) and not window.count(
+        window.bench.ui.theme.warning, good
     )
-    region = window.bench.theme.region
+    region = window.bench.ui.theme.region
     assert window.count(region, good) < blank.count(region, good)
 
 

@@ -95,17 +95,21 @@ def test_things_are_added_dragged_resized_and_deleted_with_undo():
 def test_whatever_is_added_is_clear_of_the_arm(scene):
     window = Driver(scene)
     window.key("w")
-    before = len(window.bench.arranger.items)
+    before = len(window.bench.world_editor.items)
     for name in ("+ Part", "+ Box", "+ Ball"):
         window.press(name)
-    assert len(window.bench.arranger.items) == before + 3
-    assert window.session.scene.start == approx(window.bench.document.opened.start)
+    assert len(window.bench.world_editor.items) == before + 3
+    assert window.session.scene.start == approx(window.bench.files.document.opened.start)
 
 
 def test_a_shadow_is_where_shapely_finds_the_arm_in_the_obstacle():
     window = opened(BALL)
     window.key("j")
-    chart, colour, counts = window.bench.scene_view.joint_map, window.bench.theme.obstacles[0], [0, 0]
+    chart, colour, counts = (
+        window.bench.viewport.scene_view.joint_map,
+        window.bench.ui.theme.obstacles[0],
+        [0, 0],
+    )
     for pose in np.random.default_rng(0).uniform(-3.1, 3.1, (1500, 2)):
         elbow = np.array([math.cos(pose[0]), math.sin(pose[0])])
         tip = elbow + 0.8 * np.array([math.cos(pose.sum()), math.sin(pose.sum())])
@@ -122,7 +126,7 @@ def test_a_shadow_is_where_shapely_finds_the_arm_in_the_obstacle():
 def test_a_click_in_configuration_space_sends_the_arm_there():
     window = opened(BALL)
     window.key("j")
-    area = window.bench.scene_view.joint_map.area
+    area = window.bench.viewport.scene_view.joint_map.area
     window.drag([(area.left + area.width // 4, area.top + area.height // 4)])
     window.settle()
     assert np.degrees(window.sim.joints) == approx([-90, 90], abs=1.5)
@@ -131,29 +135,33 @@ def test_a_click_in_configuration_space_sends_the_arm_there():
 def test_a_path_is_drawn_in_configuration_space():
     window = opened(BALL)
     window.key("j")
-    before = pygame.surfarray.array3d(window.surface.subsurface(window.bench.scene_view.joint_map.area))
+    before = pygame.surfarray.array3d(
+        window.surface.subsurface(window.bench.viewport.scene_view.joint_map.area)
+    )
     window.session.send(armsim.LineTo((0.5, -0.5)))
     while window.sim.thinking:
         window.sim.think()
     window.draw()
-    after = pygame.surfarray.array3d(window.surface.subsurface(window.bench.scene_view.joint_map.area))
+    after = pygame.surfarray.array3d(
+        window.surface.subsurface(window.bench.viewport.scene_view.joint_map.area)
+    )
     assert (before != after).any(axis=2).sum() > 200
 
 
 def test_a_step_keeps_its_part_when_that_is_renamed_or_another_is_deleted():
     parts = "".join(f"[[world.parts]]\nbox = [{x}, -0.2, {x + 0.1}, -0.1]\n" for x in (0.8, 1.2, 1.5))
     window = opened(BENCH.split("[[")[0] + parts + '[[steps]]\npick = "part 2"')
-    arranger = window.bench.arranger
+    world_editor = window.bench.world_editor
 
     def picked():
         scene = window.session.scene
         name = scene.steps[0].part
         return name, scene.world.parts[scene.world.part_names.index(name)].box[0]
 
-    arranger.choose(0)
-    arranger.delete()
+    world_editor.choose(0)
+    world_editor.delete()
     assert picked() == ("part 1", 1.2)
-    arranger.set_key(0, "name", "cube")
+    world_editor.set_key(0, "name", "cube")
     assert picked() == ("cube", 1.2)
-    arranger.set_key(0, "name", None)
+    world_editor.set_key(0, "name", None)
     assert picked() == ("part 1", 1.2)

@@ -1,1 +1,1 @@
-"""The tabs of the side panel. Each is a function that fills a column."""
+"""The tabs of the side panel. Each has a `draw` that fills a column."""

@@ -1,6 +1,7 @@
 """In Build: the selected link's mass, motor and servo, and the gripper."""
 
 import math
+from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -17,10 +18,12 @@ from armsim.scene.links import LinkSpec
 from armsim.scene.motors import MotorSpec
 from armsim.scene.scene import Scene
 from armsim.units import figures, number, significant
-from armsim.window.forms import form, restorable
-from armsim.window.questions import Entry, Menu
-from armsim.window.widgets import Column
-from armsim.window.workbench import Workbench
+from armsim.window.editing.scene_editor import SceneEditor
+from armsim.window.state.dialogs import Menu, MenuItem
+from armsim.window.state.session import Session
+from armsim.window.state.ui import UiState
+from armsim.window.widgets.basic import Column
+from armsim.window.widgets.forms import form, restorable
 
 _FIRST = ("mass", "centre")
 _ELSEWHERE = ("length", "limits", "joint", "slides", "dh", "pid", "servo", "motor", "sensor")
@@ -41,131 +44,151 @@ def _defaults(scene: Scene, joint: int, context: Context) -> dict[str, Any]:
     return {"centre": own, "inertia": own} | table_for(spec, context)
 
 
-def _put(bench: Workbench, joint: int, *path: Any) -> None:
-    """The keys, and last the value."""
-    document = bench.document
-    document.adopt(
-        with_link_key(document.table, joint, document.scene.specs[joint].joint, path[:-1], path[-1])
-    )
+@dataclass(frozen=True)
+class LinkForm:
+    """The keys of the selected link's table."""
 
+    session: Session
+    ui: UiState
+    editor: SceneEditor
 
-def _choose_motor(bench: Workbench, joint: int) -> None:
-    found = {each.name: each for each in candidates(bench.session.scene, catalogue())[joint]}
-    entries = [
-        Entry(
-            "ideal", "Any torque up to max torque, at any speed", partial(_put, bench, joint, "motor", None)
+    def _put(self, joint: int, *path: Any) -> None:
+        """The keys, and last the value."""
+        document = self.editor.document
+        document.adopt(
+            with_link_key(document.table, joint, document.scene.specs[joint].joint, path[:-1], path[-1])
         )
-    ]
 
-    def fit(value: Any) -> None:  # a max_torque that was meant for the ideal motor would cap this one
-        bench.document.edit_links({joint: {("motor",): value, ("max_torque",): None, ("pid",): None}})
+    def _choose_motor(self, joint: int) -> None:
+        found = {each.name: each for each in candidates(self.session.scene, catalogue())[joint]}
+        entries = [
+            MenuItem(
+                "ideal", "Any torque up to max torque, at any speed", partial(self._put, joint, "motor", None)
+            )
+        ]
 
-    for name, (title, spec, *_) in catalogue().items() if found else ():
-        _, gear, margin = found[name]
-        geared = "" if spec.full_drive_at else f" at {number(gear)}:1"
-        verdict = f"margin ×{number(significant(margin, 2))}" + ", too weak" * (margin < ENOUGH)
-        value = name if spec.full_drive_at else {"name": name, "gear": tidy(gear)}
-        about = f"{title}{geared} · {figures((spec.stall_torque or 0.0) * gear)} N·m · {verdict}"
-        entries.append(Entry(name, about, partial(fit, value)))
-    bench.dialog = Menu(
-        f"Joint {joint + 1}'s motor", entries, "`armsim motors` says how far to trust each one's figures."
-    )
+        def fit(value: Any) -> None:  # a max_torque that was meant for the ideal motor would cap this one
+            self.editor.document.edit_links(
+                {joint: {("motor",): value, ("max_torque",): None, ("pid",): None}}
+            )
 
+        for name, (title, spec, *_) in catalogue().items() if found else ():
+            _, gear, margin = found[name]
+            geared = "" if spec.full_drive_at else f" at {number(gear)}:1"
+            verdict = f"margin ×{number(significant(margin, 2))}" + (", too weak" if margin < ENOUGH else "")
+            value = name if spec.full_drive_at else {"name": name, "gear": tidy(gear)}
+            about = f"{title}{geared} · {figures((spec.stall_torque or 0.0) * gear)} N·m · {verdict}"
+            entries.append(MenuItem(name, about, partial(fit, value)))
+        self.ui.dialog = Menu(
+            f"Joint {joint + 1}'s motor", entries, "`armsim motors` says how far to trust each one's figures."
+        )
 
-def _centred_servo(bench: Workbench, joint: int) -> dict[str, Any]:
-    """Its 180° take in the poses that the scene has now, if they can."""
-    scene, arm = bench.session.scene, bench.session.scene.arm
-    if arm.sliding[joint]:
-        low, high = (end / arm.unit.metres for end in arm.spans[joint])
-        return {"zero": tidy(-180 * low / (high - low)), "direction": tidy(180 / (high - low))}
-    start = math.degrees(arm.principal(scene.start)[joint])
-    return {"zero": next((zero for zero in (90, 0, 180) if 10 <= zero + start <= 170), round(90 - start))}
+    def _centred_servo(self, joint: int) -> dict[str, Any]:
+        """Its 180° take in the poses that the scene has now, if they can."""
+        scene, arm = self.session.scene, self.session.arm
+        if arm.sliding[joint]:
+            low, high = (end / arm.unit.metres for end in arm.spans[joint])
+            return {"zero": tidy(-180 * low / (high - low)), "direction": tidy(180 / (high - low))}
+        start = math.degrees(arm.principal(scene.start)[joint])
+        return {"zero": next((zero for zero in (90, 0, 180) if 10 <= zero + start <= 170), round(90 - start))}
 
-
-def draw(column: Column, bench: Workbench) -> None:
-    scene, document, joint, widgets = bench.session.scene, bench.document, bench.joint, column.widgets
-    table, put, spec = document.link(joint), partial(_put, bench, joint), scene.specs[joint]
-    context = document.context._replace(sliding=(scene.arm.sliding[joint],))
-    defaults, motor = _defaults(scene, joint, context), table.get("motor")
-    motor = {"name": motor} if isinstance(motor, str) else motor
-    form(column, LinkSpec, table, put, context, _FIRST, defaults)
-    cell = restorable(column, "Motor", "motor", motor is not None, partial(put, "motor", None))
-    label = "ideal" if motor is None else motor.get("name", "your own")
-    widgets.button(
-        cell,
-        f"{label} …",
-        partial(_choose_motor, bench, joint),
-        hint="Choose from the catalogue.",
-        name="Motor",
-    )
-    cell = restorable(column, "Servo", "servo", "servo" in table, partial(put, "servo", None))
-    widgets.choices(
-        cell,
-        _ON_OFF,
-        "servo" in table,
-        lambda on: put("servo", table.get("servo", _centred_servo(bench, joint)) if on else None),
-        "servo angle = zero + direction × joint angle. Its range limits the joint.",
-        "servo ",
-    )
-    if "servo" in table:
-        names = ["zero", "direction", "range", *["linked", "pin", "pulses"] * bench.all_keys]
-        form(column, Servo, table["servo"], partial(put, "servo"), context, names, prefix="servo ")
-    _gripper(column, bench)
-    more = "Fewer settings" if bench.all_keys else "More settings"
-    widgets.button(column.row(), more, partial(setattr, bench, "all_keys", not bench.all_keys))
-    if not bench.all_keys:
-        column.note("A faint value is a default, which follows the arm's size. × restores it.")
-        return
-    form(
-        column,
-        LinkSpec,
-        table,
-        put,
-        context,
-        [n for n in keys_of(LinkSpec) if n not in _FIRST + _ELSEWHERE],
-        defaults,
-    )
-    listed = table_for(spec.motor, context) if spec.motor else {}
-    for name, record, held in (
-        ("dh", DHRow, table.get("dh")),
-        ("motor", MotorSpec, motor or {}),
-        ("sensor", Sensor, table.get("sensor", {})),
-    ):
-        if held is not None:
-            column.heading(f"Link {joint + 1}'s {'DH row' if name == 'dh' else name}")
-            names = [key for key in keys_of(record) if key != "name"]
+    def draw(self, column: Column) -> None:
+        scene, document, joint, widgets = (
+            self.session.scene,
+            self.editor.document,
+            self.ui.joint,
+            column.widgets,
+        )
+        table, put, spec = document.link(joint), partial(self._put, joint), scene.specs[joint]
+        context = document.context._replace(sliding=(scene.arm.sliding[joint],))
+        defaults, motor = _defaults(scene, joint, context), table.get("motor")
+        motor = {"name": motor} if isinstance(motor, str) else motor
+        form(column, LinkSpec, table, put, context, _FIRST, defaults)
+        cell = restorable(column, "Motor", "motor", motor is not None, partial(put, "motor", None))
+        label = "ideal" if motor is None else motor.get("name", "your own")
+        widgets.button(
+            cell,
+            f"{label} …",
+            partial(self._choose_motor, joint),
+            hint="Choose from the catalogue.",
+            name="Motor",
+        )
+        cell = restorable(column, "Servo", "servo", "servo" in table, partial(put, "servo", None))
+        widgets.choices(
+            cell,
+            _ON_OFF,
+            "servo" in table,
+            lambda on: put("servo", table.get("servo", self._centred_servo(joint)) if on else None),
+            "servo angle = zero + direction × joint angle. Its range limits the joint.",
+            "servo ",
+        )
+        if "servo" in table:
+            names = ["zero", "direction", "range", *(["linked", "pin", "pulses"] if self.ui.advanced else [])]
+            form(column, Servo, table["servo"], partial(put, "servo"), context, names, prefix="servo ")
+        self._gripper(
+            column,
+        )
+        more = "Fewer settings" if self.ui.advanced else "More settings"
+        widgets.button(column.row(), more, partial(setattr, self.ui, "advanced", not self.ui.advanced))
+        if not self.ui.advanced:
+            column.note("A faint value is a default, which follows the arm's size. × restores it.")
+            return
+        form(
+            column,
+            LinkSpec,
+            table,
+            put,
+            context,
+            [n for n in keys_of(LinkSpec) if n not in _FIRST + _ELSEWHERE],
+            defaults,
+        )
+        listed = table_for(spec.motor, context) if spec.motor else {}
+        for name, record, held in (
+            ("dh", DHRow, table.get("dh")),
+            ("motor", MotorSpec, motor or {}),
+            ("sensor", Sensor, table.get("sensor", {})),
+        ):
+            if held is not None:
+                column.heading(f"Link {joint + 1}'s {'DH row' if name == 'dh' else name}")
+                names = [key for key in keys_of(record) if key != "name"]
+                form(
+                    column,
+                    record,
+                    held,
+                    partial(put, name),
+                    context,
+                    names,
+                    listed if name == "motor" else {},
+                    f"{name} ",
+                )
+        column.heading("The whole arm")
+        for name, holder, names in (
+            ("arm", ArmTable, ["start", "payload"]),
+            ("control", ControlTable, ["rate"]),
+        ):
             form(
                 column,
-                record,
-                held,
-                partial(put, name),
-                context,
+                holder,
+                document.table.get(name, {}),
+                partial(self._set, name),
+                document.context,
                 names,
-                listed if name == "motor" else {},
-                f"{name} ",
             )
-    column.heading("The whole arm")
-    for name, holder, names in (("arm", ArmTable, ["start", "payload"]), ("control", ControlTable, ["rate"])):
-        form(
-            column, holder, document.table.get(name, {}), partial(_set, bench, name), document.context, names
+
+    def _set(self, *path: Any) -> None:
+        self.editor.document.edit({path[:-1]: path[-1]})
+
+    def _gripper(self, column: Column) -> None:
+        arm, put = self.editor.document.table["arm"], partial(self._set, "arm")
+        cell = restorable(column, "Gripper", "gripper", "jaws" in arm, partial(put, "jaws", None))
+        hint = "Jaws at the tip, on a servo of their own. Its pin and angles are in Drive."
+        column.widgets.choices(
+            cell,
+            _ON_OFF,
+            "jaws" in arm,
+            lambda on: put("jaws", arm.get("jaws", {}) if on else None),
+            hint,
+            "gripper ",
         )
-
-
-def _set(bench: Workbench, *path: Any) -> None:
-    bench.document.edit({path[:-1]: path[-1]})
-
-
-def _gripper(column: Column, bench: Workbench) -> None:
-    arm, put = bench.document.table["arm"], partial(_set, bench, "arm")
-    cell = restorable(column, "Gripper", "gripper", "jaws" in arm, partial(put, "jaws", None))
-    hint = "Jaws at the tip, on a servo of their own. Its pin and angles are in Drive."
-    column.widgets.choices(
-        cell,
-        _ON_OFF,
-        "jaws" in arm,
-        lambda on: put("jaws", arm.get("jaws", {}) if on else None),
-        hint,
-        "gripper ",
-    )
-    if bench.session.scene.specs[0].dh and (bench.all_keys or "gripper" in arm):
-        form(column, ArmTable, arm, put, bench.document.context, ["gripper"], prefix="level ")
+        if self.session.scene.specs[0].dh and (self.ui.advanced or "gripper" in arm):
+            form(column, ArmTable, arm, put, self.editor.document.context, ["gripper"], prefix="level ")

@@ -2,6 +2,7 @@
 
 import math
 import re
+from dataclasses import dataclass
 from functools import lru_cache, partial
 
 from armsim.arrays import Pose
@@ -13,46 +14,11 @@ from armsim.planning.stages import Plan
 from armsim.render.overlays import ELLIPSE_SECONDS
 from armsim.render.theme import Colour
 from armsim.units import fixed, number
-from armsim.window.widgets import Column
-from armsim.window.workbench import Workbench
+from armsim.window.state.session import Session
+from armsim.window.state.ui import UiState
+from armsim.window.widgets.basic import Column
 
 _explain_ik = lru_cache(maxsize=1)(explain_ik)
-
-
-def draw(column: Column, bench: Workbench) -> None:
-    simulation, widgets, shown = bench.session.simulation, column.widgets, bench.shown
-    arm, plan, pose = simulation.arm, simulation.plan, simulation.arm.principal(simulation.joints)
-    rows = [spec.dh for spec in simulation.scene.specs if spec.dh]
-    toggles = [
-        ("Explain", "working", "Draw the angles, the triangle and the other elbow (X)."),
-        ("Ellipse", "ellipse", "How fast the tip can move in each direction (V)."),
-        *[
-            (
-                "DH frames" if rows else "Frames",
-                "frames",
-                "Draw each link's frame, and show the tip's transform (D).",
-            )
-        ]
-        * (arm.dimensions == 3),
-    ]
-    for cell, (label, name, hint) in zip(widgets.split(column.row(), len(toggles)), toggles, strict=True):
-        widgets.button(cell, label, partial(bench.toggle, name), getattr(shown, name), hint)
-    if shown.ellipse:
-        sizes = velocity_ellipse(arm, pose)[1].round(6)
-        least, most = (arm.unit.length(float(size)) for size in (sizes[-1], sizes[0]))
-        column.note(
-            f"With joint speeds of 1 rad/s in all, the tip moves at {least}/s to {most}/s. "
-            f"The ellipse is how far it would go in {ELLIPSE_SECONDS} s."
-        )
-    if shown.frames and arm.dimensions == 3:
-        _table(column, arm, rows, pose)
-    if plan.path:  # along a path, the target is where the setpoint has got to
-        plan = Plan(simulation.setpoints, arm.tip_point(simulation.setpoints))
-    phi = plan.target_phi(arm) if arm.closed_form and arm.closed_form.takes_phi else None
-    column.heading("Inverse: from the target")
-    _lines(column, _explain_ik(arm, plan.target, phi, 3))
-    column.heading("Forward: from the angles")
-    _lines(column, explain_fk(arm, pose, 3))
 
 
 @lru_cache(maxsize=64)
@@ -61,7 +27,8 @@ def _terms(text: str) -> list[str]:
     terms = [""]
     for word in text.split(" "):
         is_open = terms[-1].count("(") > terms[-1].count(")")
-        terms += [""] * (word in ("=", "+", "−", "→") and not is_open and bool(terms[-1]))
+        if word in ("=", "+", "−", "→") and not is_open and terms[-1]:
+            terms.append("")
         terms[-1] = f"{terms[-1]} {word}".lstrip()
     return terms
 
@@ -119,3 +86,41 @@ def _table(column: Column, arm: Arm, rows: list[DHRow], pose: Pose) -> None:
     for index, (*turn, shift) in enumerate(arm.transform(pose).tolist()):
         last = fixed(shift / unit.metres, unit.places) if index < 3 else "1"
         column.cells("", [*(fixed(value, 3) for value in turn), last], width=0)
+
+
+@dataclass(frozen=True)
+class MathsTab:
+    """Inverse and forward kinematics, and the overlays that go with them."""
+
+    session: Session
+    ui: UiState
+
+    def draw(self, column: Column) -> None:
+        simulation, widgets, shown = self.session.simulation, column.widgets, self.ui.shown
+        arm, plan, pose = simulation.arm, simulation.plan, simulation.arm.principal(simulation.joints)
+        rows = [spec.dh for spec in simulation.scene.specs if spec.dh]
+        toggles = [
+            ("Explain", "working", "Draw the angles, the triangle and the other elbow (X)."),
+            ("Ellipse", "ellipse", "How fast the tip can move in each direction (V)."),
+        ]
+        if arm.dimensions == 3:
+            hint = "Draw each link's frame, and show the tip's transform (D)."
+            toggles.append(("DH frames" if rows else "Frames", "frames", hint))
+        for cell, (label, name, hint) in zip(widgets.split(column.row(), len(toggles)), toggles, strict=True):
+            widgets.button(cell, label, partial(self.ui.toggle, name), getattr(shown, name), hint)
+        if shown.ellipse:
+            sizes = velocity_ellipse(arm, pose)[1].round(6)
+            least, most = (arm.unit.length(float(size)) for size in (sizes[-1], sizes[0]))
+            column.note(
+                f"With joint speeds of 1 rad/s in all, the tip moves at {least}/s to {most}/s. "
+                f"The ellipse is how far it would go in {ELLIPSE_SECONDS} s."
+            )
+        if shown.frames and arm.dimensions == 3:
+            _table(column, arm, rows, pose)
+        if plan.path:  # along a path, the target is where the setpoint has got to
+            plan = Plan(simulation.setpoints, arm.tip_point(simulation.setpoints))
+        phi = plan.target_phi(arm) if arm.closed_form and arm.closed_form.takes_phi else None
+        column.heading("Inverse: from the target")
+        _lines(column, _explain_ik(arm, plan.target, phi, 3))
+        column.heading("Forward: from the angles")
+        _lines(column, explain_fk(arm, pose, 3))

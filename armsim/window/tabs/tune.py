@@ -1,8 +1,7 @@
 """Gains, and the switches that show what each part of the controller is for."""
 
 import math
-from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from operator import attrgetter
 from typing import Any, get_args
@@ -12,11 +11,15 @@ from pygame import Rect
 from armsim.control.pid import Gains
 from armsim.dynamics.body import Body
 from armsim.formats.toml.writer import tidy
-from armsim.render.theme import Colour
 from armsim.scene import commands as c
 from armsim.units import STANDARD_GRAVITY, figures, significant
-from armsim.window.widgets import Column, parse_number
-from armsim.window.workbench import Workbench
+from armsim.window.editing.recorder import Recorder
+from armsim.window.editing.scene_editor import SceneEditor
+from armsim.window.editing.tuner import Tuner
+from armsim.window.state.session import Session
+from armsim.window.state.ui import UiState
+from armsim.window.tabs.rows import joint_chips, slider_row
+from armsim.window.widgets.basic import Column, parse_number
 
 _DECADES = 4.5  # along a gain's slider, which is logarithmic but for its left end, 0
 _HEADROOM = 4  # times the default gain, at its right end
@@ -31,161 +34,6 @@ _ON_OFF = (("on", True), ("off", False))
 _inertias = lru_cache(maxsize=1)(attrgetter("greatest_inertias"))
 
 
-def joint_chips(column: Column, bench: Workbench) -> None:
-    count, widgets = bench.session.scene.arm.joint_count, column.widgets
-    for joint, cell in enumerate(widgets.split(column.row(24), count, 4) if count > 1 else ()):
-        colour = column.canvas.theme.joints[joint]
-        widgets.button(
-            cell,
-            f"Joint {joint + 1}" if count <= 4 else str(joint + 1),
-            partial(bench.select, joint),
-            joint == bench.joint,
-            "Select it (↑ ↓).",
-            colour,
-        )
-
-
-def slider_row(
-    column: Column,
-    label: str,
-    text: str,
-    share: float,
-    slide: Callable[[float], object],
-    enter: Callable[[str], object],
-    colour: Colour,
-    hint: str,
-) -> None:
-    px = column.canvas.px
-    rest = column.labelled(label, 24 if len(label) < 3 else 82, colour if len(label) < 3 else None)
-    field = Rect(rest.right - px(70), rest.y, px(70), rest.height)
-    column.widgets.slider(
-        Rect(rest.topleft, (rest.width - px(74), rest.height)), f"{label} slider", share, slide, colour, hint
-    )
-    column.widgets.field(field, f"{label} field", text, enter, hint)
-
-
-def _gain(column: Column, bench: Workbench, index: int) -> None:
-    scene, joint = bench.session.scene, bench.joint
-    top, gain = _HEADROOM * scene.model_gains[joint][index], scene.gains[joint][index]
-
-    def set_gain(value: float) -> None:
-        gains = list(bench.session.scene.gains)
-        gains[joint] = gains[joint]._replace(**{Gains._fields[index]: value})
-        bench.tuner.set_gains(tuple(gains))
-
-    def slide(share: float) -> None:
-        set_gain(significant(top * 10 ** (_DECADES * (share - 1)), 3) if share > 0.01 else 0.0)
-
-    share = 1 + math.log10(gain / top) / _DECADES if gain else 0.0
-    label, colour = Gains._fields[index].capitalize(), column.canvas.theme.terms[index]
-    slider_row(
-        column,
-        label,
-        figures(gain, 4)
-        if 1e-3 <= gain < 1e7 or not gain
-        else f"{gain:.2e}".replace("e+0", "e").replace("e-0", "e-"),
-        share,
-        slide,
-        lambda text: set_gain(parse_number(text, 0)),
-        colour,
-        _HINTS[index],
-    )
-
-
-def draw(column: Column, bench: Workbench) -> None:
-    session = bench.session
-    joint_chips(column, bench)
-    if session.scene.channels[bench.joint].motor.is_servo:
-        column.note("This joint has a position servo, which closes its own loop: it has no gains to set.")
-        column.note("To tune a PID, give it the ideal motor in Build.", gap=8)
-    else:
-        _gains(column, bench)
-    _switches(column, bench)
-
-
-def _feel(column: Column, bench: Workbench) -> None:
-    """As of a mass on a spring: Kp = I·ω², and Kd = 2·ζ·I·ω."""
-    scene, joint = bench.session.scene, bench.joint
-    inertia, (kp, ki, kd) = float(_inertias(scene.extreme_bodies()[0])[joint]), scene.gains[joint]
-    speed, top = math.sqrt(kp / inertia), math.sqrt(_HEADROOM * scene.model_gains[joint].kp / inertia)
-    damping = kd / (2 * inertia * speed) if kp else 1.0
-
-    def set_feel(new_speed: float, new_damping: float) -> None:
-        gains, more = list(bench.session.scene.gains), new_speed / (speed or new_speed or 1.0)
-        wanted = (inertia * new_speed**2, ki * more**3, 2 * new_damping * inertia * new_speed)
-        gains[joint] = Gains(
-            *(
-                new if math.isclose(new, old) else significant(new, 4)
-                for new, old in zip(wanted, gains[joint], strict=True)
-            )
-        )
-        bench.tuner.set_gains(gains)
-
-    slider_row(
-        column,
-        "Speed",
-        figures(speed),
-        1 + math.log10(speed / top) / 2 if speed else 0.0,
-        lambda share: set_feel(significant(top * 100 ** (share - 1), 2), damping),
-        lambda text: set_feel(parse_number(text, 0.001), damping),
-        column.canvas.theme.accent,
-        "How briskly it corrects an error: it takes about 5 ÷ speed seconds. This sets all three gains.",
-    )
-    slider_row(
-        column,
-        "Damping",
-        figures(damping, 2),
-        damping / 2,
-        lambda share: set_feel(speed, round(2 * share, 2)),
-        lambda text: set_feel(speed, parse_number(text, 0)),
-        column.canvas.theme.accent,
-        "Under 1 it swings past its goal, and over 1 it creeps up to it. This sets Kd.",
-    )
-
-
-def _gains(column: Column, bench: Workbench) -> None:
-    session, widgets, theme = bench.session, column.widgets, column.canvas.theme
-    _feel(column, bench)
-    for index in range(3):
-        _gain(column, bench, index)
-    slides = session.scene.arm.sliding[bench.joint]
-    column.note(
-        "In N per m, per m·s, and per m/s." if slides else "In N·m per rad, per rad·s, and per rad/s.", gap=6
-    )
-    test, search, restore = widgets.split(column.row(28, 8), 3)
-    widgets.button(
-        test,
-        "Step test",
-        partial(session.step_test, bench.document.opened.gains),
-        hint="Repeat the last move. The last try stays as a grey curve.",
-    )
-    label = f"Stop ({bench.tuner.searched:.0%})" if bench.tuner.search else "Auto-tune"
-    widgets.button(
-        search,
-        label,
-        bench.tuner.toggle_search,
-        bool(bench.tuner.search),
-        "Search for gains on this scene's moves.",
-    )
-    widgets.button(
-        restore,
-        "Restore",
-        bench.tuner.restore_gains,
-        hint="Go back to the scene's own gains.",
-    )
-    if bench.tuner.search:
-        bar = column.row(4, 8)
-        column.canvas.fill(bar, theme.widget)
-        column.canvas.fill(
-            Rect(bar.topleft, (round(bar.width * bench.tuner.searched), bar.height)), theme.accent
-        )
-    elif bench.tuner.tuning:
-        column.cells("Auto-tune", ["before", "after"], [theme.muted] * 2)
-        for name, *texts in bench.tuner.tuning.comparison():
-            column.cells(name, texts)
-        column.y += column.canvas.px(8)
-
-
 @lru_cache(maxsize=1)
 def _most_payload(body: Body) -> float:
     """The slider's end: a load that at most triples an inertia, which the default gains can still hold."""
@@ -193,59 +41,196 @@ def _most_payload(body: Body) -> float:
     return body.payload + 2 / float(max((for_each_kg / body.greatest_inertias).max(), 1e-3))
 
 
-def _switches(column: Column, bench: Workbench) -> None:
-    session, widgets = bench.session, column.widgets
-    simulation, loop = session.simulation, session.simulation.loop
+@dataclass(frozen=True)
+class TuneTab:
+    """The selected joint's gains, and then the switches for the whole arm."""
 
-    def control(name: str, value: Any) -> None:
-        bench.adjust(c.Control(**{name: value}), {("control", name): value})
+    session: Session
+    ui: UiState
+    recorder: Recorder
+    editor: SceneEditor
+    tuner: Tuner
 
-    def gravity(on: bool) -> None:
-        value = (session.scene.duty.gravity or STANDARD_GRAVITY) if on else 0.0
-        bench.adjust(c.Gravity(value), {("gravity",): None if value == STANDARD_GRAVITY else tidy(value)})
+    def _gain(self, column: Column, index: int) -> None:
+        scene, joint = self.session.scene, self.ui.joint
+        top, gain = _HEADROOM * scene.model_gains[joint][index], scene.gains[joint][index]
 
-    def payload(mass: float) -> None:
-        if bench.teacher.recording:
-            bench.teacher.keep_payload(mass)
+        def set_gain(value: float) -> None:
+            gains = list(self.session.scene.gains)
+            gains[joint] = gains[joint]._replace(**{Gains._fields[index]: value})
+            self.tuner.set_gains(tuple(gains))
+
+        def slide(share: float) -> None:
+            set_gain(significant(top * 10 ** (_DECADES * (share - 1)), 3) if share > 0.01 else 0.0)
+
+        share = 1 + math.log10(gain / top) / _DECADES if gain else 0.0
+        label, colour = Gains._fields[index].capitalize(), column.canvas.theme.terms[index]
+        slider_row(
+            column,
+            label,
+            figures(gain, 4)
+            if 1e-3 <= gain < 1e7 or not gain
+            else f"{gain:.2e}".replace("e+0", "e").replace("e-0", "e-"),
+            share,
+            slide,
+            lambda text: set_gain(parse_number(text, 0)),
+            colour,
+            _HINTS[index],
+        )
+
+    def draw(self, column: Column) -> None:
+        session = self.session
+        joint_chips(column, self.ui, self.session.arm)
+        if session.scene.channels[self.ui.joint].motor.is_servo:
+            column.note("This joint has a position servo, which closes its own loop: it has no gains to set.")
+            column.note("To tune a PID, give it the ideal motor in Build.", gap=8)
         else:
-            bench.adjust(c.Payload(mass), {("arm", "payload"): tidy(mass) or None})
+            self._gains(
+                column,
+            )
+        self._switches(
+            column,
+        )
 
-    modes, profiles = (
-        [(name, name) for name in get_args(get_args(kind)[0])] for kind in (c.Feedforward, c.Profile)
-    )
-    hint = "Torque worked out in advance: none, the weight alone, or the full dynamics."
-    widgets.choices(
-        column.labelled("Feedforward"), modes, loop.feedforward, partial(control, "feedforward"), hint
-    )
-    hint = "Whether the setpoint glides to the goal, or jumps there."
-    widgets.choices(
-        column.labelled("Profile"), profiles, simulation.profile, partial(control, "profile"), hint
-    )
-    hint = "Stop the I term from growing while the motor is flat out."
-    widgets.choices(
-        column.labelled("Anti-windup"),
-        _ON_OFF,
-        loop.pids[0].anti_windup,
-        partial(control, "anti_windup"),
-        hint,
-    )
-    widgets.choices(column.labelled("Gravity"), _ON_OFF, loop.body.gravity > 0, gravity)
-    widgets.choices(
-        column.labelled("Motors"),
-        _ON_OFF,
-        simulation.motors_on,
-        lambda on: session.send(c.Motors(on)),
-        "Off, the arm swings freely (M).",
-    )
-    most, mass = _most_payload(session.scene.extreme_bodies()[0]), loop.body.payload
-    slider_row(
-        column,
-        "Payload (kg)",
-        figures(mass),
-        mass / most,
-        lambda share: payload(significant(share * most, 2)),
-        lambda text: payload(parse_number(text, 0)),
-        column.canvas.theme.accent,
-        "A mass at the tip. The motors and the gains stay as they are.",
-    )
-    column.note("Shift-drag in the view to push the tip.")
+    def _feel(self, column: Column) -> None:
+        """As of a mass on a spring: Kp = I·ω², and Kd = 2·ζ·I·ω."""
+        scene, joint = self.session.scene, self.ui.joint
+        inertia, (kp, ki, kd) = float(_inertias(scene.extreme_bodies()[0])[joint]), scene.gains[joint]
+        speed, top = math.sqrt(kp / inertia), math.sqrt(_HEADROOM * scene.model_gains[joint].kp / inertia)
+        damping = kd / (2 * inertia * speed) if kp else 1.0
+
+        def set_feel(new_speed: float, new_damping: float) -> None:
+            gains, more = list(self.session.scene.gains), new_speed / (speed or new_speed or 1.0)
+            wanted = (inertia * new_speed**2, ki * more**3, 2 * new_damping * inertia * new_speed)
+            gains[joint] = Gains(
+                *(
+                    new if math.isclose(new, old) else significant(new, 4)
+                    for new, old in zip(wanted, gains[joint], strict=True)
+                )
+            )
+            self.tuner.set_gains(gains)
+
+        slider_row(
+            column,
+            "Speed",
+            figures(speed),
+            1 + math.log10(speed / top) / 2 if speed else 0.0,
+            lambda share: set_feel(significant(top * 100 ** (share - 1), 2), damping),
+            lambda text: set_feel(parse_number(text, 0.001), damping),
+            column.canvas.theme.accent,
+            "How briskly it corrects an error: it takes about 5 ÷ speed seconds. This sets all three gains.",
+        )
+        slider_row(
+            column,
+            "Damping",
+            figures(damping, 2),
+            damping / 2,
+            lambda share: set_feel(speed, round(2 * share, 2)),
+            lambda text: set_feel(speed, parse_number(text, 0)),
+            column.canvas.theme.accent,
+            "Under 1 it swings past its goal, and over 1 it creeps up to it. This sets Kd.",
+        )
+
+    def _gains(self, column: Column) -> None:
+        session, widgets, theme = self.session, column.widgets, column.canvas.theme
+        self._feel(
+            column,
+        )
+        for index in range(3):
+            self._gain(column, index)
+        slides = session.arm.sliding[self.ui.joint]
+        column.note(
+            "In N per m, per m·s, and per m/s." if slides else "In N·m per rad, per rad·s, and per rad/s.",
+            gap=6,
+        )
+        test, search, restore = widgets.split(column.row(28, 8), 3)
+        widgets.button(
+            test,
+            "Step test",
+            partial(session.step_test, self.editor.document.opened.gains),
+            hint="Repeat the last move. The last try stays as a grey curve.",
+        )
+        label = f"Stop ({self.tuner.searched:.0%})" if self.tuner.search else "Auto-tune"
+        widgets.button(
+            search,
+            label,
+            self.tuner.toggle_search,
+            bool(self.tuner.search),
+            "Search for gains on this scene's moves.",
+        )
+        widgets.button(
+            restore,
+            "Restore",
+            self.tuner.restore_gains,
+            hint="Go back to the scene's own gains.",
+        )
+        if self.tuner.search:
+            bar = column.row(4, 8)
+            column.canvas.fill(bar, theme.widget)
+            column.canvas.fill(
+                Rect(bar.topleft, (round(bar.width * self.tuner.searched), bar.height)), theme.accent
+            )
+        elif self.tuner.tuning:
+            column.cells("Auto-tune", ["before", "after"], [theme.muted] * 2)
+            for name, *texts in self.tuner.tuning.comparison():
+                column.cells(name, texts)
+            column.y += column.canvas.px(8)
+
+    def _switches(self, column: Column) -> None:
+        session, widgets = self.session, column.widgets
+        simulation, loop = session.simulation, session.simulation.loop
+
+        def control(name: str, value: Any) -> None:
+            self.editor.adjust(c.Control(**{name: value}), {("control", name): value})
+
+        def gravity(on: bool) -> None:
+            value = (session.scene.duty.gravity or STANDARD_GRAVITY) if on else 0.0
+            self.editor.adjust(
+                c.Gravity(value), {("gravity",): None if value == STANDARD_GRAVITY else tidy(value)}
+            )
+
+        def payload(mass: float) -> None:
+            if self.recorder.recording:
+                self.recorder.keep_payload(mass)
+            else:
+                self.editor.adjust(c.Payload(mass), {("arm", "payload"): tidy(mass) or None})
+
+        modes, profiles = (
+            [(name, name) for name in get_args(get_args(kind)[0])] for kind in (c.Feedforward, c.Profile)
+        )
+        hint = "Torque worked out in advance: none, the weight alone, or the full dynamics."
+        widgets.choices(
+            column.labelled("Feedforward"), modes, loop.feedforward, partial(control, "feedforward"), hint
+        )
+        hint = "Whether the setpoint glides to the goal, or jumps there."
+        widgets.choices(
+            column.labelled("Profile"), profiles, simulation.profile, partial(control, "profile"), hint
+        )
+        hint = "Stop the I term from growing while the motor is flat out."
+        widgets.choices(
+            column.labelled("Anti-windup"),
+            _ON_OFF,
+            loop.pids[0].anti_windup,
+            partial(control, "anti_windup"),
+            hint,
+        )
+        widgets.choices(column.labelled("Gravity"), _ON_OFF, loop.body.gravity > 0, gravity)
+        widgets.choices(
+            column.labelled("Motors"),
+            _ON_OFF,
+            simulation.motors_on,
+            lambda on: session.send(c.Motors(on)),
+            "Off, the arm swings freely (M).",
+        )
+        most, mass = _most_payload(session.scene.extreme_bodies()[0]), loop.body.payload
+        slider_row(
+            column,
+            "Payload (kg)",
+            figures(mass),
+            mass / most,
+            lambda share: payload(significant(share * most, 2)),
+            lambda text: payload(parse_number(text, 0)),
+            column.canvas.theme.accent,
+            "A mass at the tip. The motors and the gains stay as they are.",
+        )
+        column.note("Shift-drag in the view to push the tip.")

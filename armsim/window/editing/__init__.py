@@ -1,0 +1,1 @@
+"""The open scene's document, and the editors that change it."""

@@ -1,0 +1,1 @@
+"""Opening, saving, exporting, logging, and recovery of unsaved work."""

@@ -1,0 +1,79 @@
+"""What the user can ask to open, and quitting."""
+
+import os
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from armsim.errors import ArmsimError
+from armsim.formats.toml.named_files import name_of
+from armsim.window.editing.document import SceneDocument
+from armsim.window.editing.recorder import Recorder
+from armsim.window.files.manager import FileManager
+from armsim.window.files.recent import recent_files
+from armsim.window.input.controls import ArmControls
+from armsim.window.state.dialogs import FileDialog
+from armsim.window.state.session import Session
+from armsim.window.state.ui import UiState
+
+ARMS = ("one-link", "two-link", "three-link", "mearm")
+
+_STEP_FILES = {".svg": "draw", ".csv": "follow", ".tsv": "follow", ".txt": "follow"}
+
+
+@dataclass(frozen=True)
+class FileActions:
+    """Turns a choice of file, arm or lesson into a document, or into a step of the open one."""
+
+    session: Session
+    ui: UiState
+    controls: ArmControls
+    recorder: Recorder
+    files: FileManager
+
+    def next_lesson(self) -> None:
+        scene = self.session.scene
+        if not scene.lesson or not (name := scene.lesson.next):
+            self.session.tell("No lesson follows this scene. O shows them all.")
+            return
+        beside = self.files.document.context.folder / name
+        self.files.open(SceneDocument.open(beside if name.lower().endswith(".toml") else name))
+
+    def ask_to_open(self, problem: str = "", folder: Path | None = None) -> None:
+        """Show the Open dialog, and show it again if the file will not do."""
+
+        def use(path: Path) -> None:
+            try:
+                self.open_file(path)
+            except ArmsimError as error:
+                self.ask_to_open(str(error), path.parent if os.path.isdir(path.parent) else None)  # noqa: PTH112
+
+        suffixes = (".toml", ".urdf", *_STEP_FILES)
+        self.ui.dialog = FileDialog(
+            "Open", "", use, suffixes, problem, "Open", folder or self.files.folder, recent_files()
+        )
+
+    def choose_arm(self, name: str) -> None:
+        """Start afresh with one of `ARMS`."""
+        self.files.open(SceneDocument.bare(name))
+
+    def open_file(self, path: Path) -> None:
+        """A scene or a URDF is opened. A drawing or a table of waypoints becomes this arm's only step."""
+        kind = _STEP_FILES.get(path.suffix.lower())
+        if kind is None:
+            self.files.open(SceneDocument.open(path))
+            return
+        document, had_steps = self.files.document, bool(self.files.document.scene.steps)
+        step = {
+            kind: name_of(path.resolve(), document.context.folder),
+            **({"sort": True} if kind == "draw" else {}),
+        }
+        document.edit({("steps",): [step], ("loop",): None, ("arm", "start"): self.recorder.present_pose()})
+        self.controls.reset()
+        if warning := getattr(document.scene.steps[0], "warning", None):
+            self.session.tell(warning, warning=True)
+        elif had_steps:
+            self.session.tell(f"{path.name} is now the scene's only step. Ctrl+Z brings the others back.")
+
+    def quit(self) -> None:
+        self.files.unless_unsaved(partial(setattr, self.ui, "running", False), "Quitting")

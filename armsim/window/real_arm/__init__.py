@@ -1,0 +1,1 @@
+"""A real arm that follows the drawn one."""

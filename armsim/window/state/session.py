@@ -1,0 +1,278 @@
+"""The scene that is open, and its simulation as the wall clock drives it."""
+
+from dataclasses import replace
+from time import perf_counter
+from typing import NamedTuple
+
+from armsim.analysis.goals import Check, GoalMeter, has_reached, reach_check
+from armsim.analysis.tuning import TrialMove, trial_moves
+from armsim.arrays import Pose
+from armsim.control.pid import Gains
+from armsim.dynamics.integrator import TICKS_PER_SECOND, ticks_in
+from armsim.kinematics.arm import Arm
+from armsim.render.history import MOST_SECONDS, History
+from armsim.render.trails import Ink, Traces
+from armsim.scene import commands as c
+from armsim.scene.scene import Scene
+from armsim.simulation.activities import StepReport
+from armsim.simulation.jaws import Jaws
+from armsim.simulation.samples import Listener
+from armsim.simulation.simulation import Simulation
+from armsim.simulation.timeline import Timeline
+from armsim.world.environment import Environment
+
+SPEEDS = (0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
+LONGEST_FRAME = 0.1  # s. After a stall the simulation falls behind the clock, and does not race after it.
+PLOT_SECONDS, TEST_SECONDS = 6.0, 3.0
+_PLANNING_BUDGET = 0.02  # s of a frame that may go to a route
+_AT_ONCE = 20.0  # s that a click on a step may play ahead before the window goes on
+_LEAD_IN = 2.0  # s replayed before a jump's landing, to fill the traces
+
+
+class Notice(NamedTuple):
+    """A message for the status bar."""
+
+    text: str
+    warning: bool = False
+
+
+def _settings(scene: Scene) -> list[c.Setting]:
+    return [
+        c.Retune(scene.gains),
+        c.Payload(scene.payload),
+        c.Gravity(scene.gravity),
+        c.Control(feedforward=scene.feedforward),
+        c.Control(profile=scene.profile),
+        c.Control(anti_windup=scene.anti_windup),
+    ]
+
+
+class Session:
+    """Plays the scene at the chosen speed, and keeps its traces, plots and timeline."""
+
+    def __init__(self, scene: Scene, log: Listener | None = None) -> None:
+        self.paused, self.speed = False, 1.0
+        self._log = log
+        self.awaited: int | None = None  # the step to jump to
+        self.load(scene)
+
+    @property
+    def arm(self) -> Arm:
+        return self.scene.arm
+
+    @property
+    def goal(self) -> Pose:
+        """The pose that the arm is on its way to, or rests in."""
+        return self.simulation.plan.goal
+
+    def load(self, scene: Scene) -> None:
+        """Play another scene from its start."""
+        self.move: TrialMove | None = None  # the one that a step test repeats
+        self._reached = False  # the point that a lesson asks for
+        self._set_scene(scene)
+        self.restart()
+
+    def revise(self, scene: Scene) -> None:
+        """Carry an edit into the running simulation. A changed arm starts afresh, in about the same pose."""
+        before, simulation = self.scene, self.simulation
+        if (
+            scene.arm is not before.arm
+            or scene.body.links != before.body.links
+            or scene.channels != before.channels
+            or scene.environment != before.environment
+        ):
+            goal = simulation.plan.goal
+            pose = scene.arm.limits.fit(goal, goal) or goal if len(goal) == len(scene.start) else scene.start
+            self._adopt(Simulation(replace(scene, given_start=pose, steps=())))
+            self.move = None
+        else:
+            for old, new in zip(_settings(before), _settings(scene), strict=True):
+                if new != old:
+                    simulation.send(new)
+            if scene.steps != before.steps:
+                self.leave_script()
+        self._set_scene(scene)
+
+    def _set_scene(self, scene: Scene) -> None:
+        self.scene, self._preview_ink, self.awaited = scene, Ink(scene.arm), None
+        self._preview_history = History(scene.arm.joint_count)
+        self._meter, self._checks = GoalMeter(scene), list[Check]()
+        listeners: list[Listener] = [self._preview_ink, self._preview_history]
+        if scene.lesson:
+            listeners.append(self._meter)
+        self.timeline = Timeline(scene, *listeners) if scene.steps else None
+
+    @property
+    def checks(self) -> list[Check] | None:
+        """Of a lesson's goal. None while the steps are still being tried."""
+        self._reached |= not self.on_script and has_reached(self.scene, self.simulation)
+        if self.timeline and not self.timeline.complete and self._meter.checks([]):
+            return None
+        self._checks = self._checks or self._meter.checks(
+            self.timeline.scout.reports if self.timeline else []
+        )
+        return self._checks + reach_check(self.scene, self._reached)
+
+    def restart(self, ghost: History | None = None) -> None:
+        """Play the scene from its start. `ghost` is an earlier run, for the plots to show in grey."""
+        self._adopt(Simulation(self.scene))
+        self.ghost = ghost
+
+    def restart_from(self, pose: Pose, environment: Environment) -> None:
+        """Start afresh from there, with the parts as `environment` has them."""
+        self._adopt(Simulation(replace(self.scene, given_start=pose, steps=(), rearranged=environment)))
+        self.simulation.jaws = Jaws(0, *[float(environment.held is not None)] * 2)
+
+    def _adopt(self, simulation: Simulation) -> None:
+        arm = simulation.arm
+        self.simulation, self.traces, self.ink = simulation, Traces(arm), Ink(arm)
+        self.history = History(arm.joint_count)
+        self.ghost = None
+        self._left: Pose | None = None  # where the last move by hand began
+        self.queue: list[c.Command] = []
+        self.awaited = None
+        self.notice: Notice | None = None
+        self.measured: StepReport | None = None  # the last move that ended
+        self.on_script, self.testing = bool(simulation.scene.steps), False
+        simulation.paced = True
+        self._owed, self._seen = 0.0, simulation.last_report
+        simulation.listeners += [self.traces, self.ink, self.history, *([self._log] if self._log else [])]
+
+    def tell(self, text: str, warning: bool = False) -> None:
+        """Show this in the status bar."""
+        self.notice = Notice(text, warning)
+
+    def send(self, command: c.Command) -> None:
+        """A command from the user, which takes over from playback."""
+        simulation = self.simulation
+        before = simulation.plan.goal
+        simulation.send(command)
+        if isinstance(command, c.Setting):
+            return
+        self.on_script = self.testing = self.paused = False
+        self.notice, self.ghost, self.queue, self.awaited = None, None, [], None
+        self._left = before if isinstance(command, c.MoveTo | c.MoveJoints) else None
+        self._note_move()
+
+    def _note_move(self) -> None:
+        """Once it has been planned."""
+        goal = self.simulation.plan.goal
+        if self._left and self._left != goal:
+            self.move, self._left = TrialMove(self._left, goal, self.scene.payload), None
+
+    def enqueue(self, command: c.Command) -> None:
+        """As `send`, but only once the arm has done what it was sent before."""
+        self.queue.append(command)
+        self._send_queued()
+
+    def _send_queued(self) -> None:
+        while self.queue and not self.simulation.busy:
+            command, *rest = self.queue
+            self.send(command)
+            self.queue = rest
+
+    def leave_script(self) -> None:
+        """The arm stays as it is, but no longer plays the scene's steps."""
+        self.on_script = self.simulation.playing = False
+
+    def step_test(self, first_gains: tuple[Gains, ...]) -> None:
+        """Repeat one move from rest. The ghost is the last try, or at first one with `first_gains`."""
+        move = self.move = self.move or trial_moves(self.scene)[0]
+        scene, ghost = (
+            replace(self.scene, given_start=move.start, steps=()),
+            self.history if self.testing else None,
+        )
+        if ghost is None and scene.gains != first_gains and len(first_gains) == len(scene.gains):
+            original, ghost = Simulation(replace(scene, tuned=first_gains)), History(scene.arm.joint_count)
+            original.listeners.append(ghost)
+            original.send(c.MoveJoints(move.goal))
+            original.step(ticks_in(TEST_SECONDS))
+        self._adopt(Simulation(scene))
+        self.simulation.send(c.MoveJoints(move.goal))
+        self.ghost, self.testing, self.paused = ghost, True, False
+
+    def seek(self, time: float) -> None:
+        """Jump to this time in the scene's steps."""
+        if self.timeline is None:
+            return
+        simulation, ticks = self.timeline.at(time, _LEAD_IN)
+        self._adopt(simulation)
+        self.ink.keep(self._preview_ink, simulation.loop.tick)
+        self.history.begin_with(self._preview_history, simulation.time)
+        simulation.listeners = [self.traces, self.ink, self.history]  # the lead-in is not logged
+        simulation.paced = False
+        simulation.step(ticks)
+        simulation.paced = True
+        simulation.listeners += [self._log] if self._log else []
+        self._note_report()
+
+    def seek_step(self, index: int) -> None:
+        """One that is far ahead of what has been played is jumped to later, by `seek_awaited`."""
+        if timeline := self.timeline:
+            until, self.awaited = timeline.duration + _AT_ONCE, index
+            while not timeline.has_reached(index) and timeline.duration < until:
+                timeline.survey(TICKS_PER_SECOND)
+            self.tell(f"Playing ahead to step {index + 1}…")
+            self.seek_awaited()
+
+    def seek_awaited(self) -> None:
+        """Jump to the step that was asked for, if the timeline has reached it by now."""
+        if self.timeline and self.awaited is not None and self.timeline.has_reached(self.awaited):
+            self.seek(self.timeline.start_of(self.awaited))
+
+    def clear_traces(self) -> None:
+        """And the ink."""
+        self.traces.clear()
+        self.ink.keep()
+
+    def change_speed(self, notches: int) -> None:
+        """By this many places in `SPEEDS`."""
+        self.speed = SPEEDS[min(max(SPEEDS.index(self.speed) + notches, 0), len(SPEEDS) - 1)]
+
+    def advance(self, seconds: float) -> None:
+        """By this much wall-clock time."""
+        if self.paused:
+            return
+        self._owed += min(seconds, LONGEST_FRAME) * self.speed * TICKS_PER_SECOND
+        ticks, self._owed = divmod(self._owed, 1)
+        self.step(int(ticks))
+
+    def step(self, ticks: int) -> None:
+        """Plan for part of a frame, and then simulate this many ticks."""
+        simulation, end = self.simulation, perf_counter() + _PLANNING_BUDGET
+        while simulation.thinking and perf_counter() < end:
+            simulation.think()
+        simulation.step(ticks)
+        self._note_move()
+        self._note_report()
+        self._send_queued()
+        if self.on_script and self.scene.loop and not simulation.busy and simulation.time > 1:
+            measured = self.measured
+            self.restart(ghost=self.history if simulation.time <= MOST_SECONDS else None)
+            self.measured = measured
+
+    def _note_report(self) -> None:
+        report = self.simulation.last_report
+        if report is not None and report is not self._seen:
+            self._seen = report
+            self.measured = report if report.metrics else self.measured
+            if text := report.message or report.warning:
+                self.tell(text, warning=True)
+
+    @property
+    def plot_span(self) -> tuple[float, float]:
+        """The times at the plots' two edges."""
+        span, timeline = PLOT_SECONDS, self.timeline
+        latest = float(self.history.times[-1]) if len(self.history.times) else 0.0
+        if self.testing:
+            span = min(max(TEST_SECONDS, latest), MOST_SECONDS)
+        elif self.on_script and self.scene.loop and timeline and timeline.duration <= MOST_SECONDS:
+            span = max(timeline.duration, 1.0 if timeline.complete else span)
+        return max(latest - span, 0.0), max(latest, span)
+
+    @property
+    def lively(self) -> bool:
+        """Whether the picture is changing."""
+        simulation, times = self.simulation, self.history.times
+        scrolling = len(times) > 0 and simulation.time - times[-1] < 0.1
+        return not self.paused and (simulation.busy or scrolling)

@@ -1,0 +1,1 @@
+"""Immediate-mode widgets, which know nothing of the window that they are in."""
