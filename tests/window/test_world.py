@@ -11,6 +11,7 @@ from pytest import approx
 from shapely import LineString, Point
 
 import armsim
+from armsim.simulation.simulation import Phase
 from tests.window.driver import Driver
 
 BENCH = """
@@ -139,8 +140,8 @@ def test_a_path_is_drawn_in_configuration_space():
         window.surface.subsurface(window.bench.viewport.scene_view.joint_map.area)
     )
     window.session.send(armsim.LineTo((0.5, -0.5)))
-    while window.sim.thinking:
-        window.sim.think()
+    while window.sim.phase is Phase.PLANNING:
+        window.sim.plan_ahead()
     window.draw()
     after = pygame.surfarray.array3d(
         window.surface.subsurface(window.bench.viewport.scene_view.joint_map.area)

@@ -212,7 +212,7 @@ class Recorder:
         if plan:
             falls_short = isinstance(step, c.MoveTo | c.MoveJoints) and plan.goal != self.last.pose
             if plan.problem and not falls_short:
-                self.session.simulation.misfit = plan.misfit
+                self.session.send(c.ShowMisfit(plan.misfit))
                 self.session.tell(plan.problem[0].upper() + plan.problem[1:], warning=True)
                 return
             step = c.MoveJoints(plan.goal) if plan.problem else step

@@ -27,6 +27,7 @@ class Follower:
         self.arm, self._session = arm, session
         self.trims = np.zeros(len(arm.wiring.channels))  # added to the servos' angles, while calibrating
         self._followed: Simulation | None = None
+        self._subscribed: Simulation | None = None  # whose samples are ignored while out of step
         self._crossing: Crossing | None = None  # while it is being planned
         self._crossing_to: Simulation | None = None
         self._last: Array | None = None  # the last row that was queued
@@ -46,8 +47,6 @@ class Follower:
     def let_go(self) -> None:
         """The real arm stops where it is."""
         self.arm.hold()
-        if self._followed and self._listen in self._followed.listeners:
-            self._followed.listeners.remove(self._listen)
         self._followed = self._crossing = self._crossing_to = self._last = self._goal = None
 
     def update(self, scrubbing: bool) -> None:
@@ -73,7 +72,9 @@ class Follower:
         here = arm.limits.clamp(arm.servos.to_joints((self.arm.angles - self.trims)[:count]).tolist())
         if self._goal == simulation.setpoints or arm.distance(here, simulation.setpoints) < _NEAR:
             self._followed, self._crossing, self._crossing_to = simulation, None, None
-            simulation.listeners.append(self._listen)
+            if self._subscribed is not simulation:
+                self._subscribed = simulation
+                simulation.subscribe(self._listen)
             self._queue(goal[None], PERIOD)
             return
         self._crossing = Crossing(simulation, here)

@@ -15,9 +15,8 @@ from armsim.render.trails import Ink, Traces
 from armsim.scene import commands as c
 from armsim.scene.scene import Scene
 from armsim.simulation.activities import StepReport
-from armsim.simulation.jaws import Jaws
 from armsim.simulation.samples import Listener
-from armsim.simulation.simulation import Simulation
+from armsim.simulation.simulation import Phase, Simulation
 from armsim.simulation.timeline import Timeline
 from armsim.world.environment import Environment
 
@@ -83,7 +82,7 @@ class Session:
         ):
             goal = simulation.plan.goal
             pose = scene.arm.limits.fit(goal, goal) or goal if len(goal) == len(scene.start) else scene.start
-            self._adopt(Simulation(replace(scene, given_start=pose, steps=())))
+            self._play(replace(scene, given_start=pose, steps=()))
             self.move = None
         else:
             for old, new in zip(_settings(before), _settings(scene), strict=True):
@@ -115,13 +114,20 @@ class Session:
 
     def restart(self, ghost: History | None = None) -> None:
         """Play the scene from its start. `ghost` is an earlier run, for the plots to show in grey."""
-        self._adopt(Simulation(self.scene))
+        self._play(self.scene)
         self.ghost = ghost
 
     def restart_from(self, pose: Pose, environment: Environment) -> None:
         """Start afresh from there, with the parts as `environment` has them."""
-        self._adopt(Simulation(replace(self.scene, given_start=pose, steps=(), rearranged=environment)))
-        self.simulation.jaws = Jaws(0, *[float(environment.held is not None)] * 2)
+        self._play(replace(self.scene, given_start=pose, steps=(), rearranged=environment))
+
+    def _play(self, scene: Scene) -> None:
+        self._adopt(Simulation(scene, paced=True))
+        self._start_logging()
+
+    def _start_logging(self) -> None:
+        if self._log:
+            self.simulation.subscribe(self._log)
 
     def _adopt(self, simulation: Simulation) -> None:
         arm = simulation.arm
@@ -134,9 +140,8 @@ class Session:
         self.notice: Notice | None = None
         self.measured: StepReport | None = None  # the last move that ended
         self.on_script, self.testing = bool(simulation.scene.steps), False
-        simulation.paced = True
         self._owed, self._seen = 0.0, simulation.last_report
-        simulation.listeners += [self.traces, self.ink, self.history, *([self._log] if self._log else [])]
+        simulation.subscribe(self.traces, self.ink, self.history)
 
     def tell(self, text: str, warning: bool = False) -> None:
         """Show this in the status bar."""
@@ -173,7 +178,8 @@ class Session:
 
     def leave_script(self) -> None:
         """The arm stays as it is, but no longer plays the scene's steps."""
-        self.on_script = self.simulation.playing = False
+        self.on_script = False
+        self.simulation.send(c.LeaveScript())
 
     def step_test(self, first_gains: tuple[Gains, ...]) -> None:
         """Repeat one move from rest. The ghost is the last try, or at first one with `first_gains`."""
@@ -184,10 +190,10 @@ class Session:
         )
         if ghost is None and scene.gains != first_gains and len(first_gains) == len(scene.gains):
             original, ghost = Simulation(replace(scene, tuned=first_gains)), History(scene.arm.joint_count)
-            original.listeners.append(ghost)
+            original.subscribe(ghost)
             original.send(c.MoveJoints(move.goal))
             original.step(ticks_in(TEST_SECONDS))
-        self._adopt(Simulation(scene))
+        self._play(scene)
         self.simulation.send(c.MoveJoints(move.goal))
         self.ghost, self.testing, self.paused = ghost, True, False
 
@@ -199,11 +205,11 @@ class Session:
         self._adopt(simulation)
         self.ink.keep(self._preview_ink, simulation.loop.tick)
         self.history.begin_with(self._preview_history, simulation.time)
-        simulation.listeners = [self.traces, self.ink, self.history]  # the lead-in is not logged
-        simulation.paced = False
+        end = simulation.loop.tick + ticks
         simulation.step(ticks)
-        simulation.paced = True
-        simulation.listeners += [self._log] if self._log else []
+        while simulation.loop.tick < end or simulation.phase is Phase.PLANNING:  # it stops short to plan
+            simulation.step(end - simulation.loop.tick)
+        self._start_logging()  # the lead-in is not logged
         self._note_report()
 
     def seek_step(self, index: int) -> None:
@@ -240,8 +246,8 @@ class Session:
     def step(self, ticks: int) -> None:
         """Plan for part of a frame, and then simulate this many ticks."""
         simulation, end = self.simulation, perf_counter() + _PLANNING_BUDGET
-        while simulation.thinking and perf_counter() < end:
-            simulation.think()
+        while simulation.phase is Phase.PLANNING and perf_counter() < end:
+            simulation.plan_ahead()
         simulation.step(ticks)
         self._note_move()
         self._note_report()

@@ -6,6 +6,7 @@ from functools import partial
 from pygame import Rect
 
 from armsim.kinematics.manipulability import singular_warning
+from armsim.simulation.simulation import Phase
 from armsim.units import number
 from armsim.window.editing.recorder import Recorder
 from armsim.window.files.exporter import Exporter
@@ -37,7 +38,7 @@ class StatusBar:
             return Notice(f"Connecting to {self.connection.port}…")
         if self.connection.state == "asking":
             return Notice("The real arm waits for Start, in the Drive tab.")
-        if simulation.thinking:
+        if simulation.phase is Phase.PLANNING:
             return Notice("Looking for a route…")
         if self.ui.edits_world:
             return Notice(
