@@ -18,6 +18,8 @@ _NEAR = 0.03  # of the reach
 
 
 class Check(NamedTuple):
+    """One goal of a lesson: what it asks and what was found, in words, and whether it is met."""
+
     wanted: str
     found: str
     met: bool
@@ -44,6 +46,7 @@ class GoalMeter:
         return max(self._errors[first:end], default=0.0)
 
     def checks(self, reports: list[StepReport]) -> list[Check]:
+        """One for each goal that the lesson sets on the steps that were played."""
         lesson, moves = self._scene.lesson, [report for report in reports if report.metrics]
         if lesson is None:
             return []
@@ -75,6 +78,7 @@ _WORDING: dict[str, tuple[str, Callable[[float], str]]] = {
 
 
 def has_reached(scene: Scene, simulation: Simulation) -> bool:
+    """Whether the arm has stopped with its tip at the lesson's flag, on the elbow that it asks for."""
     lesson, arm = scene.lesson, simulation.arm
     if not lesson or not lesson.reach or simulation.busy or arm.dimensions != len(lesson.reach):
         return False
@@ -83,6 +87,7 @@ def has_reached(scene: Scene, simulation: Simulation) -> bool:
 
 
 def reach_check(scene: Scene, met: bool) -> list[Check]:
+    """The goal of reaching the flag, if the lesson has one."""
     if not scene.lesson or not scene.lesson.reach:
         return []
     how = f", elbow {scene.lesson.elbow}" if scene.lesson.elbow else ""

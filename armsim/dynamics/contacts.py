@@ -10,7 +10,7 @@ import numpy as np
 from armsim.arrays import Array, Pose
 from armsim.dynamics.body import Body
 from armsim.dynamics.gauss_seidel import dot
-from armsim.dynamics.integrator import DT, State, Stepper, Wall, stopped
+from armsim.dynamics.integrator import DT, StateVector, Stepper, Wall, stopped
 from armsim.world.distances import ContactPair, distance_table
 from armsim.world.environment import Environment
 
@@ -52,7 +52,7 @@ class Contacts:
     def guarding(self, body: Body, free_step: Stepper) -> Stepper:
         count = len(body.links)
 
-        def step(state: State, torques: Sequence[float]) -> State:
+        def step(state: StateVector, torques: Sequence[float]) -> StateVector:
             after = free_step(state, torques)
             self.tick += 1
             if self._motion(after, self._anchor) > self._allowance:

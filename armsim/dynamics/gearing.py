@@ -19,14 +19,14 @@ import numpy as np
 from armsim.arrays import Pose
 from armsim.dynamics.body import Body, Link
 from armsim.dynamics.forward import Plant
-from armsim.dynamics.integrator import DT, Runaway, State, stepper
+from armsim.dynamics.integrator import DT, Runaway, StateVector, stepper
 from armsim.unroll import Scalar, Unrolled, clip, magnitude
 
 _SWEEPS = 4
 _OUTPUT_SHARE = 0.1  # of a rotor's inertia, that stays with the link across backlash
 _EASING = 0.1  # of an overlap of the teeth, that a tick takes back
 
-GearedStepper = Callable[..., State]
+GearedStepper = Callable[..., StateVector]
 
 
 class _Shaft(NamedTuple):
@@ -75,7 +75,7 @@ def rotor_places(body: Body) -> dict[int, int]:
     return {joint: _rotors_start(len(body.links)) + 2 * number for number, joint in enumerate(loose)}
 
 
-def state_of(body: Body, pose: Pose, speeds: Pose | None = None) -> State:
+def state_of(body: Body, pose: Pose, speeds: Pose | None = None) -> StateVector:
     """With any backlash half taken up."""
     rest = body.arm.zero_pose
     if body.is_ideal:
@@ -173,7 +173,9 @@ def geared_stepper(body: Body, powered: bool) -> GearedStepper:
     transmit = _transmission(Plant.of(links), _shafts(body, powered)).for_floats(body.payload, body.gravity)
     advance = stepper(links)
 
-    def step(state: State, torques: Sequence[float], outside: Sequence[float] = (0.0,) * count) -> State:
+    def step(
+        state: StateVector, torques: Sequence[float], outside: Sequence[float] = (0.0,) * count
+    ) -> StateVector:
         try:
             passed = transmit(*state, *torques, *outside)
         except (ValueError, ZeroDivisionError):

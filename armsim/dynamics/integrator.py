@@ -18,8 +18,8 @@ RUNAWAY_SPEED = 500.0  # rad/s, past which a 1 ms step no longer follows the mot
 CONTACT_FRICTION = 0.5  # Coulomb's coefficient
 _MOST_SWEEPS = 60  # over several stops at once, each of which disturbs the others
 
-State = tuple[float, ...]  # each joint's value, then each one's speed
-Stepper = Callable[[State, Sequence[float]], State]
+StateVector = tuple[float, ...]  # each joint's value, then each one's speed
+Stepper = Callable[[StateVector, Sequence[float]], StateVector]
 
 
 def ticks_in(seconds: float) -> int:
@@ -61,7 +61,7 @@ def stepper(body: Body) -> Stepper:
     advance = _runge_kutta(count).for_floats(accelerator(body))
     stops = [(bound.first, bound.joint + 1, bound.low, bound.high) for bound in bounds]
 
-    def step(state: State, torques: Sequence[float]) -> State:
+    def step(state: StateVector, torques: Sequence[float]) -> StateVector:
         try:
             state = advance(*state, *torques)
         except (ValueError, ZeroDivisionError):
@@ -86,8 +86,8 @@ def _hard_stops(limits: Limits, count: int) -> list[Wall]:
 
 
 def stopped(
-    body: Body, state: State, walls: Sequence[Wall] = (), before: Pose = ()
-) -> tuple[State, list[Wall]]:
+    body: Body, state: StateVector, walls: Sequence[Wall] = (), before: Pose = ()
+) -> tuple[StateVector, list[Wall]]:
     """After an inelastic hit on the limits and the `walls`, and those that were hit.
 
     Each impulse acts through M⁻¹, so the other joints feel it as they should. Friction takes back what

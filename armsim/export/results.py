@@ -16,6 +16,8 @@ from armsim.simulation.samples import Listener
 
 
 class Outputs(NamedTuple):
+    """The files that a run is to write."""
+
     csv: Path | None = None
     png: Path | None = None
     gif: Path | None = None
@@ -23,6 +25,7 @@ class Outputs(NamedTuple):
     servo_csv: Path | None = None
 
     def check(self, scene: Scene) -> None:
+        """Raise OutputError before the run if any of them could not be written."""
         taken = set(scene.files)
         for path in filter(None, self):
             check_output(path, scene.files)

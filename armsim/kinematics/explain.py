@@ -21,7 +21,7 @@ _BY_SEARCH = (
 )
 
 
-class Line(NamedTuple):
+class Equation(NamedTuple):
     """formula = numbers = result. One with a formula alone is a heading."""
 
     formula: str
@@ -35,7 +35,7 @@ class Line(NamedTuple):
 class _Derivation:
     def __init__(self, arm: Arm, places: int) -> None:
         self.unit, self.tolerance, self.places = arm.unit, arm.tolerance, places
-        self.lines: list[Line] = []
+        self.lines: list[Equation] = []
 
     def size(self, metres: float) -> str:
         return number(metres / self.unit.metres, self.places - (4 - self.unit.places) // 2)
@@ -50,7 +50,7 @@ class _Derivation:
         return f"({self.angle(angle)})" if self.angle(angle).startswith("-") else self.angle(angle)
 
     def add(self, formula: str, numbers: str = "", result: str = "") -> None:
-        self.lines.append(Line(formula, numbers, result))
+        self.lines.append(Equation(formula, numbers, result))
 
     def triangle(
         self,
@@ -101,11 +101,11 @@ class _Derivation:
         return self.angle(angle) if same else f"{self.angle(angle)} → {self.angle(wrap(angle))}"
 
 
-def explain_ik(arm: Arm, point: Point, aim: Aim, places: int = 4) -> list[Line]:
+def explain_ik(arm: Arm, point: Point, aim: Aim, places: int = 4) -> list[Equation]:
     """The closed form for one target, then what the limits forbid. Three links in a plane need their φ."""
     out, form, phi = _Derivation(arm, places), arm.formulas_for(aim), fixed_phi(aim)
     if form is None or (phi is None and len(form.plane.lengths) == 3):
-        return [Line(text) for text in _BY_SEARCH]
+        return [Equation(text) for text in _BY_SEARCH]
     size, lengths, (x, y), ruled_out = (
         out.size,
         form.plane.lengths,
@@ -174,7 +174,7 @@ def _face(
     return reach, shape.sign * height, heading
 
 
-def _forbidden(arm: Arm, form: ClosedFormSolver, point: Point, phi: float | None) -> list[Line]:
+def _forbidden(arm: Arm, form: ClosedFormSolver, point: Point, phi: float | None) -> list[Equation]:
     """Which of the postures that `explain_ik` works out the limits rule out."""
     if isinstance(form, TurntableSolver):
         shape = form.shape
@@ -185,13 +185,13 @@ def _forbidden(arm: Arm, form: ClosedFormSolver, point: Point, phi: float | None
     else:
         poses, miss = form.plane.postures(point[0], point[1], phi, arm.zero_pose)
     return [
-        Line(f"{f'Elbow {arm.elbow(pose)}' if arm.is_bent(pose) else 'This'} is not allowed: {blame}")
+        Equation(f"{f'Elbow {arm.elbow(pose)}' if arm.is_bent(pose) else 'This'} is not allowed: {blame}")
         for pose in poses
         if miss <= arm.tolerance and not arm.limits.fit(pose, pose) and (blame := arm.limits.blame([pose]))
     ]
 
 
-def explain_fk(arm: Arm, pose: Pose, places: int = 4) -> list[Line]:
+def explain_fk(arm: Arm, pose: Pose, places: int = 4) -> list[Equation]:
     """The tip's place as sums of cosines and sines, or for a general chain, joint by joint."""
     out, tip, shape = _Derivation(arm, places), arm.tip_point(pose), arm.shape
 

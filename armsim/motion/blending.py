@@ -59,7 +59,11 @@ def _overlap(validator: MotionValidator, corners: Array, first: float, second: f
         + _minimum_jerk(times / second) * (corners[2] - corners[1])
     )
     starts, ends = (part.reshape(-1, corners.shape[1]) for part in (curves[:, :-1], curves[:, 1:]))
-    clear = (validator.shares(starts, ends, whole=True, pieces=1) == 1).reshape(len(overlaps), -1).all(axis=1)
+    clear = (
+        (validator.clear_fractions(starts, ends, whole=True, pieces=1) == 1)
+        .reshape(len(overlaps), -1)
+        .all(axis=1)
+    )
     return float(overlaps[clear].max(initial=0.0))
 
 

@@ -77,9 +77,9 @@ class MotionValidator:
             needs = np.minimum(needs, table + self.slope * moved[:, :, None])
         return np.asarray((self.distances.table(poses, self._horizon) - needs).min(axis=2))
 
-    def shares(self, starts: Array, ends: Array, whole: bool = False, pieces: int = 6) -> Array:
-        """A share of each move that is clear, and 1 just if all of it is. With `whole`, the rest are 0."""
-        steps, shares = ends - starts, np.ones(len(starts))
+    def clear_fractions(self, starts: Array, ends: Array, whole: bool = False, pieces: int = 6) -> Array:
+        """A fraction of each move that is clear, and 1 just if all of it is. With `whole`, the rest are 0."""
+        steps, fractions = ends - starts, np.ones(len(starts))
         motions = (1 + self.slope) * np.abs(steps) @ self.distances.motion_bounds
         moves, lows, width = np.arange(len(starts)), np.zeros(len(starts)), 1.0
         outer: Array | None = None  # what is spare at both ends of each stretch
@@ -92,30 +92,30 @@ class MotionValidator:
             if outer is not None:
                 spare = np.concatenate([outer[:, :1], spare, outer[:, 1:]], axis=1)
             rows, places = np.nonzero(spare.min(axis=2) < 0)
-            np.minimum.at(shares, moves[rows], 0.0 if whole else times[rows, np.maximum(places - 1, 0)])
+            np.minimum.at(fractions, moves[rows], 0.0 if whole else times[rows, np.maximum(places - 1, 0)])
             motion = width * motions[moves, None]
             unsure = ((spare[:, :-1] + spare[:, 1:] < motion) & (motion > 2 * self.finest)).any(axis=2)
-            rows, places = np.nonzero(unsure & (times[:, :-1] < shares[moves, None]))
+            rows, places = np.nonzero(unsure & (times[:, :-1] < fractions[moves, None]))
             outer = np.stack([spare[rows, places], spare[rows, places + 1]], axis=1)
             moves, lows, pieces = moves[rows], times[rows, places], _PIECES
-        return shares
+        return fractions
 
     def clear(self, starts: Array, ends: Array) -> Mask:
         """Which of the straight moves from (N, n) `starts` to `ends` keep their distance."""
-        return np.asarray(self.shares(starts, ends, whole=True) == 1)
+        return np.asarray(self.clear_fractions(starts, ends, whole=True) == 1)
 
     def clear_along(self, poses: Array) -> Mask:
         """For each span of a polyline whose poses are close together."""
-        return np.asarray(self.shares(poses[:-1], poses[1:], whole=True, pieces=1) == 1)
+        return np.asarray(self.clear_fractions(poses[:-1], poses[1:], whole=True, pieces=1) == 1)
 
     def furthest(self, start: Array, end: Array) -> float:
-        """The share of one move at which it first stops being clear."""
-        share, width = 0.0, 1.0
+        """The fraction of one move at which it first stops being clear."""
+        fraction, width = 0.0, 1.0
         motion = float((np.abs(end - start) @ self.distances.motion_bounds).max())
         while width == 1 or width * motion > self.finest:
-            low, high = (start + (end - start) * at for at in (share, share + width))
-            part = float(self.shares(low[None], high[None], pieces=16)[0])
-            share, width = share + width * part, width / 16
+            low, high = (start + (end - start) * at for at in (fraction, fraction + width))
+            part = float(self.clear_fractions(low[None], high[None], pieces=16)[0])
+            fraction, width = fraction + width * part, width / 16
             if part == 1:
                 break
-        return share
+        return fraction

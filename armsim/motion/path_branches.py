@@ -146,7 +146,7 @@ class Branches:
         if shift is not None:
             angles += shift
         else:  # a joint may swing round while the pen is up, so each stroke can have turns of its own
-            breaks = (self.path.kinds[good[1:]] == TRAVEL) | (np.diff(good) > 1)
+            breaks = (self.path.span_types[good[1:]] == TRAVEL) | (np.diff(good) > 1)
             near = self.start
             for stroke in np.split(angles, np.flatnonzero(breaks) + 1):
                 stroke += limits.shift(stroke, near) or limits.shift(stroke[:1], near) or 0.0
@@ -167,12 +167,12 @@ class Branches:
 
     def _searched(self, pose: Pose, aim: Aim, turns: bool, order: range | None = None) -> Branch:
         arm, count, misses = self.arm, len(self.points), 0
-        poses, kinds = np.full((count, arm.joint_count), np.nan), self.path.kinds.tolist()
+        poses, span_types = np.full((count, arm.joint_count), np.nan), self.path.span_types.tolist()
         aim_at: Callable[[int], Aim] = partial(self._turning, aim) if turns else lambda _: aim
         order, before = order or range(count), -1
         for index in order:
             reached, there = arm.search.local(self.points[index], aim_at(index), pose)
-            free = before < 0 or kinds[max(index, before)] == TRAVEL  # to change branch on the way here
+            free = before < 0 or span_types[max(index, before)] == TRAVEL  # to change branch on the way here
             if free and not reached:
                 there = next(
                     iter(arm.search.find(self.points[index], aim_at(index), pose, self.elbow)), there

@@ -10,7 +10,7 @@ from armsim.errors import ArmsimError
 from armsim.kinematics.arm import Arm
 from armsim.kinematics.ik.targets import Aim, Elbow
 from armsim.motion.path_branches import Branch, Branches
-from armsim.motion.tip_paths import TRAVEL, Kinds, TipPath, subdivide
+from armsim.motion.tip_paths import TRAVEL, SpanTypes, TipPath, subdivide
 
 _SPACING = 0.004  # of the reach, between the points that are solved
 _JOINT_SPACING = 0.01  # rad, likewise along a path for the joints
@@ -45,7 +45,7 @@ def trace(arm: Arm, path: TipPath, start: Pose, aim: Aim, elbow: Elbow | None) -
     lengths[1:][far[1:] & far[:-1]] = 0  # such a route fails at its own points, so it needs no more
     spacing = max(_SPACING * arm.reach, float(lengths.sum()) / _MOST_POINTS)
     pieces = np.maximum(np.ceil(lengths / spacing), 1).astype(np.int64)
-    path = TipPath(subdivide(path.points, pieces), np.repeat(path.kinds, pieces))
+    path = TipPath(subdivide(path.points, pieces), np.repeat(path.span_types, pieces))
     best = None
     for branch in _spinning_last(Branches(arm, path, start, aim, elbow)):
         if not branch.bad.any():
@@ -63,14 +63,14 @@ def _spinning_last(branches: Branches) -> Iterator[Branch]:
     spinning = []
     for branch in branches:
         jumps = np.abs(np.diff(branch.poses, axis=0)) / branches.arm.levers > _SPIN
-        if not branch.bad.any() and jumps[branch.path.kinds[1:] != TRAVEL].any():
+        if not branch.bad.any() and jumps[branch.path.span_types[1:] != TRAVEL].any():
             spinning.append(branch)
         else:
             yield branch
     yield from spinning
 
 
-def through_poses(arm: Arm, poses: Array, kinds: Kinds) -> JointPath:
+def through_poses(arm: Arm, poses: Array, span_types: SpanTypes) -> JointPath:
     """A path that is given for the joints, which go evenly from each pose to the next.
 
     Raises PathDoesNotFit.
@@ -78,7 +78,7 @@ def through_poses(arm: Arm, poses: Array, kinds: Kinds) -> JointPath:
     gaps = np.abs(np.diff(poses, axis=0, prepend=poses[:1]) / arm.levers).max(axis=1)
     pieces = np.maximum(np.ceil(gaps / max(_JOINT_SPACING, gaps.sum() / _MOST_POINTS)), 1).astype(np.int64)
     dense = subdivide(poses, pieces)
-    path, bad = TipPath(arm.tip(dense), np.repeat(kinds, pieces)), ~arm.limits.allows(dense)
+    path, bad = TipPath(arm.tip(dense), np.repeat(span_types, pieces)), ~arm.limits.allows(dense)
     if bad.any():
         row = int((~arm.limits.allows(poses)).argmax())
         problem = f"at its pose {row + 1}, {arm.limits.violation(poses[row].tolist())}"
@@ -91,9 +91,9 @@ def _refine(arm: Arm, branch: Branch) -> Branch:
 
     A span that never gets there hides a jump: a joint would have to swing round in mid-stroke.
     """
-    (points, kinds), poses = branch.path, branch.poses
+    (points, span_types), poses = branch.path, branch.poses
     tips = arm.tip(poses)
-    spans = np.flatnonzero(kinds != TRAVEL)  # each runs from the point before to this one
+    spans = np.flatnonzero(span_types != TRAVEL)  # each runs from the point before to this one
     for _ in range(16):
         even = (poses[spans - 1] + poses[spans]) / 2
         bowed = np.linalg.norm(arm.tip(even) - (tips[spans - 1] + tips[spans]) / 2, axis=1) > _BOW * arm.reach
@@ -103,14 +103,17 @@ def _refine(arm: Arm, branch: Branch) -> Branch:
         middles = (points[spans - 1] + points[spans]) / 2
         solved = branch.solve_near(middles, even)
         points, poses = np.insert(points, spans, middles, axis=0), np.insert(poses, spans, solved, axis=0)
-        tips, kinds = np.insert(tips, spans, arm.tip(solved), axis=0), np.insert(kinds, spans, kinds[spans])
+        tips, span_types = (
+            np.insert(tips, spans, arm.tip(solved), axis=0),
+            np.insert(span_types, spans, span_types[spans]),
+        )
         spans = spans + np.arange(len(spans))
         # Halving round a point that was missed cannot save the attempt, and doubles the work each time.
         spans = spans[np.linalg.norm(tips[spans] - middles, axis=1) <= 1.01 * arm.tolerance]
         spans = np.sort(np.concatenate([spans, spans + 1]))
     bad = np.linalg.norm(tips - points, axis=1) > 1.01 * arm.tolerance
     bad[spans[np.abs(poses[spans] - poses[spans - 1]).max(axis=1) > 0.05]] = True
-    return branch._replace(path=TipPath(points, kinds), poses=poses, bad=bad, aim_at=lambda _: None)
+    return branch._replace(path=TipPath(points, span_types), poses=poses, bad=bad, aim_at=lambda _: None)
 
 
 def _complaint(arm: Arm, branch: Branch, start: Pose) -> str:

@@ -10,7 +10,7 @@ from armsim.arrays import Array, Mask, Pose
 from armsim.kinematics.arm import Arm
 from armsim.kinematics.ik.targets import Aim, fixed_phi, is_fixed
 
-Box = tuple[float, float, float, float]  # left, bottom, right, top
+Rectangle = tuple[float, float, float, float]  # left, bottom, right, top
 _CELLS, _SEARCHED_CELLS = 72, 32
 _COMFORT = 0.25  # the least |sin| of the elbow's bend, which keeps a drawing clear of singular poses
 
@@ -22,7 +22,7 @@ def extent(strokes: Sequence[Array]) -> tuple[Array, Array]:
     return (low + high) / 2, np.maximum(high - low, 1e-9 * max(float((high - low).max()), 1e-9))
 
 
-def place(strokes: Sequence[Array], box: Box) -> list[Array]:
+def place(strokes: Sequence[Array], box: Rectangle) -> list[Array]:
     """Scale a drawing evenly to fill `box`, and centre it there."""
     middle, size = extent(strokes)
     low, high = np.array(box[:2]), np.array(box[2:])
@@ -35,7 +35,7 @@ def spare_phis(phi: float) -> list[float]:
     return [phi + math.radians(30 * turn) for turn in sorted(range(-5, 7), key=abs)]
 
 
-def free_box(arm: Arm, size: Array, pose: Pose, height: float | None, aim: Aim = None) -> Box:
+def free_box(arm: Arm, size: Array, pose: Pose, height: float | None, aim: Aim = None) -> Rectangle:
     """A large box with the proportions of `size`, all of which one branch reaches in comfort.
 
     Where there is none, it is a box round the tip, in which the drawing can be shown not to fit.

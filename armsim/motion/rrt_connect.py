@@ -40,7 +40,7 @@ class _Tree:
         steps = self.validator.apart(starts, targets)
         lengths = np.linalg.norm(steps / self.validator.arm.levers, axis=1)
         tried = np.minimum(step_sizes / np.maximum(lengths, 1e-12), 1.0)
-        fractions = tried * self.validator.shares(starts, starts + steps * tried[:, None])
+        fractions = tried * self.validator.clear_fractions(starts, starts + steps * tried[:, None])
         added = starts + steps * fractions[:, None]
         kept = np.flatnonzero((fractions > 0) & self.validator.arm.limits.allows(added))
         nodes = len(self.poses) + np.arange(len(kept))

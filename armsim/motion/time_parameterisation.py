@@ -41,13 +41,13 @@ def least_tip_path_duration(path: TipPath, speed: float | None, reach: float, jo
     steps = np.diff(path.points, axis=0)
     lengths = np.linalg.norm(steps, axis=1)
     moves = lengths > 1e-6 * reach
-    steps, lengths, kinds = steps[moves], lengths[moves], path.kinds[1:][moves]
-    if not len(kinds):
+    steps, lengths, span_types = steps[moves], lengths[moves], path.span_types[1:][moves]
+    if not len(span_types):
         return 0.0
     acceleration, top = _TIP_ACCELERATION * reach, speed or DEFAULT_SPEED * reach
     cosines = np.clip((steps[:-1] * steps[1:]).sum(axis=1) / (lengths[:-1] * lengths[1:]), 0, 1)
     corners = _SMOOTHING * DT * acceleration / np.maximum(np.sqrt(1 - cosines**2), 1e-9)
-    stops = kinds[:-1] != kinds[1:]
+    stops = span_types[:-1] != span_types[1:]
     ends = np.concatenate([[0.0], np.where(stops, 0.0, np.minimum(corners, top)), [0.0]])
     ends = _forward_backward_pass(ends**2, 2 * acceleration * lengths) ** 0.5
     squares = (ends[:-1] ** 2 + ends[1:] ** 2) / 2
@@ -56,10 +56,10 @@ def least_tip_path_duration(path: TipPath, speed: float | None, reach: float, jo
     durations = (lengths + ramps / (2 * acceleration)) / peaks
     # On a travel, some joint must turn by at least its share of the tip's way.
     travels = np.add.reduceat(steps, firsts := np.flatnonzero(np.append(True, stops)))[
-        kinds[firsts] == TRAVEL
+        span_types[firsts] == TRAVEL
     ]
     turns = np.linalg.norm(travels, axis=1) / (joint_count * reach)
-    moving = durations[kinds != TRAVEL].sum() + 2 * np.sqrt(turns / _JOINT_ACCELERATION).sum()
+    moving = durations[span_types != TRAVEL].sum() + 2 * np.sqrt(turns / _JOINT_ACCELERATION).sum()
     return float(_SURELY * moving + 2 * _PEN_PAUSE * stops.sum())
 
 
@@ -76,12 +76,14 @@ class PathTrajectory(Trajectory):
 
     def __init__(self, body: Body, joint_path: JointPath, start: Pose, speed: float | None) -> None:
         dimensions = body.arm.dimensions
-        knots, kinds = _knots(body, joint_path, start)
-        self.points, self.poses, self.kinds = knots[:, :dimensions], knots[:, dimensions:], kinds
+        knots, span_types = _knots(body, joint_path, start)
+        self.points, self.poses, self.span_types = knots[:, :dimensions], knots[:, dimensions:], span_types
         self._spans = np.diff(self.poses, axis=0)
         self._sizes = np.linalg.norm(self._spans, axis=1)
-        stops = np.concatenate([[True], kinds[1:-1] != kinds[2:], [True]])[: len(kinds)]
-        self._speeds = _speeds(body, self.poses, kinds[1:], stops, speed or DEFAULT_SPEED * body.arm.reach)
+        stops = np.concatenate([[True], span_types[1:-1] != span_types[2:], [True]])[: len(span_types)]
+        self._speeds = _speeds(
+            body, self.poses, span_types[1:], stops, speed or DEFAULT_SPEED * body.arm.reach
+        )
         self._durations = 2 * self._sizes / (self._speeds[:-1] + self._speeds[1:])
         pauses = np.where(stops, 2 * _PEN_PAUSE, 0.0)
         pauses[0] = pauses[-1] = _PEN_PAUSE
@@ -93,7 +95,7 @@ class PathTrajectory(Trajectory):
 
     def starting_at(self, body: Body, knot: int, pose: Pose) -> "PathTrajectory":
         """The rest of it, from `pose`, which may be whole turns away from that knot's."""
-        path = TipPath(self.points[knot:], self.kinds[knot:])
+        path = TipPath(self.points[knot:], self.span_types[knot:])
         return PathTrajectory(
             body, JointPath(path, self.poses[knot:] + (pose - self.poses[knot])), pose, self._tip_speed
         )
@@ -115,56 +117,60 @@ class PathTrajectory(Trajectory):
 
     def pen_at(self, times: Array, pen_down: bool) -> Array:
         """1 where the pen is down, else 0. `pen_down` is its state where the path leaves that open."""
-        kinds = self.kinds[self.span_at(times)]
-        return np.where(kinds <= GLIDE, 0.0, np.where(kinds == INK, times < self.duration, float(pen_down)))
+        span_types = self.span_types[self.span_at(times)]
+        return np.where(
+            span_types <= GLIDE, 0.0, np.where(span_types == INK, times < self.duration, float(pen_down))
+        )
 
     def deviations(self, times: Array, tips: Array) -> Array:
         """The distance from each tip to the path near its setpoint, leaving out the travels."""
         spans = self.span_at(times)
-        on_path = (self.kinds[spans] != TRAVEL) & (times < self.duration)
-        nearby = np.clip(spans[on_path, None] + np.arange(-6, 5), 1, len(self.kinds) - 1)
+        on_path = (self.span_types[spans] != TRAVEL) & (times < self.duration)
+        nearby = np.clip(spans[on_path, None] + np.arange(-6, 5), 1, len(self.span_types) - 1)
         start, along = self.points[nearby - 1], self.points[nearby] - self.points[nearby - 1]
         offset = tips[on_path, None] - start
         fraction = np.clip(
             (offset * along).sum(axis=-1) / np.maximum((along * along).sum(axis=-1), 1e-30), 0, 1
         )
         distances = np.linalg.norm(offset - fraction[..., None] * along, axis=-1)
-        return np.asarray(np.where(self.kinds[nearby] == TRAVEL, np.inf, distances).min(axis=1))
+        return np.asarray(np.where(self.span_types[nearby] == TRAVEL, np.inf, distances).min(axis=1))
 
 
 def _knots(body: Body, joint_path: JointPath, start: Pose) -> tuple[Array, NDArray[np.int8]]:
-    """Rows of (point, pose) from `start` on, with no span that is empty or long, and their kinds."""
+    """Rows of (point, pose) from `start` on, with no span that is empty or long, and their types."""
     knots = np.vstack(
         [[*body.arm.tip_point(start), *start], np.hstack([joint_path.path.points, joint_path.poses])]
     )
-    kinds = np.concatenate([[TRAVEL], joint_path.path.kinds]).astype(np.int8)
+    span_types = np.concatenate([[TRAVEL], joint_path.path.span_types]).astype(np.int8)
     sizes = np.linalg.norm(np.diff(knots[:, -len(start) :], axis=0, prepend=[start]), axis=1)
     moves = sizes > 1e-7
     keep = moves.copy()
-    rows = np.flatnonzero(moves | (kinds == INK))
-    keep[rows[np.diff(kinds[rows] == INK, prepend=False) & (kinds[rows] == INK)]] = True  # even a dot
+    rows = np.flatnonzero(moves | (span_types == INK))
+    keep[rows[np.diff(span_types[rows] == INK, prepend=False) & (span_types[rows] == INK)]] = (
+        True  # even a dot
+    )
     keep[-1] |= not keep.any()  # nowhere to go, but a trajectory needs a span
     knots[keep & ~moves, -1] -= _NUDGE
     keep[0] = True
-    knots, kinds, sizes = knots[keep], kinds[keep], sizes[keep]
+    knots, span_types, sizes = knots[keep], span_types[keep], sizes[keep]
     pieces = np.maximum(np.ceil(sizes / (_LONGEST_SPAN * min(body.arm.levers.min(), 1))), 1).astype(np.int64)
     # A span that both starts and ends at rest needs knots between, to get up to speed.
-    alone = (kinds != np.roll(kinds, 1)) & (kinds != np.roll(kinds, -1))
-    alone[1] |= kinds[1] != kinds[min(2, len(kinds) - 1)] or len(kinds) == 2
-    alone[-1] |= kinds[-1] != kinds[-2]
+    alone = (span_types != np.roll(span_types, 1)) & (span_types != np.roll(span_types, -1))
+    alone[1] |= span_types[1] != span_types[min(2, len(span_types) - 1)] or len(span_types) == 2
+    alone[-1] |= span_types[-1] != span_types[-2]
     pieces[alone] = np.maximum(pieces[alone], 2)
     pieces[0] = 1
-    return subdivide(knots, pieces), np.repeat(kinds, pieces)
+    return subdivide(knots, pieces), np.repeat(span_types, pieces)
 
 
 def _speeds(
-    body: Body, poses: Array, kinds: NDArray[np.int8], stops: NDArray[np.bool_], tip_speed: float
+    body: Body, poses: Array, span_types: NDArray[np.int8], stops: NDArray[np.bool_], tip_speed: float
 ) -> Array:
     """The speed along the joint-space polyline at each knot, in rad/s."""
     arm, spans = body.arm, np.diff(poses, axis=0)
     sizes = np.linalg.norm(spans, axis=1)
     tangent, middles = spans / sizes[:, None], poses[:-1] + spans / 2
-    tip_rate = np.diff(arm.tip(poses), axis=0) / sizes[:, None] * (kinds != TRAVEL)[:, None]
+    tip_rate = np.diff(arm.tip(poses), axis=0) / sizes[:, None] * (span_types != TRAVEL)[:, None]
     gravity_torques = body.loads(middles)
     usable = usable_torques(body, gravity_torques)
 

@@ -18,27 +18,27 @@ GLIDE = 1  # in a straight line, pen up
 TRACE = 2  # in a straight line, the pen as the scene has it
 INK = 3  # in a straight line, pen down
 
-Kinds = NDArray[np.int8]
+SpanTypes = NDArray[np.int8]
 
 
 class TipPath(NamedTuple):
     """A polyline for the tip, and how it gets to each point: TRAVEL, GLIDE, TRACE or INK."""
 
     points: Array  # (N, dimensions)
-    kinds: Kinds  # (N,). The first is TRAVEL: the way from the present pose.
+    span_types: SpanTypes  # (N,). The first is TRAVEL: the way from the present pose.
 
     @classmethod
-    def through(cls, points: Array, kind: int = TRACE) -> "TipPath":
-        """A travel to the first point, and then spans of one kind."""
-        kinds = np.full(len(points), kind, np.int8)
-        kinds[0] = TRAVEL
-        return cls(points, kinds)
+    def through(cls, points: Array, span_type: int = TRACE) -> "TipPath":
+        """A travel to the first point, and then spans of one type."""
+        span_types = np.full(len(points), span_type, np.int8)
+        span_types[0] = TRAVEL
+        return cls(points, span_types)
 
     @property
     def lengths(self) -> Array:
         """(N,) the straight distance to each point, 0 where the tip travels."""
         steps = np.linalg.norm(np.diff(self.points, axis=0, prepend=self.points[:1]), axis=1)
-        return np.where(self.kinds == TRAVEL, 0.0, steps)
+        return np.where(self.span_types == TRAVEL, 0.0, steps)
 
 
 def subdivide(values: Array, pieces: NDArray[np.int64]) -> Array:
@@ -85,18 +85,18 @@ def circle(centre: Point, radius: float, tip: Point, reach: float) -> TipPath:
 
 def strokes_path(strokes: Sequence[Array], height: float | None, lift: float) -> TipPath:
     """Flat strokes with the pen lifted between them. At a `height`, the tip itself rises by `lift`."""
-    points, kinds = [], []
+    points, span_types = [], []
     for stroke in strokes:
         if len(stroke) == 1:  # a dot
             stroke = np.repeat(stroke, 2, axis=0)
         if height is None:
             points.append(stroke)
-            kinds += [TRAVEL, *[INK] * (len(stroke) - 1)]
+            span_types += [TRAVEL, *[INK] * (len(stroke) - 1)]
         else:
             placed = np.column_stack(
                 [np.vstack([stroke[:1], stroke, stroke[-1:]]), np.full(len(stroke) + 2, height)]
             )
             placed[[0, -1], 2] += lift
             points.append(placed)
-            kinds += [TRAVEL, GLIDE, *[INK] * (len(stroke) - 1), GLIDE]
-    return TipPath(np.concatenate(points), np.array(kinds, np.int8))
+            span_types += [TRAVEL, GLIDE, *[INK] * (len(stroke) - 1), GLIDE]
+    return TipPath(np.concatenate(points), np.array(span_types, np.int8))

@@ -73,7 +73,7 @@ def _trajectory(body: Body, command: c.PathCommand, pose: Pose) -> Plan:
     arm = body.arm
     try:
         if isinstance(command, c.Follow) and command.are_joints:
-            joint_path = through_poses(arm, on_nearest_turns(arm, command.points, pose), _kinds(command))
+            joint_path = through_poses(arm, on_nearest_turns(arm, command.points, pose), _span_types(command))
         else:
             joint_path = trace(arm, tip_path(arm, command, pose), pose, command.aim, command.elbow)
     except PathDoesNotFit as misfit:
@@ -84,17 +84,17 @@ def _trajectory(body: Body, command: c.PathCommand, pose: Pose) -> Plan:
     return Plan(path.goal, arm.tip_point(path.goal), path=path)
 
 
-def _kinds(command: c.Follow) -> tip_paths.Kinds:
+def _span_types(command: c.Follow) -> tip_paths.SpanTypes:
     """With the pen lifted, the tip of a plotter may take any way.
 
     In space it keeps to the line, as that lifts it.
     """
-    kinds = np.full(len(command.points), tip_paths.TRACE, np.int8)
+    span_types = np.full(len(command.points), tip_paths.TRACE, np.int8)
     if command.pen is not None:
         flat = command.points.shape[1] == 2 and not command.are_joints
-        kinds[:] = np.where(command.pen, tip_paths.INK, tip_paths.TRAVEL if flat else tip_paths.GLIDE)
-    kinds[0] = tip_paths.TRAVEL
-    return kinds
+        span_types[:] = np.where(command.pen, tip_paths.INK, tip_paths.TRAVEL if flat else tip_paths.GLIDE)
+    span_types[0] = tip_paths.TRAVEL
+    return span_types
 
 
 def on_nearest_turns(arm: Arm, poses: Array, near: Pose) -> Array:
@@ -119,7 +119,7 @@ def tip_path(arm: Arm, command: c.PathCommand, pose: Pose) -> TipPath:
         case c.Through():
             return TipPath.through(np.array([tip, *command.points]))
         case c.Follow():
-            return TipPath(command.points, _kinds(command))
+            return TipPath(command.points, _span_types(command))
         case c.Draw():
             height = given(command.height, tip[-1]) if arm.dimensions == 3 else None
             box = command.box or free_box(arm, extent(command.strokes)[1], pose, height, command.aim)
@@ -134,7 +134,7 @@ def tip_path(arm: Arm, command: c.PathCommand, pose: Pose) -> TipPath:
 
 def _lead_in(path: PathTrajectory) -> int:
     """The knot at which the path proper begins."""
-    on_path = path.kinds != TRAVEL
+    on_path = path.span_types != TRAVEL
     return int(on_path.argmax()) - 1 if on_path.any() else len(on_path) - 1
 
 
@@ -148,7 +148,7 @@ def _blocked(environment: Environment, path: PathTrajectory) -> Work[PathDoesNot
         yield
     if not bad.any():
         return None
-    index, route = int(bad.argmax()), TipPath(path.points[first:], path.kinds[first:])
+    index, route = int(bad.argmax()), TipPath(path.points[first:], path.span_types[first:])
     place, pair = arm.unit.point(route.points[index].tolist()), distances.nearest(poses[index].tolist())[1]
     problem = f"The first bad point is {place}, where {pair.describe('would hit')}"
     return PathDoesNotFit(f"the path is blocked, so the arm stays put. {problem}", route, bad)

@@ -247,7 +247,7 @@ def _stages(
     arm, posture = body.arm, tuple(line[0].tolist())
 
     def glide(state: Environment, poses: Array) -> Motion:
-        joint_path = through_poses(arm, poses, TipPath.through(poses, GLIDE).kinds)
+        joint_path = through_poses(arm, poses, TipPath.through(poses, GLIDE).span_types)
         path = PathTrajectory(
             body.carrying(state.load - environment.load), joint_path, tuple(poses[0].tolist()), None
         )

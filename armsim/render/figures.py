@@ -98,10 +98,10 @@ def draw_route(
 ) -> None:
     """The path that is being followed, and the last one that did not fit, with its bad stretches marked."""
     theme, faint = canvas.theme, mix(canvas.theme.region, canvas.theme.target, 0.55)
-    for run in runs(view.project(path.points, pose), path.kinds > GLIDE) if path else ():
+    for run in runs(view.project(path.points, pose), path.span_types > GLIDE) if path else ():
         canvas.curve(run, faint)
     if misfit:
-        spots, drawn = view.project(misfit.path.points, pose), misfit.path.kinds > TRAVEL
+        spots, drawn = view.project(misfit.path.points, pose), misfit.path.span_types > TRAVEL
         for run in runs(spots, drawn):
             canvas.curve(run, faint)
         for run in runs(spots, drawn & misfit.bad):

@@ -15,6 +15,8 @@ _ALWAYS = 0  # a serial number that every stride divides
 
 
 class History:
+    """A listener that keeps the latest samples."""
+
     def __init__(self, joint_count: int) -> None:
         self._times, self._serials = np.empty(2 * _MOST_ROWS), np.empty(2 * _MOST_ROWS, int)
         self._table = np.empty((len(Signals._fields), 2 * _MOST_ROWS, joint_count))

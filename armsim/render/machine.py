@@ -92,7 +92,11 @@ class Machine:
         within = environment.parts_at(simulation.tip) if environment.held is None else [environment.held]
         if not within:
             return 1 - closed
-        key = within[0], simulation.jaws.since * (environment.held is None), environment.boxes[within[0]]
+        key = (
+            within[0],
+            simulation.jaws.since if environment.held is None else 0,
+            environment.boxes[within[0]],
+        )
         if self._stop[0] != key:
             self._stop = key, self._meeting(pose, environment.box_of(within[0], pose))
         return 1 - closed * (1 - self._stop[1])
@@ -118,7 +122,7 @@ class Machine:
         theme = canvas.theme
         seen = view.orbit.axes, view.camera.scale, view.camera.to_screen(np.zeros(2)).tolist()
         model, frames = self.model(theme, fit), self.frames(simulation.joints, self.opening(simulation))
-        shade = mix(theme.shadow, theme.steel, 0.4 * (view.solid and theme.name == "light"))
+        shade = mix(theme.shadow, theme.steel, 0.4 if view.solid and theme.name == "light" else 0.0)
         draw_shadow(canvas.surface, model, frames, *seen, view.ground, shade, 170, blocks)
         draw_model(canvas.surface, model, frames, *seen, blocks=blocks)
 

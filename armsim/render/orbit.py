@@ -60,6 +60,7 @@ class OrbitView(View):
         return self.on_level(spot, self.arm.tip_point(goal)[2])
 
     def on_level(self, spot: Spot, height: float) -> Point:
+        """The point under a pixel, on the level plane at `height`."""
         axes = self.orbit.axes[:2]
         level = np.linalg.solve(axes[:, :2], self.camera.to_world(spot) - height * axes[:, 2])
         x, y = (level / max(1.0, math.hypot(*level) / (3 * self.radius))).tolist()

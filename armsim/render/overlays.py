@@ -26,7 +26,7 @@ def other_elbow(arm: Arm, pose: Pose) -> Pose | None:
     if not arm.is_bent(pose):
         return None
     found = arm.solutions(arm.tip_point(pose), arm.held_phi(pose), pose, OTHER_ELBOW[arm.elbow(pose)])
-    return min(found, key=lambda other: abs(other[0] - pose[0]) * bool(arm.shape), default=None)
+    return min(found, key=lambda other: abs(other[0] - pose[0]) if arm.shape else 0.0, default=None)
 
 
 def _labels(canvas: Canvas, view: View, spots: Sequence[Spot]) -> Labels:

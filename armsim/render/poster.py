@@ -77,6 +77,6 @@ def thumbnail(scene: Scene, theme: Theme, shape: tuple[int, int]) -> Surface:
         if isinstance(step, Draw | Circle):
             route = tip_path(scene.arm, step, scene.start)
             spots = scene_view.views[0].project(route.points, scene.start)
-            for run in runs(spots, route.kinds > GLIDE):
+            for run in runs(spots, route.span_types > GLIDE):
                 Canvas(canvas.surface, theme, 2).curve(run, theme.ink, bold=True)
     return canvas.surface.subsurface(inside)

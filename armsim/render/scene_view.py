@@ -18,7 +18,7 @@ from armsim.render.handles import draw_handles
 from armsim.render.linkage import draw_arm, draw_payload, footing
 from armsim.render.orbit import OrbitView
 from armsim.render.props import Prop, draw_props, encloses, outline_of, props_in, stacking_order
-from armsim.render.scenery import Scenery, Setting
+from armsim.render.scenery import Scenery, StaticWorld
 from armsim.render.trails import Ink, Traces
 from armsim.render.views import PlanarView, SideView, TopView, View
 from armsim.scene.commands import Grip, Pick, Place
@@ -136,7 +136,7 @@ class SceneView:
             side = Rect(top.x, top.bottom + 1, top.width, frame.height - half - 1)
             frames = [Rect(frame.x, frame.y, split, frame.height), top, side]
         for view, place in zip(self.views, frames, strict=True):
-            more = (rect.bottom - frame.bottom) * (place.bottom == frame.bottom)
+            more = rect.bottom - frame.bottom if place.bottom == frame.bottom else 0
             view.camera.frame, view.camera.rect = (
                 place,
                 Rect(place.topleft, (place.width, place.height + more)),
@@ -150,7 +150,7 @@ class SceneView:
         environment = shown.draft or simulation.loop.environment
         self.props = props = props_in(canvas.theme, simulation, environment)
         still = tuple(prop for prop in props if not prop.moving)
-        setting, hand = Setting(still, environment.world.floor, footing(environment, self._base)), []
+        setting, hand = StaticWorld(still, environment.world.floor, footing(environment, self._base)), []
         if self.has_gripper or simulation.jaws != Jaws():
             parts = [t.shape for t in props[len(environment.world.obstacles) :] if isinstance(t.shape, Box)]
             hand = self._gripper.pieces(canvas.theme, simulation, parts)
@@ -177,12 +177,12 @@ class SceneView:
         view: View,
         simulation: Simulation,
         points: Array,
-        setting: Setting,
+        setting: StaticWorld,
         hand: list[Prop],
         selected: int | None,
     ) -> None:
         """The arm, its gripper, and the parts that move."""
-        pose, depth = simulation.joints, self._gripper.depth * bool(hand)
+        pose, depth = simulation.joints, self._gripper.depth if hand else 0.0
         if isinstance(view, OrbitView) and self.machine:
             from armsim.render.machine import Mounting
 

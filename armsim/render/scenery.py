@@ -22,7 +22,7 @@ from armsim.simulation.simulation import Simulation
 _FADE_SECONDS = 0.25  # between two redrawings of the whole trace
 
 
-class Setting(NamedTuple):
+class StaticWorld(NamedTuple):
     """What keeps still round the arm."""
 
     props: tuple[Prop, ...]
@@ -31,6 +31,8 @@ class Setting(NamedTuple):
 
 
 class Scenery:
+    """Cached layers of one view. Each is drawn again only when what it shows has changed."""
+
     def __init__(self, view: View) -> None:
         self.view = view
         # Each is drawn over the one before: the grid; things, routes and ink; ghosts and traces.
@@ -44,7 +46,7 @@ class Scenery:
         self,
         canvas: Canvas,
         simulation: Simulation,
-        setting: Setting,
+        setting: StaticWorld,
         ink: Ink,
         traces: Traces | None,
         ghost: bool,
@@ -82,7 +84,7 @@ class Scenery:
             figures.draw_traces(canvas, view, traces, simulation.joints, simulation.time, self._traced)
 
     def _draw_ground(
-        self, canvas: Canvas, setting: Setting, plan: Plan, misfit: PathDoesNotFit | None
+        self, canvas: Canvas, setting: StaticWorld, plan: Plan, misfit: PathDoesNotFit | None
     ) -> None:
         view, theme = self.view, canvas.theme
         if isinstance(view, OrbitView):

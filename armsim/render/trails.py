@@ -15,6 +15,8 @@ MOST_INK = 200_000  # points
 
 
 class Traces:
+    """The recent places of the joints and the tip."""
+
     def __init__(self, arm: Arm, fade: bool = True) -> None:
         self.arm, self.fade, self.seconds = arm, fade, TRACE_SECONDS if fade else _LONGEST_TRACE
         self.edition = 0  # changes on clearing

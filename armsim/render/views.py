@@ -137,7 +137,7 @@ class View:
             canvas.fill(Rect(rect.left, y, rect.width, 1), theme.grid if value else theme.border)
         across, up = (f"{name} ({unit.name})" for name in self.axis_names)
         pad, height = canvas.px(6), canvas.px(15)
-        lifted = (height + 5) * (rect.width < canvas.px(340))  # a narrow view needs its last row for numbers
+        lifted = height + 5 if rect.width < canvas.px(340) else 0  # a narrow view needs its last row
         corner = rect.right - pad - canvas.measure(across, 12, True), rect.bottom - 3 - lifted
         wanted = [(across, *corner, True), (up, rect.left + pad, rect.top + 4 + height, True)]
         wanted += [(number(value, 6), x + 4, rect.bottom - 3, False) for value, x in columns]

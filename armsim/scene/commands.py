@@ -9,7 +9,7 @@ from armsim.control.pid import Gains
 from armsim.kinematics.ik.targets import AUTO, Aim, Elbow
 from armsim.kinematics.vectors import from_rpy
 from armsim.motion.path_ik import PathDoesNotFit
-from armsim.motion.placement import Box
+from armsim.motion.placement import Rectangle
 
 Feedforward = Annotated[Literal["none", "gravity", "model"], k.choice("none", "gravity", "model")]
 Profile = Annotated[Literal["smooth", "step"], k.choice("smooth", "step")]
@@ -233,7 +233,8 @@ class Draw(PathCommand):
     strokes: tuple[Array, ...] = field(repr=False)
     warning: str | None = None
     box: (
-        Annotated[Box, k.Key("[left, bottom, right, top]", measure="length", counts=(4,), rule="box")] | None
+        Annotated[Rectangle, k.Key("[left, bottom, right, top]", measure="length", counts=(4,), rule="box")]
+        | None
     ) = None
     height: Annotated[float, k.NUMBER._replace(measure="length", rule="space")] | None = None  # of the paper
     sort: k.Switch = False

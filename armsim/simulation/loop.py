@@ -13,7 +13,7 @@ from armsim.control.pid import JointPID
 from armsim.control.sampled import SampledPID
 from armsim.dynamics.contacts import Collision, Contacts
 from armsim.dynamics.gearing import beyond_backlash, geared_stepper, state_of
-from armsim.dynamics.integrator import DT, Runaway, State, Stepper, stepper
+from armsim.dynamics.integrator import DT, Runaway, StateVector, Stepper, stepper
 from armsim.motion.profiles import Hold, Trajectory
 from armsim.scene.commands import Feedforward
 from armsim.scene.scene import Scene
@@ -58,7 +58,7 @@ class ControlLoop:
         ]
         self.feedforward: Feedforward = scene.feedforward
         self.tick = self.began = 0  # `began` is the tick at which the trajectory did
-        self.state: State = state_of(self.body, scene.start)
+        self.state: StateVector = state_of(self.body, scene.start)
         self.trajectory: Trajectory = Hold(scene.start)
         self.open_loop: Pose | None = None  # demands that stand in for the controllers'
         self.limp = False  # the motors are off, and so is their back-EMF
@@ -211,9 +211,11 @@ class ControlLoop:
 
     def _stepper(self) -> Stepper:
         body, arm, force = self.body, self.body.arm, np.array(self.force or ())
-        free: Callable[..., State] = _stepper(body) if body.is_ideal else _geared_stepper(body, not self.limp)
+        free: Callable[..., StateVector] = (
+            _stepper(body) if body.is_ideal else _geared_stepper(body, not self.limp)
+        )
 
-        def pushed(state: State, torques: Sequence[float]) -> State:
+        def pushed(state: StateVector, torques: Sequence[float]) -> StateVector:
             felt = force @ arm.jacobian(state[: self.count])[: arm.dimensions]  # τ = Jᵀ·F
             return (
                 free(state, (felt + torques).tolist())

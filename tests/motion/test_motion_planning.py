@@ -58,7 +58,7 @@ def test_a_move_is_clear_just_if_it_keeps_its_gap_from_the_thinnest_pins():
     validator, chance = validator_for(PINS), np.random.default_rng(0)
     starts = chance.uniform(-1, 1, (30, 2)) * [np.pi, 1]
     ends = starts + chance.uniform(-2, 2, starts.shape) * [1, 0.2]
-    clear, shares = validator.clear(starts, ends), validator.shares(starts, ends)
+    clear, shares = validator.clear(starts, ends), validator.clear_fractions(starts, ends)
     assert 5 < clear.sum() < 25 and (clear == (shares == 1)).all()
     for start, end, share in zip(starts, ends, shares, strict=True):
         if share < 1:

@@ -26,12 +26,12 @@ TWO, THREE = PlanarArm([2, 1]), PlanarArm([2, 1, 0.5])
 
 def followed(arm, route, start, phi=None, elbow=None):
     """The poses, once they are seen to be allowed, on the route and free of jumps."""
-    (points, kinds), poses = trace(arm, route, start, phi, elbow)
+    (points, span_types), poses = trace(arm, route, start, phi, elbow)
     assert inside(arm, poses).all()
     assert_allclose(points[[0, -1]], route.points[[0, -1]], atol=1e-12)
     assert np.linalg.norm(tip_of(arm, poses) - points, axis=1).max() < 1.01e-4 * arm.reach
     halfway = tip_of(arm, (poses[1:] + poses[:-1]) / 2) - (points[1:] + points[:-1]) / 2
-    assert np.linalg.norm(halfway[kinds[1:] > 0], axis=1).max(initial=0) < 1.2e-4 * arm.reach
+    assert np.linalg.norm(halfway[span_types[1:] > 0], axis=1).max(initial=0) < 1.2e-4 * arm.reach
     return poses
 
 

@@ -163,7 +163,7 @@ def test_deviations_are_distances_from_the_path_and_leave_out_travels():
     path = plan(motorised(TWO), strokes_path([np.array([(2, 0.5), (2, 0)])], None, 0), BENT)
     times = ticks(path)
     deviations = path.deviations(times, tip_of(TWO, path.at(times)) + np.array([0.01, 0]))
-    assert path.kinds[[1, -1]].tolist() == [TRAVEL, INK]
+    assert path.span_types[[1, -1]].tolist() == [TRAVEL, INK]
     assert len(deviations) == path.pen_at(times, False).sum()
     assert_allclose(deviations, 0.01, atol=3e-4)
 

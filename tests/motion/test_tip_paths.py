@@ -44,7 +44,7 @@ def test_subdividing_cuts_each_span_evenly():
 def test_the_pen_lifts_between_strokes():
     strokes = [np.array([[0.0, 0], [1, 0]]), np.array([[2.0, 0], [2, 2]])]
     flat, lifted = strokes_path(strokes, None, 0.1), strokes_path(strokes, 0.5, 0.1)
-    assert flat.kinds.tolist() == [TRAVEL, INK] * 2
+    assert flat.span_types.tolist() == [TRAVEL, INK] * 2
     assert flat.lengths.tolist() == [0, 1, 0, 2]
-    assert lifted.kinds.tolist() == [TRAVEL, GLIDE, INK, GLIDE] * 2
+    assert lifted.span_types.tolist() == [TRAVEL, GLIDE, INK, GLIDE] * 2
     assert_allclose(lifted.points[:, 2], [0.6, 0.5, 0.5, 0.6] * 2)

@@ -8,7 +8,7 @@ from functools import lru_cache, partial
 from armsim.arrays import Pose
 from armsim.kinematics.arm import Arm
 from armsim.kinematics.dh import DHRow
-from armsim.kinematics.explain import Line, explain_fk, explain_ik
+from armsim.kinematics.explain import Equation, explain_fk, explain_ik
 from armsim.kinematics.manipulability import velocity_ellipse
 from armsim.planning.stages import Plan
 from armsim.render.overlays import ELLIPSE_SECONDS
@@ -55,7 +55,7 @@ def _equation(column: Column, text: str, colour: Colour | None, indent: int) -> 
         column.note(line, colour, indent + 10 * bool(index and not line.startswith("=")), gap=0)
 
 
-def _lines(column: Column, lines: list[Line]) -> None:
+def _lines(column: Column, lines: list[Equation]) -> None:
     theme = column.canvas.theme
     for line in lines:
         if not line.result:
