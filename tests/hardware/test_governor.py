@@ -78,7 +78,7 @@ def test_a_new_calibration_moves_nothing():
     governor = Governor([channel()], BOARD, np.radians([30]))
     governor.follow(np.radians([[170]]), 0.02)
     governor.recalibrate([channel(((0, 2400), (180, 600)))])
-    assert run(governor, 3).tolist() == [[900]] * 4 and np.degrees(governor.angles) == approx([150])
+    assert run(governor, 30).tolist() == [[900]] * 31 and np.degrees(governor.angles) == approx([150])
 
 
 def test_what_is_not_a_number_is_not_sent():

@@ -66,6 +66,11 @@ def test_of_several_allowed_turns_the_nearest_is_taken(near):
     assert limits.shift(np.array([[1.0], [1.5]]), (near,)) == pytest.approx([best - 1])
 
 
+@pytest.mark.parametrize("pose", [(0.5, -0.1), (-0.1, 0.5), (0.5, 1.1), (1.1, 0.5)])
+def test_one_joint_past_its_limit_is_enough_for_a_pose_not_to_fit(pose):
+    assert PlanarArm([1, 1], [(0, 1), (0, 1)]).limits.fit(pose, (0.5, 0.5)) is None
+
+
 def test_a_joint_that_slides_has_no_other_turns():
     limits = Limits(1, [Bound(0, 0, 0, 7, "a")], sliding=[True])
     assert limits.fit((0.1,), (6.5,)) == (0.1,) and limits.fit((7.5,), (1,)) is None

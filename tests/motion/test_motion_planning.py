@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
+from armsim.dynamics.body import Body, Link
 from armsim.dynamics.integrator import DT
 from armsim.motion.blending import BrakeAlongPath, blended
 from armsim.motion.motion_validator import MotionValidator
@@ -16,7 +17,7 @@ from armsim.motion.shortcutting import shortcut
 from armsim.world.distances import distance_table
 from tests.motion.checks import distance_to_polyline, motorised, sample, speed_share, torque_share
 from tests.simulation.scenes import scene_of
-from tests.world.mazes import gaps
+from tests.world.mazes import gaps, joints_of
 
 LENGTHS, RADIUS, CLEARANCE = [0.6, 0.4], 0.002, 0.003
 PINS = [{"circle": centre, "radius": 0.002} for centre in ([0.9, 0], [-0.2, 0.8], [-0.6, -0.6])]
@@ -104,7 +105,7 @@ def test_a_zigzag_in_the_open_becomes_one_straight_move():
 
 @pytest.mark.parametrize("side", [1, -1])
 def test_a_detour_is_pulled_nearly_taut_and_stays_clear(side):
-    detour = np.array([START, [-2, 2.8 * side], [0.5, 2.5 * side], [2, 2.8 * side], GOAL])
+    detour = np.array([START, [-2.9, 2.9 * side], [2.9, 2.9 * side], GOAL])
     taut = result_of(shortcut(round_the_post(), detour))
     assert taut[[0, -1]] == approx(detour[[0, -1]]) and least_gap(POST, taut) >= CLEARANCE
     # The best way with one corner, on a grid.
@@ -130,9 +131,18 @@ def test_blended_corners_are_taken_without_a_stop_and_within_the_motors_limits(s
 
 @pytest.mark.parametrize("order", [1, -1])
 def test_a_corner_is_cut_no_further_than_stays_clear(order):
-    corners = np.array([[-1.2, 1.55], [0.3, 1.55], [0.3, 0.2]])[::order]
-    q = sample(blended(motorised(round_the_post().arm), round_the_post(), corners))
-    assert gaps(LENGTHS, POST, q[::3]).min() - RADIUS >= CLEARANCE
+    corners = np.array([[-1, -1.2], [0, -1.2], [0, -0.2]])[::order]
+    pin = [{"circle": joints_of(LENGTHS, [-0.1, -1.1])[-1].tolist(), "radius": 0.01}]  # on the widest cut
+    validator = validator_for(pin)
+    q = sample(blended(motorised(validator.arm), validator, corners))
+    assert gaps(LENGTHS, pin, q[::3]).min() - RADIUS >= CLEARANCE
+    assert np.linalg.norm(q - corners[1], axis=1).min() > 0.02
+
+
+def test_a_blend_is_slowed_where_braking_for_one_leg_adds_to_setting_off_on_the_next():
+    body = Body(round_the_post().arm, (Link(1.0, max_torque=1.0), Link(1.0, max_torque=1.0)), 0.0, 0.0)
+    q = sample(blended(body, round_the_post(), np.array([[1.0, 0], [2.0, 0], [1.0, 0]])))
+    assert 0.7 < torque_share(body, q) <= 0.86
 
 
 def test_braking_keeps_to_the_way_that_was_checked():

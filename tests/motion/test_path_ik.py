@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 
 from armsim import DHArm, PlanarArm
 from armsim.kinematics.servos import Servo
-from armsim.motion.path_ik import PathDoesNotFit, trace
-from armsim.motion.tip_paths import circle, strokes_path
+from armsim.motion.path_ik import PathDoesNotFit, through_poses, trace
+from armsim.motion.tip_paths import INK, TRAVEL, circle, strokes_path
 from tests.kinematics.arms import (
     MEARM_ROWS,
     allowed_poses,
@@ -111,6 +111,12 @@ def test_three_links_keep_off_the_seam_of_a_full_turn(first, last, start):
     assert np.abs(np.diff(poses, axis=0)).sum(axis=0).max() < tau  # no joint unwinds in mid-path
 
 
+@pytest.mark.parametrize(("start", "end"), [((-40, 0, 10), (0.2, -2.3)), ((-20, 0, -50), (1.3, -0.1))])
+def test_a_branch_whose_joints_would_jump_in_mid_stroke_is_passed_over(start, end):
+    arm = limited([1, 1, 0.5], *[(-90, 90)] * 3)
+    followed(arm, through(tip_of(arm, rad(*start)), end), rad(*start))
+
+
 def test_whatever_three_joints_can_do_is_never_refused():
     rng, tried = np.random.default_rng(1), 0
     for _ in range(25):
@@ -137,6 +143,17 @@ def test_a_limit_in_mid_path_is_named(limit, start):
     message, point = refused(limited([1], (-limit, limit)), circle((0, 0), 1, (-0.1, 1), 1), rad(start))
     assert "joint 1" in message
     assert_allclose(point, (np.cos(np.radians(limit)), np.sin(np.radians(limit))), atol=0.01)
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_elbow_that_gets_furthest_is_the_one_blamed(sign):
+    """The present elbow meets the shoulder's limit on the way. The other gets as far as the rim."""
+    arm = limited([2, 1], sorted((-10 * sign, 180 * sign)), None)
+    message, point = refused(
+        arm, through((2, sign), (2, -0.2 * sign), (4, -0.2 * sign)), (0.0, sign * pi / 2)
+    )
+    assert "too far" in message
+    assert np.hypot(*point) == pytest.approx(3, abs=0.015)
 
 
 def test_a_point_absurdly_far_away_is_refused():
@@ -174,6 +191,16 @@ def test_the_mearm_keeps_reaching_back_if_it_starts_so():
     poses = followed(arm, through(tip_of(arm, start), (-0.12, 0.05, 0.1)), start)
     assert turn_apart(poses[0], start) < 1e-9
     assert np.abs(poses[:, 0]).max() < 0.5
+
+
+def test_a_path_for_the_joints_is_filled_in_evenly_and_its_first_bad_pose_is_named():
+    arm, kinds = limited([2, 1], (-90, 90), None), np.array([TRAVEL, INK, INK], np.int8)
+    corners = np.array([(0, 0), (0.995, 0.1), (0.995, -0.395)])
+    (points, _), poses = through_poses(arm, corners, kinds)
+    assert_allclose(poses, [*np.linspace(*corners[:2], 101), *np.linspace(*corners[1:], 51)[1:]], atol=1e-12)
+    assert_allclose(points, tip_of(arm, poses), atol=1e-12)
+    with pytest.raises(PathDoesNotFit, match="pose 2, joint 1 would need 100°"):
+        through_poses(arm, np.radians([(0, 0), (100, 0), (120, 0)]), kinds)
 
 
 def test_the_kit_names_the_servo_that_runs_out():
