@@ -18,6 +18,9 @@ from armsim.kinematics.ik.targets import AUTO, Aim, Elbow, Goal, Wrist, fixed_ph
 from armsim.kinematics.ik.turntable_shape import TurntableShape
 from armsim.kinematics.limits import wrap
 
+_POSTURES = 8  # that a search in space compares: all that most arms of six joints have
+_FAR = 1.0  # rad from the present pose, past which the first solution found may not be the nearest
+
 
 class Arm(Geometry):
     """What `PlanarArm` and `SpatialArm` share. `closed_form` is None where IK takes a search."""
@@ -120,7 +123,7 @@ class Arm(Geometry):
 
     def solve(self, point: Point, near: Pose, phi: Aim = None, elbow: Elbow | None = None) -> Goal:
         """Where a move from `near` towards `point` ends."""
-        found = self.solutions(point, phi, near, elbow, most=6)
+        found = self.solutions(point, phi, near, elbow, most=6 if self.dimensions == 2 else _POSTURES)
         if not found:
             return self.fallback(point, phi, near, elbow)
         # Rounded, so that an exact tie does not hang on the last bit.
@@ -155,6 +158,9 @@ class Arm(Geometry):
             found = self.search.find(point, aim, start, from_near=False)
         else:
             found = self.solutions(point, aim, start)
+            searched = self.dimensions == 3 and not self.formulas_for(aim)
+            if searched and found and self.distance(found[0], start) > _FAR:
+                found = self.solutions(point, aim, start, most=_POSTURES)[:1] or found
         if not found:
             pose, problem = self.nearest(point, aim, start)
             raise Unreachable(problem or "out of reach", self.tip_point(pose), pose)

@@ -8,7 +8,7 @@ import numpy as np
 from armsim.arrays import Array, Mask, Point, Pose
 from armsim.errors import ArmsimError
 from armsim.kinematics.arm import Arm
-from armsim.kinematics.ik.targets import Aim, Elbow
+from armsim.kinematics.ik.targets import Aim, Elbow, has_side
 from armsim.motion.path_branches import Branch, Branches
 from armsim.motion.tip_paths import TRAVEL, SpanTypes, TipPath, subdivide
 
@@ -38,32 +38,60 @@ class PathDoesNotFit(ArmsimError):
         return str(self.args[0])
 
 
-def trace(arm: Arm, path: TipPath, start: Pose, aim: Aim, elbow: Elbow | None) -> JointPath:
-    """Poses along the whole route, on the branch nearest to `start` that fits. Raises PathDoesNotFit."""
+def trace(
+    arm: Arm, path: TipPath, start: Pose, aim: Aim, elbow: Elbow | None, onwards: bool = False
+) -> JointPath:
+    """The first of `traces`."""
+    return next(traces(arm, path, start, aim, elbow, onwards))
+
+
+def changes_elbow(arm: Arm, pose: Pose, elbow: Elbow | None) -> bool:
+    """Whether `elbow` asks for another than the one that `pose` has."""
+    return not has_side(arm.bend(pose), elbow)
+
+
+def traces(
+    arm: Arm, path: TipPath, start: Pose, aim: Aim, elbow: Elbow | None, onwards: bool = False
+) -> Iterator[JointPath]:
+    """Poses along the whole path, on each branch that fits, the nearest to `start` first.
+
+    A path that goes `onwards` from the tip begins with `start` itself, unless `elbow` asks for the other
+    one, and no joint unwinds on it. Raises PathDoesNotFit if no branch fits.
+    """
     lengths = np.minimum(path.lengths, 4 * arm.reach)  # anything longer is out of reach anyway
     far = np.linalg.norm(path.points - arm.points(start)[0], axis=1) > _FAR * arm.reach
     lengths[1:][far[1:] & far[:-1]] = 0  # such a route fails at its own points, so it needs no more
     spacing = max(_SPACING * arm.reach, float(lengths.sum()) / _MOST_POINTS)
     pieces = np.maximum(np.ceil(lengths / spacing), 1).astype(np.int64)
     path = TipPath(subdivide(path.points, pieces), np.repeat(path.span_types, pieces))
-    best = None
-    for branch in _spinning_last(Branches(arm, path, start, aim, elbow)):
+    branches = Branches(arm, path, start, aim, elbow, onwards and not changes_elbow(arm, start, elbow))
+    best, fits = None, False
+    for branch in branches if onwards else _spinning_last(branches):
+        if onwards:
+            branch = branch._replace(bad=branch.bad | _spins(arm, branch))
         if not branch.bad.any():
             branch = _refine(arm, branch)
             if not branch.bad.any():
-                return JointPath(branch.path, branch.poses)
+                fits = True
+                yield JointPath(branch.path, branch.poses)
         if best is None or branch.progress > best.progress + 1e-9:
             best = branch
     assert best is not None
-    raise PathDoesNotFit(_complaint(arm, best, start), best.path, best.bad)
+    if not fits:
+        raise PathDoesNotFit(_complaint(arm, best, start), best.path, best.bad)
+
+
+def _spins(arm: Arm, branch: Branch) -> Mask:
+    """The points that a joint unwinds a whole turn to get to."""
+    jumps = np.abs(np.diff(branch.poses, axis=0, prepend=branch.poses[:1])) / arm.levers > _SPIN
+    return np.asarray(jumps.any(axis=1) & (branch.path.span_types != TRAVEL))
 
 
 def _spinning_last(branches: Branches) -> Iterator[Branch]:
     """A spare joint can unwind a whole turn while the tip stands still, but only if nothing else will do."""
     spinning = []
     for branch in branches:
-        jumps = np.abs(np.diff(branch.poses, axis=0)) / branches.arm.levers > _SPIN
-        if not branch.bad.any() and jumps[branch.path.span_types[1:] != TRAVEL].any():
+        if not branch.bad.any() and _spins(branches.arm, branch).any():
             spinning.append(branch)
         else:
             yield branch
@@ -127,6 +155,11 @@ def _complaint(arm: Arm, branch: Branch, start: Pose) -> str:
             if np.isnan(branch.poses[index]).any()
             else arm.limits.violation(branch.poses[index].tolist())
         )
-        reason = limit or "a joint would have to swing round, or pass its limit, in mid-path"
+        stop = arm.limits.touching(arm.search.local(point, branch.aim_at(index), near)[1])
+        reason = (
+            limit
+            or (stop and f"where {stop}")
+            or "a joint would have to swing round, or pass its limit, in mid-path"
+        )
     place = arm.unit.point(point)
     return f"the path does not fit, so the arm stays put. The first bad point is {place}, {reason}"

@@ -25,7 +25,7 @@ def _toolbox(table):
 
 
 def _is_solved(table, q, target):
-    if q is None or not table.allows(q):
+    if q is None:
         return False
     gap = table.fk(q) - target
     return np.linalg.norm(gap[:3, 3]) <= ERROR and np.linalg.norm(gap[:3, :3]) / np.sqrt(2) <= ERROR
@@ -42,7 +42,8 @@ def _compare(table):
             return None
 
     def theirs(target):
-        return chain.ik_LM(target, tol=ERROR**2 / 2)[0]  # its tol is ½·|error|²
+        # Its fastest settings. Its tol is ½·|error|².
+        return chain.ik_LM(target, tol=ERROR**2 / 2, k=0.1, joint_limits=False)[0]
 
     seconds, answers = {ours: 0.0, theirs: 0.0}, {ours: [], theirs: []}
     for first in range(0, TARGETS, TURN):
@@ -50,15 +51,18 @@ def _compare(table):
             start = time.process_time()
             answers[solver] += map(solver, targets[first : first + TURN])
             seconds[solver] += time.process_time() - start
-    solved, peer = (
-        sum(_is_solved(table, q, target) for q, target in zip(found, targets, strict=True))
-        for found in answers.values()
+    solved = sum(
+        _is_solved(table, q, target) and table.allows(q)
+        for q, target in zip(answers[ours], targets, strict=True)
     )
+    peer = sum(_is_solved(table, q, target) for q, target in zip(answers[theirs], targets, strict=True))
+    most = 1.5 if table is UR5 else None  # the others have limits, which only armsim keeps to
     yield beside(
-        f"search, {table.name}, mean", seconds[ours] / TARGETS, "ik_LM", seconds[theirs] / TARGETS, 2
+        f"search, {table.name}, mean", seconds[ours] / TARGETS, "ik_LM", seconds[theirs] / TARGETS, most
     )
-    met = solved >= 0.999 * TARGETS
-    yield Row(f"  solved, of {TARGETS:,}", f"{solved:,}", f"ik_LM {peer:,}", goal="≥ 99.9%", met=met)
+    yield Row(
+        f"  solved, of {TARGETS:,}", f"{solved:,}", f"ik_LM {peer:,}", goal="all", met=solved == TARGETS
+    )
 
 
 def rows(options):

@@ -9,7 +9,7 @@ from tests.simulation.scenes import MEARM, scene_of
 
 def test_thousands_of_lines_are_refused_before_any_is_planned(monkeypatch):
     scene = scene_of([2, 1], *({"line_to": [2, (-1) ** n]} for n in range(4000)), start=[0, 90])
-    monkeypatch.delattr("armsim.planning.paths._trajectory")
+    monkeypatch.delattr("armsim.planning.paths._joint_paths")
     with pytest.raises(armsim.SceneError, match="limit of 3600 s"):
         armsim.run(scene)
 
@@ -43,7 +43,7 @@ SCRIBBLE = np.random.default_rng(0).uniform(1, 2, (6000, 2)).round(3)
 )
 def test_a_file_that_lasts_too_long_is_refused_before_it_is_planned(step, text, monkeypatch):
     scene = scene_of([2, 1], step, files={"f.svg": text, "f.csv": text})
-    monkeypatch.delattr("armsim.planning.paths._trajectory")
+    monkeypatch.delattr("armsim.planning.paths._joint_paths")
     with pytest.raises(armsim.SceneError, match="limit of 3600 s"):
         armsim.run(scene)
 

@@ -9,7 +9,8 @@ Damping by the error follows Chan and Lawrence (1988) and Sugihara (2011).
 
 import math
 from collections.abc import Sequence
-from operator import le
+from functools import cached_property, partial
+from operator import add, le, mul
 from typing import Literal
 
 from armsim.arrays import Point, Pose
@@ -17,7 +18,7 @@ from armsim.kinematics import chain as chains
 from armsim.kinematics import vectors as v
 from armsim.kinematics.geometry import Geometry
 from armsim.kinematics.ik.targets import Aim, fixed_phi
-from armsim.unroll import Scalar, Unrolled, atan2, cos, sin, sqrt
+from armsim.unroll import Function, Scalar, Unrolled, atan2, cos, sin, sqrt
 
 # What is asked besides the place. Straight up or down, φ fixes two freedoms and not one.
 Task = Literal["place", "phi", "upright", "rotation"]
@@ -27,6 +28,7 @@ _DAMPING = 0.05
 _PROGRESS = 0.9  # of |e|². A step that leaves more has stalled.
 _WORTHWHILE = 1e-7  # of |e|², for a step towards what is out of reach
 _MOST_STEPS = 60
+_SETTLED = 1e-4  # rad: a motion in the null space that is too small to make
 
 
 def task_for(point: Point, aim: Aim) -> tuple[Task, tuple[float, ...]]:
@@ -49,10 +51,23 @@ def _angle_about(axis: Sequence[Scalar], cosine: Scalar) -> list[Scalar]:
     return [part * factor for part in axis]
 
 
+def _seen_from_first_link(arm: Geometry, q: list[Scalar], target: list[Scalar]) -> list[Scalar]:
+    """A whole-pose target, carried along as the first joint goes back to 0."""
+    first = arm.chain.joints[0]
+    now, at_zero = first.moved(q), first.moved(arm.zero_pose)
+    back = v.product(at_zero.rotation, v.transposed(now.rotation))
+    x, y, z = v.product(back, (tuple(target[3:6]), tuple(target[6:9]), tuple(target[9:])))
+    place = v.add(at_zero.translation, v.rotate(back, v.subtract(tuple(target[:3]), now.translation)))
+    return [*place, *x, *y, *z]
+
+
 def _errors(
     arm: Geometry, task: Task, q: list[Scalar], target: list[Scalar]
 ) -> tuple[list[Scalar], list[list[Scalar]]]:
     """e, and the rows of J."""
+    if task == "rotation" and len(arm.chain.joints) == arm.joint_count:
+        # The steps are the same in any frame, and in this one far more of J is constant.
+        q, target = [0.0, *q[1:]], _seen_from_first_link(arm, q, target)
     frames, size = chains.joint_frames(arm.chain, q), arm.dimensions
     (turn, place), columns = chains.tip_frame(arm.chain, frames), chains.jacobian(arm.chain, frames)
     errors = [(target[axis] - place[axis]) / arm.reach for axis in range(size)]
@@ -87,6 +102,7 @@ class LevenbergMarquardt:
 
     def __init__(self, arm: Geometry, task: Task, numbers: int) -> None:
         count, self._limits = arm.joint_count, arm.limits
+        self._unbounded = ((-math.inf,) * count, (math.inf,) * count)
         self._weights = (arm.levers**2).tolist()
         sparsity: list[
             list[Scalar]
@@ -97,7 +113,9 @@ class LevenbergMarquardt:
             entries = [entry for row in sparsity for entry in row if not isinstance(entry, float)]
             return [sum([error * error for error in errors], 0.0), *errors, *entries]
 
-        def step(measured: list[Scalar], q: list[Scalar], weights: list[Scalar]) -> list[Scalar]:
+        def step(
+            measured: list[Scalar], q: list[Scalar], weights: list[Scalar], pull: Sequence[Scalar] = ()
+        ) -> list[Scalar]:
             cost, errors, entries = (
                 measured[0],
                 measured[1 : len(sparsity) + 1],
@@ -106,6 +124,12 @@ class LevenbergMarquardt:
             rows = [
                 [entry if isinstance(entry, float) else next(entries) for entry in row] for row in sparsity
             ]
+            if pull:  # make that motion, and take back what it does to the tip
+                pull = list(map(mul, pull, weights))
+                errors = [
+                    error - sum(map(mul, row, pull), 0.0) for error, row in zip(errors, rows, strict=True)
+                ]
+                q = list(map(add, q, pull))
             weighted = [[entry * weight for entry, weight in zip(row, weights, strict=True)] for row in rows]
             damping = _DAMPING * cost + 1e-13
             normal = [
@@ -124,22 +148,31 @@ class LevenbergMarquardt:
             ]
 
         self.measure = Unrolled(measure, [count, numbers]).for_floats()
+        self.freedoms = len(sparsity)
         measured = 1 + len(sparsity) + sum(not isinstance(entry, float) for row in sparsity for entry in row)
         self._step = Unrolled(step, [measured, count, count]).for_floats()
+        self._unroll_pulled = partial(Unrolled, step, [measured, count, count, count])
+
+    @cached_property
+    def _pulled_step(self) -> Function:
+        return self._unroll_pulled().for_floats()
 
     def _projected_step(
-        self, measured: Sequence[float], q: Sequence[float], ranges: BoxBounds
+        self, measured: Sequence[float], q: Sequence[float], ranges: BoxBounds, pull: Sequence[float] = ()
     ) -> Sequence[float]:
         """One step on. λ follows from the first of `measured`."""
-        step, weights, (lows, highs) = self._step, self._weights, ranges
-        moved: Sequence[float] = step(*measured, *q, *weights)
+        step, weights, (lows, highs) = self._pulled_step if pull else self._step, self._weights, ranges
+        moved: Sequence[float] = step(*measured, *q, *weights, *pull)
         if not (all(map(le, lows, moved)) and all(map(le, moved, highs))):
             clamped = list(map(_clamp, moved, lows, highs))
             # A joint that presses on its limit is frozen, and the others make up for it.
             free = [
                 0.0 if at == to != by else w for at, to, by, w in zip(q, clamped, moved, weights, strict=True)
             ]
-            moved = clamped if free == weights else list(map(_clamp, step(*measured, *q, *free), lows, highs))
+            if free == weights:
+                moved = clamped
+            else:
+                moved = list(map(_clamp, step(*measured, *q, *free, *pull), lows, highs))
         return moved if self._limits.apart else self._limits.clamp(moved)
 
     def run(
@@ -147,6 +180,7 @@ class LevenbergMarquardt:
     ) -> tuple[float, Pose]:
         """(|e|², pose) at its best. It ends after `patience` stalls."""
         measure, least, best, stalls = self.measure, math.inf, q, 0
+        unbounded = ranges == self._unbounded and self._limits.apart
         for _ in range(_MOST_STEPS):
             measured = measure(*q, *target)
             cost = measured[0]
@@ -155,8 +189,37 @@ class LevenbergMarquardt:
                 least, best = cost, q
             if cost < SOLVED or stalls >= patience:
                 break
-            q = self._projected_step(measured, q, ranges)
+            q = (
+                self._step(*measured, *q, *self._weights)
+                if unbounded
+                else self._projected_step(measured, q, ranges)
+            )
         return least, tuple(best)
+
+    def settle(self, q: Pose, near: Pose, target: Sequence[float], ranges: BoxBounds) -> Pose:
+        """From the solution `q`, through the null space of J, to the solution nearest to `near`.
+
+        This is gradient projection (Liégeois 1977), with a descent back to the target after each step.
+        """
+
+        def apart(first: Sequence[float], second: Sequence[float]) -> float:
+            return math.sqrt(
+                sum((a - b) ** 2 / w for a, b, w in zip(first, second, self._weights, strict=True))
+            )
+
+        measured, share = self.measure(*q, *target), 1.0
+        allowed = max(2 * measured[0], SOLVED)
+        for _ in range(_MOST_STEPS):
+            pull = [share * (to - at) / w for at, to, w in zip(q, near, self._weights, strict=True)]
+            moved = self._projected_step(measured, q, ranges, pull)
+            if apart(moved, q) < _SETTLED:
+                break
+            cost, moved = self.run(moved, target, ranges)
+            if cost <= allowed and apart(moved, near) < apart(q, near) - _SETTLED**2:
+                q, measured = moved, self.measure(*moved, *target)
+            else:
+                share /= 2
+        return q
 
     def run_adaptive(
         self, q: Sequence[float], target: Sequence[float], ranges: BoxBounds

@@ -166,6 +166,7 @@ class TurntableSolver:
         x, y = (targets[:, :2] - shape.axis).T
         reach = np.sqrt(np.maximum(x * x + y * y - shape.side**2, 0.0))
         bearing, aside = np.arctan2(y, x), np.arctan2(shape.side, reach)
+        bearing[np.hypot(x, y) <= ON_AXIS * arm.reach] = shape.yaw(arm.limits.clamp(near))
         poses = np.tile(arm.limits.clamp(near), (len(targets), 4, 1))
         for back, way in enumerate((1.0, -1.0)):
             columns = [
