@@ -177,6 +177,12 @@ def writing(path: Path) -> Iterator[Path]:
                 temporary.unlink()
 
 
+def state_folder() -> Path:
+    """Where armsim keeps what outlasts a run."""
+    home = os.environ.get("XDG_STATE_HOME") or os.environ.get("LOCALAPPDATA")
+    return Path(home or os.path.expanduser("~/.local/state")) / "armsim"  # noqa: PTH111
+
+
 def unused_name(path: Path) -> Path:
     """`path`, or the first of name-2, name-3… that no file has."""
     candidate, count = path, 1

@@ -1,10 +1,14 @@
 import gc
 import os
+import tempfile
 
 # The workers already fill every core.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 # Without bytecode, each process that a test starts compiles numpy, pygame and armsim afresh.
 os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+# The cache of hulls goes there, and not into the user's own folder.
+_STATE = tempfile.TemporaryDirectory()
+os.environ["XDG_STATE_HOME"] = _STATE.name
 
 
 def pytest_collection_finish():

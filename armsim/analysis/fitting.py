@@ -162,7 +162,7 @@ class _Search:
 
 
 def fit(scene: Scene, logs: Sequence[Recording], progress: Progress) -> Fit:
-    """System identification: the scene's values, fitted to the logs. It needs scipy."""
+    """System identification: the scene's values, fitted to the logs."""
     closed = any(log.setpoints is not None for log in logs)
     opened = any(log.setpoints is None for log in logs)
     search, until = _Search(scene, unknowns_of(scene, closed, opened), progress), 0.0

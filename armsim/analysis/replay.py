@@ -45,7 +45,10 @@ def _commands(scene: Scene, loop: ControlLoop, log: Recording) -> Array:
 
 def replay(scene: Scene, log: Recording, speeds: Pose | None = None) -> Comparison:
     """From the first row's angles, and from rest unless `speeds` are given."""
-    scene = replace(scene, world=scene.world._replace(parts=()))  # a log does not say what was gripped
+    # A log does not say what was gripped, and shows well enough that the arm did not hit itself.
+    scene = replace(
+        scene, world=scene.world._replace(parts=(), self_collision=bool(scene.world.self_collision))
+    )
     times, body, loop = log.times - log.times[0], scene.body, ControlLoop(scene)
     if times[-1] > MOST_SECONDS:
         raise SceneError(log.source, "it lasts more than an hour. Check the unit of its times, or cut it.")

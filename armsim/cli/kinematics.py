@@ -91,7 +91,7 @@ def _described(arm: Arm, pose: Pose) -> dict[str, Any]:
 
 
 def _collisions(scene: Scene, point: Point, poses: list[Pose]) -> list[ContactPair | None]:
-    if not scene.world.is_solid:
+    if not scene.is_solid:
         return [None] * len(poses)
     return [distance_table(scene.environment.reaching(pose, point)).collision(pose) for pose in poses]
 
@@ -165,9 +165,12 @@ def ik(options: Namespace) -> int:
     poses = [arm.principal(pose) for pose in arm.solutions(point, aim, scene.start, most=_MOST_LISTED)]
     result: dict[str, Any] = {"reachable": bool(poses), "units": unit.name}
     if poses:
+        found = sorted(
+            zip(poses, _collisions(scene, point, poses), strict=True), key=lambda each: bool(each[1])
+        )
+        poses, pairs = [pose for pose, _ in found], [pair for _, pair in found]
         result["solutions"], best = [_described(arm, pose) for pose in poses], poses[0]
-        pairs = _collisions(scene, point, poses)
-        for solution, pair in zip(result["solutions"], pairs, strict=True) if scene.world.is_solid else ():
+        for solution, pair in zip(result["solutions"], pairs, strict=True) if scene.is_solid else ():
             solution |= {"collides": bool(pair)} | ({"collision": meeting_json(pair)} if pair else {})
         lines = [
             f"{unit.point(point, 2)}: {plural(len(poses), 'solution')}",

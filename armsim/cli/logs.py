@@ -1,6 +1,5 @@
 """`armsim compare` and `armsim fit`."""
 
-import importlib.util
 from argparse import Namespace
 from pathlib import Path
 from typing import Any
@@ -12,7 +11,7 @@ from armsim.analysis.replay import Comparison, mean_errors, replay
 from armsim.analysis.unknowns import settings
 from armsim.cli.opening import open_scene
 from armsim.cli.output import plain, print_json, progress_bar, table, warn
-from armsim.errors import InputError, OutputError, one_line
+from armsim.errors import OutputError, one_line
 from armsim.export import figure
 from armsim.files import check_output, writing
 from armsim.formats.csv.logs import read_log
@@ -114,11 +113,6 @@ def _fitted_source(source: Source, scene: Scene, changes: dict[tuple[int, tuple[
 
 def fit(options: Namespace) -> int:
     """`armsim fit`: fit the scene's values to real logs."""
-    if importlib.util.find_spec("scipy") is None:
-        raise InputError(
-            "fit needs scipy. Install it with `pip install scipy`, "
-            'or with `pip install ".[fit]"` in armsim\'s folder.'
-        )
     scene, source = open_scene(options), read_source(options.arm, options.tip, options.xacro)
     _check_destination(options, scene)
     logs = _read(scene, options.logs)

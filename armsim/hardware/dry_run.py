@@ -42,7 +42,7 @@ def first_problem(scene: Scene) -> tuple[int, str] | None:
 
 def first_mishap(played: Played) -> tuple[int, str] | None:
     """The first step in which the simulated arm hit something, or fell short and left the checked way."""
-    if not played.simulation.scene.world.is_solid:
+    if not played.simulation.scene.is_solid:
         return None
     hits = played.simulation.loop.collisions
     for step_number, report in enumerate(played.simulation.reports, 1):
@@ -94,7 +94,7 @@ def dry_run(wiring: Wiring, widths: Range, progress: Progress | None = None) -> 
 def vet(wiring: Wiring, widths: Range) -> None:
     """Raises as `rehearse` does. Where nothing can be hit and every plan can be sent, it need not play."""
     sendable = all(np.allclose(each.usable(widths), each.range, 0, SLACK) for each in wiring.channels)
-    if sendable and not wiring.scene.world.is_solid:
+    if sendable and not wiring.scene.is_solid:
         _refuse(wiring.scene, first_problem(wiring.scene))
     else:
         dry_run(wiring, widths)

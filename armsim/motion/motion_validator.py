@@ -13,7 +13,8 @@ import numpy as np
 from armsim.arrays import Array, Mask
 from armsim.kinematics.arm import Arm
 from armsim.kinematics.limits import wrap_all
-from armsim.world.distances import DistanceTable
+from armsim.motion.upright import PLANNED_TILT, Upright
+from armsim.world.distances import DistanceTable, Indices
 
 _FINEST = (
     4e-4  # of the reach: a stretch that moves the arm less is not cut up, so gaps are kept that much wider
@@ -33,7 +34,7 @@ def endless(arm: Arm) -> Mask:
 class MotionValidator:
     """`wanted` is the gap to keep. Where one of the `ends` has less, so may the poses near it.
 
-    From there the gap must open by `slope` times the distance moved.
+    From there the gap must open by `slope` times the distance moved. `upright` constrains the tool.
     """
 
     def __init__(
@@ -42,45 +43,52 @@ class MotionValidator:
         wanted: float,
         ends: Sequence[Sequence[float]] = (),
         slope: float = 0.0,
+        upright: Upright | None = None,
     ) -> None:
-        self.distances, self.arm, self.slope, self.endless = (
-            distances,
-            distances.arm,
-            slope,
-            endless(distances.arm),
-        )
-        self.finest = (_FINEST if wanted > 0 else 10 * _FINEST) * self.arm.reach
+        self.distances, self.arm, self.slope, self.upright = distances, distances.arm, slope, upright
+        self.endless, reach = endless(self.arm), self.arm.reach
+        self.finest = (_FINEST if wanted > 0 else 10 * _FINEST) * reach
         self.work = 0.0
-        self._horizon = max(wanted, 0.0) + 0.08 * self.arm.reach
+        self._horizon, self._exact = max(wanted, 0.0) + 0.08 * reach, max(wanted, 0.0) + 2 * _FINEST * reach
         self._needs = (
             np.minimum(wanted + self.finest, distances.widest / 2) if wanted > 0 else np.array(wanted)
         )
-        self._tight: list[tuple[Array, Array]] = []
+        self._bounds = distances.motion_bounds
+        if upright:  # tilt is smooth, so it needs fewer samples than its worst case would take
+            self._bounds = np.column_stack([self._bounds, np.where(self.arm.sliding, 0.0, reach / 4)])
+        self._tight: list[tuple[Array, Indices, Array]] = []  # an end, its tight pairs, and their gaps
         poses = np.reshape(ends, (-1, self.arm.joint_count))
-        for end, table in zip(poses, distances.table(poses), strict=True):
-            if (table < self._needs).any():
-                self._tight.append((end, table - (self.arm.tolerance if slope else 1e-12 * self.arm.reach)))
+        for end, table in zip(poses, distances.table(poses, exact_below=self._exact), strict=True):
+            table = table - (self.arm.tolerance if slope else distances.precision)
+            if len(pairs := np.flatnonzero(table < self._needs)):
+                self._tight.append((end, pairs, table[pairs]))
 
     def apart(self, poses: Array, others: Array) -> Array:
         """others − poses, the short way round."""
         return np.where(self.endless, wrap_all(others - poses), others - poses)
 
     def spare(self, poses: Array) -> Array:
-        """(N, n) -> (N, capsules): how much nearer each could come."""
+        """(N, n) -> (N, groups): how much nearer each group of pairs could come."""
         if len(poses) > _MOST_POSES:
             return np.concatenate([self.spare(some) for some in np.array_split(poses, 8)])
-        columns, pairs = len(self.distances.columns), self.distances.widest.size
-        self.work += _LOOK_WORK + _THING_WORK * columns + _PAIR_WORK * pairs * len(poses)
-        needs = self._needs
-        for end, table in self._tight:
-            moved = np.abs(self.apart(end, poses)) @ self.distances.motion_bounds
-            needs = np.minimum(needs, table + self.slope * moved[:, :, None])
-        return np.asarray((self.distances.table(poses, self._horizon) - needs).min(axis=2))
+        distances = self.distances
+        self.work += (
+            _LOOK_WORK + _THING_WORK * len(distances.solids) + _PAIR_WORK * len(distances.movers) * len(poses)
+        )
+        table = distances.table(poses, self._horizon, self._exact)
+        spare = table - self._needs
+        for end, pairs, gaps in self._tight:
+            moved = np.abs(self.apart(end, poses)) @ distances.pair_bounds[:, pairs]
+            spare[:, pairs] = np.maximum(spare[:, pairs], table[:, pairs] - (gaps + self.slope * moved))
+        spare = np.minimum.reduceat(spare, distances.groups, axis=1)
+        if self.upright:
+            return np.column_stack([spare, (PLANNED_TILT - self.upright.tilts(poses)) * self.arm.reach])
+        return spare
 
     def clear_fractions(self, starts: Array, ends: Array, whole: bool = False, pieces: int = 6) -> Array:
         """A fraction of each move that is clear, and 1 just if all of it is. With `whole`, the rest are 0."""
         steps, fractions = ends - starts, np.ones(len(starts))
-        motions = (1 + self.slope) * np.abs(steps) @ self.distances.motion_bounds
+        motions = (1 + self.slope) * np.abs(steps) @ self._bounds
         moves, lows, width = np.arange(len(starts)), np.zeros(len(starts)), 1.0
         outer: Array | None = None  # what is spare at both ends of each stretch
         while len(moves):
@@ -111,7 +119,7 @@ class MotionValidator:
     def furthest(self, start: Array, end: Array) -> float:
         """The fraction of one move at which it first stops being clear."""
         fraction, width = 0.0, 1.0
-        motion = float((np.abs(end - start) @ self.distances.motion_bounds).max())
+        motion = float((np.abs(end - start) @ self._bounds).max())
         while width == 1 or width * motion > self.finest:
             low, high = (start + (end - start) * at for at in (fraction, fraction + width))
             part = float(self.clear_fractions(low[None], high[None], pieces=16)[0])

@@ -14,6 +14,7 @@ from armsim.motion.motion_validator import MotionValidator
 _FIRST_BATCH, _LARGEST_BATCH = 12, 48
 _SHORTEST, _LONGEST = 0.1, 4.0  # rad. Short steps get into narrow places, and long ones cross the open.
 _NEAREST_WORK = 2e-9
+_CONSTRAINED = 0.8  # rad
 _ROOT = -1
 
 
@@ -40,6 +41,10 @@ class _Tree:
         steps = self.validator.apart(starts, targets)
         lengths = np.linalg.norm(steps / self.validator.arm.levers, axis=1)
         tried = np.minimum(step_sizes / np.maximum(lengths, 1e-12), 1.0)
+        if upright := self.validator.upright:  # short steps, each projected back onto the constraint
+            tried = np.minimum(tried, _CONSTRAINED / np.maximum(lengths, 1e-12))
+            ends = starts + steps * tried[:, None]
+            steps = np.where(tried[:, None] < 1, (upright.project(ends) - starts) / tried[:, None], steps)
         fractions = tried * self.validator.clear_fractions(starts, starts + steps * tried[:, None])
         added = starts + steps * fractions[:, None]
         kept = np.flatnonzero((fractions > 0) & self.validator.arm.limits.allows(added))
@@ -89,8 +94,10 @@ def rrt_connect(
         by_size = sorted(trees, key=lambda tree: len(tree.poses))
         grown, other = by_size if rounds % 4 else by_size[::-1]
         count, known = min(_FIRST_BATCH + 4 * rounds, _LARGEST_BATCH), len(grown.poses)
+        samples = _samples(grown, rng, count)
         grown.extend(
-            _samples(grown, rng, count), np.exp(rng.uniform(np.log(_SHORTEST), np.log(_LONGEST), count))
+            validator.upright.project(samples) if validator.upright else samples,
+            np.exp(rng.uniform(np.log(_SHORTEST), np.log(_LONGEST), count)),
         )
         rounds += 1
         yield

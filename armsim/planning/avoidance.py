@@ -9,12 +9,14 @@ from armsim.arrays import Array, Pose
 from armsim.dynamics.body import Body
 from armsim.dynamics.integrator import DT
 from armsim.kinematics.arm import Arm
-from armsim.kinematics.ik.targets import is_fixed
+from armsim.kinematics.ik.targets import fixed_phi, is_fixed
 from armsim.motion.blending import blended
 from armsim.motion.motion_validator import MotionValidator
 from armsim.motion.profiles import Trajectory, moments
 from armsim.motion.rrt_connect import rrt_connect
 from armsim.motion.shortcutting import shortcut
+from armsim.motion.upright import Upright
+from armsim.planning.grasps import upright_aims
 from armsim.planning.incremental import Work
 from armsim.planning.moves import plan_move
 from armsim.planning.stages import Plan
@@ -26,6 +28,8 @@ BUDGET = 1.0  # of Clearance's work, for one search
 NO_WAY = (
     "no way round the obstacles was found, so the arm stays put. Move one, or go by way of another point."
 )
+NO_LEVEL_WAY = "no way was found that keeps the tool level, so the arm stays put. Go by way of another point."
+_FOR_HULLS = 3  # times the budget, as each look takes more
 _OPENING, _SLOW_OPENING = 0.1, 0.01  # how fast a gap must open, on leaving a tight spot
 JOG_GAP = 2  # touches
 _MOST_GOALS, _MOST_TIGHT_GOALS = 24, 3
@@ -113,9 +117,21 @@ def _free(environment: Environment, goals: list[Pose], pose: Pose) -> list[Pose]
 
 
 def keeping(
-    environment: Environment, *ends: Pose, gap: float | None = None, slope: float = _OPENING
+    environment: Environment,
+    *ends: Pose,
+    gap: float | None = None,
+    slope: float = _OPENING,
+    upright: Upright | None = None,
 ) -> MotionValidator:
-    return MotionValidator(distance_table(environment), gap or environment.clearance, ends, slope)
+    """A validator for moves between those ends that keep the `gap`, which by default is the clearance."""
+    return MotionValidator(distance_table(environment), gap or environment.clearance, ends, slope, upright)
+
+
+def _on_other_turns(arm: Arm, goals: Sequence[Pose]) -> list[Pose]:
+    """The short way round for each joint may turn the tool through a whole circle."""
+    turns = math.tau * np.diag(np.logical_not(arm.sliding))
+    others = (np.array(goals)[:, None] + np.vstack([turns, -turns])).reshape(-1, arm.joint_count)
+    return [*goals, *map(tuple, others[arm.limits.allows(others)].tolist())]
 
 
 def plan_route(
@@ -125,9 +141,11 @@ def plan_route(
     preferred: Sequence[Pose],
     goals: Sequence[Pose],
     budget: float = BUDGET,
+    upright: Upright | None = None,
 ) -> Work[Plan]:
     """To one of the `preferred` goals if that is easy, or else to any of `goals`. All are free."""
     arm, start = body.arm, np.array(pose)
+    budget *= _FOR_HULLS if environment.hulls else 1
     # The default clearance is a courtesy, and gives way in a narrow place. One that was asked for does not.
     narrow = environment.clearance / (4 if environment.world.clearance is None else 1)
     for aims, gap, slope, share in (
@@ -135,15 +153,53 @@ def plan_route(
         (goals, None, _OPENING, 0.4),
         (goals, narrow, _SLOW_OPENING, 0.5),
     ):
-        clearance, ends = keeping(environment, pose, *aims, gap=gap, slope=slope), np.array(aims)
-        if (direct := clearance.clear(np.tile(start, (len(ends), 1)), ends)).any():
-            goal = aims[int(direct.argmax())]
-            return Plan(goal, arm.tip_point(goal))
-        corners: Array | None = yield from rrt_connect(clearance, start, ends, share * budget)
+        validator = keeping(environment, pose, *aims, gap=gap, slope=slope, upright=upright)
+        ends = (
+            sorted(_on_other_turns(arm, aims), key=lambda end: round(arm.distance(end, pose)))
+            if upright
+            else aims
+        )
+        if (direct := validator.clear(np.tile(start, (len(ends), 1)), np.array(ends))).any():
+            plan = Plan.at(arm, ends[int(direct.argmax())])
+            return (
+                plan._replace(route=blended(body, validator, np.array([pose, plan.goal])))
+                if upright
+                else plan
+            )
+        corners: Array | None = yield from rrt_connect(validator, start, np.array(aims), share * budget)
         if corners is not None:
-            route = blended(body, clearance, (yield from shortcut(clearance, corners)))
+            route = blended(body, validator, (yield from shortcut(validator, corners)))
             return Plan(route.goal, arm.tip_point(route.goal), route=route)
-    return Plan(pose, arm.tip_point(goals[0]), NO_WAY)
+    return Plan(pose, arm.tip_point(goals[0]), NO_LEVEL_WAY if upright else NO_WAY)
+
+
+def plan_level(body: Body, environment: Environment, command: c.MoveTo, pose: Pose) -> Work[Plan]:
+    """With what the tool carries upright all the way, or else not at all."""
+    arm, upright, point = body.arm, Upright(body.arm, pose), command.point
+    aims = [command.aim] if is_fixed(command.aim) else []
+    if not aims or (arm.wrist == "rotation" and not command.rpy):
+        aims += upright_aims(arm, pose, point)
+    found: list[Pose] = []
+    for aim in aims:
+        found += arm.solutions(point, aim, pose, command.elbow, most=4)
+        yield
+    phi = fixed_phi(command.aim)
+    level = [
+        q
+        for q in found
+        if upright.holds(q) and (phi is None or abs(math.sin(arm.phi(q)) - math.sin(phi)) < 0.02)
+    ]
+    direct = plan_move(arm, command, pose, pose)
+    if not level:
+        why = direct.problem or f"no pose at {arm.unit.point(point)} has the tool at its present angle."
+        return direct._replace(goal=pose, problem=f"{why} With level = true, the arm stays put.")
+    if not (free := _free(environment, level, pose)):
+        return direct._replace(
+            goal=pose,
+            problem=f"{_inside(environment, command, direct._replace(goal=level[0]))}, so the arm stays put.",
+        )
+    routed = yield from plan_route(body, environment, pose, free[:1], free, upright=upright)
+    return direct._replace(goal=routed.goal, route=routed.route, problem=routed.problem)
 
 
 def stop_short(environment: Environment, plan: Plan, pose: Pose) -> Plan:

@@ -6,19 +6,19 @@ from typing import Generic, TypeVar
 
 from armsim.arrays import Shared
 
-Result = TypeVar("Result")
-Work = Generator[None, None, Result]  # it yields between slices
+Product = TypeVar("Product")
+Work = Generator[None, None, Product]  # it yields between slices
 
 
-class Incremental(Shared, Generic[Result]):
+class Incremental(Shared, Generic[Product]):
     """Its result hangs on the arguments alone, so copies of a simulation share one."""
 
-    def __init__(self, work: Callable[..., Work[Result]], *arguments: object) -> None:
+    def __init__(self, work: Callable[..., Work[Product]], *arguments: object) -> None:
         self._work, self._arguments = work, arguments
-        self._results: list[Result] = []
+        self._results: list[Product] = []
 
     @cached_property
-    def _slices(self) -> Work[Result]:
+    def _slices(self) -> Work[Product]:
         return self._work(*self._arguments)
 
     @property
@@ -36,7 +36,7 @@ class Incremental(Shared, Generic[Result]):
         except StopIteration as end:
             self._results.append(end.value)
 
-    def wait(self) -> Work[Result]:
+    def wait(self) -> Work[Product]:
         """The result, for work that builds on it."""
         self.advance()
         while not self.done:
@@ -44,17 +44,17 @@ class Incremental(Shared, Generic[Result]):
             self.advance()
         return self._results[0]
 
-    def result(self) -> Result:
+    def result(self) -> Product:
         while not self.done:
             self.advance()
         return self._results[0]
 
 
-def ready(result: Result) -> Incremental[Result]:
+def ready(result: Product) -> Incremental[Product]:
     """Work that is done already."""
     return Incremental(_given, result)
 
 
-def _given(result: Result) -> Work[Result]:
+def _given(result: Product) -> Work[Product]:
     yield from ()
     return result

@@ -1,7 +1,7 @@
 """Picking a part up and putting it down: a route to above the spot, a line in, the jaws, and a line out."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,62 +9,52 @@ import numpy as np
 
 from armsim.arrays import Array, Point, Pose
 from armsim.dynamics.body import Body
-from armsim.kinematics import vectors as v
-from armsim.kinematics.arm import Arm
 from armsim.kinematics.ik.targets import Aim, is_fixed
 from armsim.motion.motion_validator import MotionValidator
 from armsim.motion.path_ik import through_poses
 from armsim.motion.time_parameterisation import PathTrajectory
 from armsim.motion.tip_paths import GLIDE, TipPath
-from armsim.planning.avoidance import BUDGET, NO_WAY, plan_route
+from armsim.motion.upright import Upright
+from armsim.planning.avoidance import BUDGET, NO_LEVEL_WAY, NO_WAY, plan_route
+from armsim.planning.grasps import (
+    Grasp,
+    aims_near,
+    finger_grasps,
+    grasp_point,
+    placings,
+    plain_grasps,
+    tip_to_place,
+    upright_aims,
+)
+from armsim.planning.gripping import jaws_problem
 from armsim.planning.incremental import Work
-from armsim.planning.stages import Gripping, Motion, Plan, Stages, moving, refusal
+from armsim.planning.stages import Gripping, Motion, Plan, Refusal, Stages, moving, refusal
 from armsim.scene import commands as c
+from armsim.units import angle_text
 from armsim.world.distances import ContactPair, distance_table
 from armsim.world.environment import Environment
+from armsim.world.hand import SQUARE
 
 _LIFT = 0.06  # of the reach, past what it takes to clear the part
 _LINE_POINTS = 10
-_TURNS = (
-    0,
-    15,
-    -15,
-    30,
-    -30,
-    45,
-    -45,
-    60,
-    -60,
-    90,
-    -90,
-    75,
-    -75,
-    120,
-    -120,
-    150,
-    -150,
-    180,
-)  # ° from the best φ
 _MOST_SEARCHES = 3
+_ENOUGH_GRASPS = 3  # with real fingers, each of which takes some finding
 
 
 class _Visit(NamedTuple):
     """Where the jaws act, and how."""
 
-    postures: Callable[[Aim], list[Pose]]  # that put them there
+    grasps: Callable[[Aim], Iterable[Grasp]]
     aims: list[Aim]
     point: Point
     part: int
     closes: bool
-
-
-def plan_grip(body: Body, environment: Environment, command: c.Grip, pose: Pose) -> Work[Stages]:
-    yield from ()
-    return (Gripping(Plan.at(body.arm, pose), command.closed, environment.straddled),)
+    faults: list[str]  # why grasps would not do
+    upright: Upright | None = None
 
 
 def plan_pick(body: Body, environment: Environment, command: c.Pick, pose: Pose) -> Work[Stages]:
-    arm, names = body.arm, environment.world.part_names
+    arm, names, faults = body.arm, environment.world.part_names, list[str]()
     if command.part not in names:
         return refusal(environment, pose, f'no part is called "{command.part}".')
     part = names.index(command.part)
@@ -74,93 +64,64 @@ def plan_pick(body: Body, environment: Environment, command: c.Pick, pose: Pose)
         )
     if (above := environment.part_on(part)) is not None:
         return refusal(environment, pose, f'"{names[above]}" rests on "{command.part}". Move that first.')
-    box, radius = environment.boxes[part], environment.tip_radius
-    # The middle if it can be, with the tip clear of what the part stands on and the jaws over its top.
-    height = max(box.centre[-1], box.bottom + 1.3 * radius, box.top - 3 * radius)
-    point = (*box.centre[:-1], height) if environment.falls else box.centre
 
-    def postures(aim: Aim) -> list[Pose]:
-        found = arm.solutions(point, aim, pose, most=4)
-        if command.rpy:
-            return found
-        return [
-            *filter(None, (_squared(arm, q, np.array(box.rotation).T @ _axes(arm, q)) for q in found)),
-            *found,
-        ]
+    def grasps(aim: Aim) -> Iterable[Grasp]:
+        if environment.hand:
+            return finger_grasps(environment, part, aim, pose, faults)
+        return _nearest_first(environment, plain_grasps(environment, part, aim, pose), pose)
 
-    best = -math.pi / 2 if environment.falls else arm.held_phi(pose)
+    aims = aims_near(arm, command.aim, -math.pi / 2 if environment.falls else arm.held_phi(pose))
     return (
         yield from _plan(
-            body, environment, pose, _Visit(postures, _aims(arm, command.aim, best), point, part, True)
+            body, environment, pose, _Visit(grasps, aims, grasp_point(environment, part), part, True, faults)
         )
     )
 
 
 def plan_place(body: Body, environment: Environment, command: c.Place, pose: Pose) -> Work[Stages]:
+    """With the part upright all the way if that can be done."""
     arm, part = body.arm, environment.held
     if part is None:
         return refusal(environment, pose, "the gripper holds nothing to place. Pick a part first.")
-    # It is let go just above the spot, so that it is not pressed into it.
-    spot = np.array([*command.point[:-1], command.point[-1] + environment.touch / 2])
 
-    def tip_for(at: Pose) -> Point:
-        box = environment.box_of(part, at)
-        return tuple((spot + arm.tip(at) - (*box.centre[:-1], box.bottom)).tolist())
+    def grasps(aim: Aim) -> Iterable[Grasp]:
+        return _nearest_first(
+            environment, placings(environment, command.point, aim, pose, not command.rpy), pose
+        )
 
-    def refined(at: Pose | None, aim: Aim) -> Pose | None:
-        """The part turns with the gripper, so where the tip must go hangs on the pose."""
-        for _ in range(30):
-            if at is None or math.dist(arm.tip_point(at), tip_for(at)) < arm.tolerance / 10:
-                return at
-            goal = arm.steer(tip_for(at), at, aim, arm.elbow(at))
-            at = None if goal.problem else goal.pose
-        return at if at and math.dist(arm.tip_point(at), tip_for(at)) < environment.touch / 2 else None
-
-    def postures(aim: Aim) -> list[Pose]:
-        found = arm.solutions(tip_for(pose), aim, pose, most=4)
-        squared = [
-            _squared(arm, q, np.array(environment.box_of(part, q).rotation)) for q in found if not command.rpy
-        ]
-        return [
-            *filter(
-                None,
-                [*(q and refined(q, arm.rotation(q)) for q in squared), *(refined(q, aim) for q in found)],
-            )
-        ]
-
-    aims = _aims(arm, command.aim, arm.held_phi(pose))
-    return (yield from _plan(body, environment, pose, _Visit(postures, aims, tip_for(pose), part, False)))
+    tip = tip_to_place(environment, command.point, pose)
+    visit = _Visit(grasps, aims_near(arm, command.aim, arm.held_phi(pose)), tip, part, False, [])
+    if command.level or (command.level is None and environment.falls and arm.takes_phi):
+        aims = [command.aim] if is_fixed(command.aim) else []
+        aims += (
+            upright_aims(arm, pose, tip) if not aims or (arm.wrist == "rotation" and not command.rpy) else []
+        )
+        if (
+            command.phi is not None
+            and is_fixed(command.aim)
+            and abs(math.sin(arm.phi(pose)) - math.sin(float(command.phi))) > 0.02
+        ):
+            aims = aims[:1]
+        stages = yield from _plan(
+            body, environment, pose, visit._replace(aims=aims, faults=[], upright=Upright(arm, pose))
+        )
+        if command.level or not isinstance(stages[0], Refusal):
+            return stages
+    return (yield from _plan(body, environment, pose, visit))
 
 
-def _aims(arm: Arm, asked: Aim, best: float | None) -> list[Aim]:
-    if is_fixed(asked) or not arm.takes_phi or best is None:
-        return [asked]
-    phis = [best + math.radians(turn) for turn in _TURNS]
-    return [phi for phi in phis if arm.closed_form or arm.dimensions == 2 or abs(phi) < math.pi / 2 + 1e-3]
-
-
-def _axes(arm: Arm, pose: Pose) -> Array:
-    return arm.transform(pose)[: arm.dimensions, : arm.dimensions]
-
-
-def _squared(arm: Arm, pose: Pose, axes: Array) -> Pose | None:
-    """Turned about the vertical until `axes` are square to the world's, if the arm has the joints for it."""
-    if arm.dimensions == 2 or arm.joint_count < 4:
-        return None
-    x, y, _ = axes[:, np.abs(axes[2]).argmin()]
-    turn = -math.remainder(math.atan2(y, x), math.pi / 2)
-    aim = v.product(v.from_rpy(0.0, 0.0, turn), arm.rotation(pose))
-    reached, turned = arm.search.local(arm.tip_point(pose), aim, pose)
-    return turned if reached and abs(turn) > 1e-3 else None
+def _nearest_first(environment: Environment, grasps: list[Grasp], pose: Pose) -> list[Grasp]:
+    return sorted(grasps, key=lambda grasp: round(environment.arm.distance(grasp.pose, pose) / 2))
 
 
 def _lines(environment: Environment, visit: _Visit, pose: Pose) -> Iterator[Array]:
     """Poses along straight ways out from `pose`: up; or back, as from under a shelf; or only a little."""
-    arm, tip = environment.arm, environment.arm.tip(pose)
+    arm, hand, (rotation, tip) = environment.arm, environment.hand, environment.tip_frame(pose)
     box = environment.box_of(visit.part, pose)
     up, back = np.eye(arm.dimensions)[-1], -arm.direction(pose)
+    front = tip + rotation @ hand.front if hand else tip
     room = environment.tip_radius + 2 * environment.clearance
-    over, behind = box.top - tip[-1] + room, math.hypot(*box.half) + room
+    over, behind = box.top - front[-1] + room, math.hypot(*box.half) * (2 if hand else 1) + room
     shifts = [up * (over + _LIFT * arm.reach), up * over, back * behind + up * 2 * environment.clearance]
     whole = [arm.rotation(pose)] if arm.dimensions == 3 and not arm.closed_form else []
     for shift in shifts if environment.falls else [back * behind, *shifts]:
@@ -176,10 +137,44 @@ def _lines(environment: Environment, visit: _Visit, pose: Pose) -> Iterator[Arra
                 break
 
 
-def _states(environment: Environment, visit: _Visit, pose: Pose) -> tuple[Environment, Environment]:
+def _states(environment: Environment, visit: _Visit, grasp: Grasp) -> tuple[Environment, Environment]:
     """On the way in, and on the way out."""
-    inward = environment.straddling(environment.straddled | {visit.part}) if visit.closes else environment
-    return inward, inward.gripping(visit.closes, pose, visit.part)
+    inward = environment
+    if visit.closes:
+        inward = environment.straddling(environment.straddled | {visit.part}).opened(grasp.opening)
+    return inward, inward.gripping(visit.closes, grasp.pose, visit.part, grasp.opening)
+
+
+def _way_in(environment: Environment, visit: _Visit, grasp: Grasp) -> Array | str:
+    """The poses of a clear line out from the grasp, or else what is wrong."""
+    inward, outward = _states(environment, visit, grasp)
+    if visit.upright and not visit.upright.holds(grasp.pose):
+        return "there it would not be upright, as it is now."
+    if pair := distance_table(inward).collision(grasp.pose):
+        is_bare = (
+            visit.closes
+            and pair.names[0]
+            and not environment.hand
+            and pair.thing == environment.world.part_names[visit.part]
+        )
+        mend = (
+            " The URDF has no fingers: give [arm] a tool that reaches beyond its shapes." if is_bare else ""
+        )
+        return f"there {pair.describe('would be in')}.{mend}"
+    if problem := jaws_problem(inward, outward, grasp.pose, "would hit"):
+        return problem
+    tolerance = environment.arm.tolerance
+    checks = [
+        MotionValidator(distance_table(inward), -tolerance, upright=visit.upright),
+        MotionValidator(distance_table(outward), -tolerance),
+    ]
+    for line in _lines(inward, visit, grasp.pose):
+        arriving = environment.opened(grasp.opening) if visit.closes else environment
+        if not distance_table(arriving).collision(line[-1].tolist()) and all(
+            check.clear_along(line).all() for check in checks
+        ):
+            return line
+    return "there is no room to come in and draw back along a straight line."
 
 
 def _plan(body: Body, environment: Environment, pose: Pose, visit: _Visit) -> Work[Stages]:
@@ -187,41 +182,63 @@ def _plan(body: Body, environment: Environment, pose: Pose, visit: _Visit) -> Wo
     problem, searches = "", 0
     for aim in visit.aims:
         lines: dict[Pose, Array] = {}
-        for posture in sorted(visit.postures(aim), key=lambda q: round(arm.distance(q, pose) / 2)):
-            states = _states(environment, visit, posture)
-            if pair := distance_table(states[0]).collision(posture):
-                problem = problem or f"there {pair.describe('would be in')}."
-                continue
-            checks = [MotionValidator(distance_table(state), -arm.tolerance) for state in states]
-            for line in _lines(states[0], visit, posture):
-                hover = tuple(line[-1].tolist())
-                if not distance_table(environment).collision(hover) and all(
-                    check.clear_along(line).all() for check in checks
-                ):
-                    lines[hover] = line
-                    break
-            else:
-                problem = problem or "there is no room to come in and draw back along a straight line."
+        opening: float | None = None
+        for grasp in visit.grasps(aim):
+            if isinstance(line := _way_in(environment, visit, grasp), str):
+                problem = problem or line
+            elif opening is None or abs(grasp.opening - opening) < 1e-3:  # one route is searched for them all
+                lines.setdefault(tuple(line[-1].tolist()), line)
+                opening = grasp.opening if opening is None else opening
             yield
-        if lines:
-            hovers = list(lines)
-            route = yield from plan_route(
-                body, environment, pose, hovers[:1], hovers, BUDGET / _MOST_SEARCHES
-            )
-            if not route.problem:
-                line = lines[
-                    min(hovers, key=lambda q: arm.distance(arm.principal(q), arm.principal(route.goal)))
-                ]
-                return _stages(body, environment, visit, pose, route, line + (route.goal - line[-1]))
-            problem, searches = NO_WAY, searches + 1
-            if searches == _MOST_SEARCHES:
+            if environment.hand and len(lines) >= _ENOUGH_GRASPS:
+                break
+        if opening is not None:
+            stages = yield from _by_route(body, environment, pose, visit, lines, opening)
+            if not isinstance(stages, str):
+                return stages
+            problem, searches = stages, searches + 1
+            if searches == (1 if visit.upright else _MOST_SEARCHES):
                 break
         yield
-    reason = arm.solve(visit.point, pose, visit.aims[0] if len(visit.aims) == 1 else None).problem
-    problem = problem or f"{arm.unit.point(visit.point)} is {reason or 'in reach at no φ that was tried'}."
+    if not (problem := problem or next(iter(visit.faults), "")):
+        reason = arm.solve(visit.point, pose, visit.aims[0] if len(visit.aims) == 1 else None).problem
+        problem = f"{arm.unit.point(visit.point)} is {reason or 'in reach at no φ that was tried'}."
     return refusal(
         environment, pose, f'"{name}" cannot be {"picked" if visit.closes else "placed"}: {problem}'
     )
+
+
+def _by_route(
+    body: Body, environment: Environment, pose: Pose, visit: _Visit, lines: dict[Pose, Array], opening: float
+) -> Work[Stages | str]:
+    """The stages, by way of one of the `lines`. Real fingers are set before the route, or else after it."""
+    arm, hovers = body.arm, list(lines)
+    opened = environment.opened(opening) if visit.closes else environment
+    sets_first = not jaws_problem(environment, opened, pose)
+    travelling = opened if sets_first else environment
+    hovers = [hover for hover in hovers if sets_first or not jaws_problem(environment, opened, hover)]
+    if not hovers:
+        return "the jaws have no room to open."
+    route = yield from plan_route(
+        body, travelling, pose, hovers[:1], hovers, BUDGET / _MOST_SEARCHES, visit.upright
+    )
+    if route.problem:
+        return NO_LEVEL_WAY if visit.upright else NO_WAY
+    line = lines[min(hovers, key=lambda q: arm.distance(arm.limits.fit(q, route.goal) or q, route.goal))]
+    stages: Stages = (
+        replace(moving(travelling, route, [pose, route.goal]), opens=visit.closes and not environment.hand),
+    )
+    if opened != environment:
+        at = pose if sets_first else route.goal
+        setting = Gripping(
+            Plan.at(arm, at),
+            False,
+            environment.straddled,
+            moving(opened, route, [at]).allowed,
+            opening=opening,
+        )
+        stages = (setting, *stages) if sets_first else (*stages, setting)
+    return (*stages, *_visit_stages(body, environment, visit, line + (route.goal - line[-1]), opening))
 
 
 def _landings(environment: Environment, part: int, pose: Pose) -> frozenset[ContactPair]:
@@ -232,18 +249,18 @@ def _landings(environment: Environment, part: int, pose: Pose) -> frozenset[Cont
     )
     if not environment.falls or max(tops) == -math.inf:
         return frozenset()
-    hand = max(capsule.link for capsule in distances.model.capsules)
-    return frozenset(
-        ContactPair(hand, thing, mover)
-        for thing, top in zip(distances.columns, tops, strict=False)
+    beneath = {
+        solid
+        for solid, top in zip(distances.solids, tops, strict=True)
         if top > max(tops) - environment.touch
-        for mover in (None, environment.world.part_names[part])
-    )
+    }
+    pairs = [pair for pair in map(distances.pair, range(distances.first_own)) if pair.thing in beneath]
+    hand, name = max(pair.link for pair in pairs if pair.part is None), environment.world.part_names[part]
+    held = (ContactPair(environment.arm.joint_count, solid, name) for solid in beneath)
+    return frozenset([*(pair for pair in pairs if pair.link == hand), *held])
 
 
-def _stages(
-    body: Body, environment: Environment, visit: _Visit, pose: Pose, route: Plan, line: Array
-) -> Stages:
+def _visit_stages(body: Body, environment: Environment, visit: _Visit, line: Array, opening: float) -> Stages:
     arm, posture = body.arm, tuple(line[0].tolist())
 
     def glide(state: Environment, poses: Array) -> Motion:
@@ -251,16 +268,21 @@ def _stages(
         path = PathTrajectory(
             body.carrying(state.load - environment.load), joint_path, tuple(poses[0].tolist()), None
         )
-        stage = moving(state, Plan(path.goal, arm.tip_point(path.goal), path=path), poses)
-        return replace(stage, allowed=stage.allowed | landings)
+        motion = moving(state, Plan(path.goal, arm.tip_point(path.goal), path=path), poses)
+        return replace(motion, allowed=motion.allowed | landings)
 
-    inward, outward = _states(environment, visit, posture)
+    inward, outward = _states(environment, visit, Grasp(posture, opening))
     landings = frozenset() if body.is_ideal else _landings(environment, visit.part, posture)
     going_in, going_out = replace(glide(inward, line[::-1]), landings=landings), glide(outward, line)
-    still = Plan(posture, arm.tip_point(posture))
-    return (
-        replace(moving(environment, route, [pose, route.goal]), opens=visit.closes),
-        going_in,
-        Gripping(still, visit.closes, inward.straddled, going_in.allowed | going_out.allowed, visit.part),
-        going_out,
-    )
+    warning = None
+    if (
+        visit.closes
+        and inward.hand
+        and (skew := inward.hand.skew(inward.in_hand(visit.part, posture))[1]) > SQUARE
+    ):
+        warning = (
+            f"this arm cannot roll its jaws, so they turn the part by {angle_text(skew, 0)} as they close."
+        )
+    allowed = going_in.allowed | going_out.allowed
+    still = Gripping(Plan.at(arm, posture), visit.closes, inward.straddled, allowed, visit.part, opening)
+    return going_in, still, replace(going_out, warning=warning)

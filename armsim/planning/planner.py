@@ -12,11 +12,12 @@ from armsim.dynamics.body import Body
 from armsim.dynamics.integrator import ticks_in
 from armsim.errors import InputError
 from armsim.motion.blending import BrakeAlongPath
-from armsim.planning.avoidance import JOG_GAP, plan_avoiding, stays_clear, stop_short
+from armsim.planning.avoidance import JOG_GAP, plan_avoiding, plan_level, stays_clear, stop_short
+from armsim.planning.gripping import plan_grip
 from armsim.planning.incremental import Incremental, Work, ready
 from armsim.planning.moves import Move, plan_move
 from armsim.planning.paths import plan_path
-from armsim.planning.pick_and_place import plan_grip, plan_pick, plan_place
+from armsim.planning.pick_and_place import plan_pick, plan_place
 from armsim.planning.stages import Dwell, Motion, Plan, PowerOff, Reset, Stage, Stages, Stop, moving
 from armsim.planning.state import ArmState
 from armsim.scene import commands as c
@@ -104,8 +105,8 @@ def _move(command: Move, state: ArmState) -> Incremental[Stages]:
     arm, environment, watch = state.body.arm, state.environment, getattr(command, "watch", None)
     avoids = environment.world.is_solid and getattr(command, "avoid", True)
     is_nudge = not isinstance(command, c.MoveTo | c.MoveJoints)
-    if avoids and not is_nudge and not state.moving:
-        return _from_rest(_avoiding, command, state)
+    if getattr(command, "level", False) or (avoids and not is_nudge and not state.moving):
+        return _from_rest(_avoiding, command, state, brakes=True)
     if state.limp:
         state = state.resting(Plan.at(arm, state.joints))
     # A setpoint that has jumped ahead says little about which way round is the short one.
@@ -125,7 +126,10 @@ def _move(command: Move, state: ArmState) -> Incremental[Stages]:
 def _avoiding(
     body: Body, environment: Environment, command: c.MoveTo | c.MoveJoints, pose: Pose
 ) -> Work[Stages]:
-    found = yield from plan_avoiding(body, environment, command, pose)
+    if isinstance(command, c.MoveTo) and command.level:
+        found = yield from plan_level(body, environment, command, pose)
+    else:
+        found = yield from plan_avoiding(body, environment, command, pose)
     return (replace(moving(environment, found, [pose, found.goal]), watch=command.watch),)
 
 

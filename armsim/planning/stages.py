@@ -57,13 +57,18 @@ class Motion(Shared):
 
 @dataclass(frozen=True)
 class Gripping(Shared):
-    """The jaws close or open, while the arm keeps still."""
+    """The jaws close or open, while the arm keeps still. Opening lets go of a part."""
 
     plan: Plan
     closes: bool
     straddled: frozenset[int] = frozenset()
     allowed: frozenset[ContactPair] = frozenset()
     part: int | None = None  # that they must close on
+    opening: float = 1.0  # that real fingers go to, if they do not close
+
+    def applied(self, environment: Environment, pose: Pose) -> Environment:
+        """The world once they have done so, with the arm in `pose`."""
+        return environment.straddling(self.straddled).gripping(self.closes, pose, self.part, self.opening)
 
 
 @dataclass(frozen=True)

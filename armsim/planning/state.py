@@ -58,9 +58,8 @@ class ArmState(NamedTuple):
         match stage:
             case Motion() | Refusal():
                 return self.resting(stage.plan, self.environment.straddling(stage.straddled))
-            case Gripping(plan, closes):
-                environment = self.environment.straddling(stage.straddled)
-                return self.resting(plan, environment.gripping(closes, plan.goal, stage.part))
+            case Gripping(plan):
+                return self.resting(plan, stage.applied(self.environment, plan.goal))
             case Reset(plan):
                 return self.resting(plan)
             case c.Payload(mass):

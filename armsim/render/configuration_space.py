@@ -130,8 +130,10 @@ class JointMap:
             some = replace(
                 environment, world=world._replace(obstacles=tuple(world.obstacles[i] for i in new))
             )
-            table = np.minimum(DistanceTable(some).table(poses, near).min(axis=1), near).T
-            own = table[1 + len(some.solids) :].min(axis=0, initial=near)
+            distances = DistanceTable(some)
+            pairs = np.minimum(distances.table(poses, near, 0.0), near)
+            table = distances.by_solid(pairs).min(axis=1).T
+            own = pairs[:, distances.first_own :].min(axis=1, initial=near)
             fields = {0: (table[0], _tint(theme, "floor")), 1: (own, theme.steel)}
             for row, index in enumerate([*new, *range(len(world.obstacles), len(environment.solids))], 1):
                 fields[2 + index] = table[row], colours[index]
@@ -145,7 +147,15 @@ class JointMap:
         size = round(self.area.width / shrink), max(round(self.area.height / shrink), 2)
         held = environment.held is not None and environment.boxes[environment.held]
         if (
-            basis := (tuple(through), self.pair, size, theme.name, held, environment.straddled)
+            basis := (
+                tuple(through),
+                self.pair,
+                size,
+                theme.name,
+                held,
+                environment.straddled,
+                environment.opening,
+            )
         ) != self._basis:
             self._basis, self._patches, self._limits = basis, {}, []
             for bound in self.arm.limits.bounds:

@@ -7,7 +7,6 @@ import numpy as np
 from armsim.arrays import Array
 from armsim.render.props import Prop
 from armsim.render.theme import WHITE, Theme, mix
-from armsim.scene.commands import Grip
 from armsim.scene.scene import Scene
 from armsim.simulation.simulation import Simulation
 from armsim.world.shapes import Box
@@ -15,13 +14,6 @@ from armsim.world.shapes import Box
 # In the gripper's size, which is about the last link's radius:
 _FINGER, _PALM, _THICK, _OPEN = 3.1, 1.0, 0.5, 1.0
 _NOTICES = 6.0  # how near a part is when the fingers begin to spread for it
-
-
-def has_gripper(scene: Scene) -> bool:
-    """Whether the scene grips, has parts or describes a gripper, so that one is drawn."""
-    design = scene.design
-    grips = any(isinstance(step, Grip) for step in scene.steps)
-    return bool(grips or scene.world.parts or design.jaws or design.gripper)
 
 
 class Gripper:
@@ -69,6 +61,6 @@ class Gripper:
             meets = np.maximum([-sides.min(), sides.max()], 0)
             wanted = np.maximum(min(meets.max(), math.hypot(*part.half)) + 0.5 * size, opened)
             opened += (wanted - opened) * np.clip(2 - 2 * away / (_NOTICES * size), 0, 1)
-            if environment.held is not None or away <= environment.tip_radius + environment.touch:
+            if environment.held is not None or away <= environment.touch:
                 opened, closed = np.maximum(opened, meets), meets
         return np.asarray(opened + (closed - opened) * simulation.jaws.at(simulation.loop.tick))

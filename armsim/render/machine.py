@@ -10,16 +10,15 @@ from armsim.arrays import Array, Pose
 from armsim.formats.meshes.mesh import Mesh, capsule_between, cylinder_between, sphere
 from armsim.kinematics import vectors as v
 from armsim.kinematics.chain import GROUND
-from armsim.kinematics.vectors import Transform
 from armsim.render.blocks import Block
 from armsim.render.canvas import Canvas
 from armsim.render.orbit import OrbitView
 from armsim.render.solids import PackedMeshes, draw_model, draw_shadow
 from armsim.render.theme import Colour, Theme, mix
-from armsim.scene.robot import Finger, Visual
+from armsim.scene.robot import Visual
 from armsim.scene.scene import Scene
 from armsim.simulation.simulation import Simulation
-from armsim.world.shapes import Box
+from armsim.world.hulls import Finger, finger_frame
 
 ColouredMesh = tuple[int, Mesh, Colour]
 _SIDES = 14
@@ -33,16 +32,6 @@ class Mounting(NamedTuple):
     gripper: float = 0.0  # the length at the end of its last link that a gripper takes up
 
 
-def _opened(finger: Finger, share: float) -> Transform:
-    value = finger.closed + share * (finger.open - finger.closed)
-    moved = (
-        Transform(translation=v.scale(finger.axis, value))
-        if finger.slides
-        else Transform(v.rotation_about(finger.axis, value))
-    )
-    return finger.origin.then(moved)
-
-
 class Machine:
     """The solid shapes of one arm, and their drawing in the 3D view."""
 
@@ -53,7 +42,6 @@ class Machine:
             tuple[int, tuple[Finger, ...]]
         ] = []  # frames after those of the joints and the ground
         self._model: tuple[object, PackedMeshes | None] = None, None
-        self._stop: tuple[object, float] = None, 0.0  # a part, and the opening that it leaves
 
     def load(self) -> Generator[float, None, list[str]]:
         """Until its meshes have come, it is drawn plain. Returns notes on those left out."""
@@ -71,57 +59,22 @@ class Machine:
 
     def frames(self, pose: Pose, opening: float = 0.5) -> Array:
         frames = self.arm.joint_frames(pose)
-        fingers = []
-        for joint, chain in self._fingers:
-            moved = v.IDENTITY
-            for finger in chain:
-                moved = moved.then(_opened(finger, opening))
-            fingers.append(frames[joint] @ np.reshape(moved.flat(), (4, 4)))
+        fingers = [frames[joint] @ finger_frame(chain, opening) for joint, chain in self._fingers]
         return np.concatenate([frames, fingers]) if fingers else frames
 
     @property
     def has_fingers(self) -> bool:
         return bool(self._fingers)
 
-    def opening(self, simulation: Simulation) -> float:
-        """Of a URDF's fingers, which close no further than the part between them lets them."""
-        environment, pose = simulation.loop.environment, simulation.joints
-        closed = float(simulation.jaws.at(simulation.loop.tick))
-        if not self._fingers or not closed:
-            return 1 - closed
-        within = environment.parts_at(simulation.tip) if environment.held is None else [environment.held]
-        if not within:
-            return 1 - closed
-        key = (
-            within[0],
-            simulation.jaws.since if environment.held is None else 0,
-            environment.boxes[within[0]],
-        )
-        if self._stop[0] != key:
-            self._stop = key, self._meeting(pose, environment.box_of(within[0], pose))
-        return 1 - closed * (1 - self._stop[1])
-
-    def _meeting(self, pose: Pose, part: Box) -> float:
-        """The opening at which the fingers would sink into the part any further."""
-        first, least = len(self.arm.chain.joints) + 1, None
-        for share in np.linspace(1, 0, _FINGER_STEPS + 1).tolist():
-            frames, inside = self.frames(pose, share), 0
-            for shape, mesh in (pair for pair in self._shapes if pair[0].fingers):
-                frame = frames[first + self._fingers.index((shape.joint, shape.fingers))]
-                spots = np.vstack([mesh.vertices, mesh.vertices[mesh.faces].mean(axis=1)])
-                local = (spots @ frame[:3, :3].T + frame[:3, 3] - part.centre) @ part.rotation
-                inside += int((np.abs(local) < part.half).all(axis=1).sum())
-            least = inside if least is None else least
-            if inside > least:
-                return float(min(share + 0.5 / _FINGER_STEPS, 1.0))
-        return 0.0
-
     def draw(
         self, canvas: Canvas, view: OrbitView, simulation: Simulation, blocks: list[Block], fit: Mounting
     ) -> None:
         theme = canvas.theme
         seen = view.orbit.axes, view.camera.scale, view.camera.to_screen(np.zeros(2)).tolist()
-        model, frames = self.model(theme, fit), self.frames(simulation.joints, self.opening(simulation))
+        model, frames = (
+            self.model(theme, fit),
+            self.frames(simulation.joints, simulation.jaws.opening(simulation.loop.tick)),
+        )
         shade = mix(theme.shadow, theme.steel, 0.4 if view.solid and theme.name == "light" else 0.0)
         draw_shadow(canvas.surface, model, frames, *seen, view.ground, shade, 170, blocks)
         draw_model(canvas.surface, model, frames, *seen, blocks=blocks)

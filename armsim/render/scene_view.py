@@ -13,7 +13,7 @@ from armsim.arrays import Array, Point, Pose
 from armsim.render import figures, overlays
 from armsim.render.canvas import Canvas, Spot
 from armsim.render.configuration_space import JointMap
-from armsim.render.gripper import Gripper, has_gripper
+from armsim.render.gripper import Gripper
 from armsim.render.handles import draw_handles
 from armsim.render.linkage import draw_arm, draw_payload, footing
 from armsim.render.orbit import OrbitView
@@ -23,7 +23,6 @@ from armsim.render.trails import Ink, Traces
 from armsim.render.views import PlanarView, SideView, TopView, View
 from armsim.scene.commands import Grip, Pick, Place
 from armsim.scene.scene import Scene
-from armsim.simulation.jaws import Jaws
 from armsim.simulation.simulation import Simulation
 from armsim.world.environment import Environment
 from armsim.world.shapes import Box
@@ -88,7 +87,7 @@ class SceneView:
                 self.loading = self.machine.load()
         self._sceneries = [Scenery(view) for view in self.views]
         self._rect, self.joint_map = Rect(0, 0, 0, 0), JointMap(arm)
-        self._gripper, self.has_gripper = Gripper(scene), has_gripper(scene)
+        self._gripper, self.has_gripper = Gripper(scene), scene.has_gripper
         self._base = arm.points(scene.start)[0]
         self.props: list[Prop] = []  # as they were last drawn
         self.fit(scene.environment)
@@ -151,7 +150,7 @@ class SceneView:
         self.props = props = props_in(canvas.theme, simulation, environment)
         still = tuple(prop for prop in props if not prop.moving)
         setting, hand = StaticWorld(still, environment.world.floor, footing(environment, self._base)), []
-        if self.has_gripper or simulation.jaws != Jaws():
+        if self.has_gripper or simulation.jaws.has_moved:
             parts = [t.shape for t in props[len(environment.world.obstacles) :] if isinstance(t.shape, Box)]
             hand = self._gripper.pieces(canvas.theme, simulation, parts)
         for view, scenery in zip(self.views, self._sceneries, strict=True):

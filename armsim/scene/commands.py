@@ -57,6 +57,7 @@ class MoveTo(Aimed):
     _: KW_ONLY
     rpy: Rpy | None = None
     avoid: k.Switch = True  # or else go directly, and hit what is in the way
+    level: k.Switch = False  # keep what the tool carries upright on the way, or fail
 
 
 @dataclass(frozen=True)
@@ -89,6 +90,8 @@ class Place(Aimed):
     point: k.Position
     phi: Phi | None = None
     rpy: Rpy | None = None
+    _: KW_ONLY
+    level: k.Switch | None = None  # true: upright, or fail. False: it may tip. None: try, and else warn.
 
 
 @dataclass(frozen=True)

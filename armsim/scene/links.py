@@ -16,6 +16,7 @@ from armsim.kinematics.spatial import SpatialArm
 from armsim.scene.motors import MotorSpec
 from armsim.scene.robot import Robot
 from armsim.scene.tools import JawsServo, PenServo
+from armsim.world.hulls import Hull
 
 _CENTRE = k.Key("a distance along the link, or [x, y, z]", measure="length", counts=(k.ALONE, 2, 3))
 _INERTIA = k.AMOUNT._replace(wanted="a number, 0 or more, or [xx, yy, zz]", counts=(k.ALONE, 3))
@@ -57,6 +58,7 @@ class Design(NamedTuple):
     robot: Robot | None = None
     pen: PenServo | None = None
     jaws: JawsServo | None = None
+    hulls: tuple[Hull, ...] = ()  # of the URDF's collision shapes
 
     @property
     def rated_specs(self) -> tuple[LinkSpec, ...]:
@@ -84,7 +86,7 @@ class Design(NamedTuple):
             )
             for spec in self.rated_specs
         )
-        return _arm(self._replace(specs=shapes, pen=None, jaws=None))
+        return _arm(self._replace(specs=shapes, pen=None, jaws=None, hulls=()))
 
 
 _in_use: WeakValueDictionary[Design, Arm] = WeakValueDictionary()

@@ -7,6 +7,7 @@ from armsim.arrays import Range
 from armsim.dynamics.inertia import Inertia
 from armsim.kinematics.chain import Chain
 from armsim.kinematics.vectors import Transform, Vector
+from armsim.world.hulls import Finger
 
 
 class Ratings(NamedTuple):
@@ -19,16 +20,6 @@ class Ratings(NamedTuple):
     friction: float | None = None
 
 
-class Finger(NamedTuple):
-    """A joint of the gripper. It moves only in pictures: the dynamics hold it still."""
-
-    origin: Transform
-    axis: Vector
-    slides: bool
-    closed: float
-    open: float
-
-
 class Visual(NamedTuple):
     """One shape of a link. Its frame is that of `joint`, then each of `fingers` in turn, then `origin`."""
 
@@ -39,6 +30,7 @@ class Visual(NamedTuple):
     file: Path | None = None
     colour: tuple[int, int, int] | None = None
     fingers: tuple[Finger, ...] = ()
+    link: str = ""  # its name
 
 
 class Robot(NamedTuple):
@@ -54,3 +46,4 @@ class Robot(NamedTuple):
     visuals: tuple[Visual, ...]
     notes: tuple[str, ...]  # what was assumed
     files: tuple[Path, ...]  # all that it was read from, meshes included
+    collisions: tuple[Visual, ...] = ()  # the shapes that it collides as

@@ -16,13 +16,14 @@ from armsim.dynamics.integrator import TICKS_PER_SECOND
 from armsim.errors import SceneError
 from armsim.kinematics.arm import Arm
 from armsim.kinematics.chain import MOST_JOINTS
-from armsim.scene.commands import Command, Control, Draw, Feedforward, Follow, Payload, Profile, Torques
+from armsim.scene.commands import Command, Control, Draw, Feedforward, Follow, Grip, Payload, Profile, Torques
 from armsim.scene.defaults import RADIUS, Duty, complete_body, given
 from armsim.scene.lesson import Lesson
 from armsim.scene.links import Design, LinkSpec
 from armsim.units import STANDARD_GRAVITY
 from armsim.world.distances import nearest_free
 from armsim.world.environment import CLEARANCE, Environment
+from armsim.world.hulls import Hull
 from armsim.world.world import World
 
 MOST_SECONDS = 3600  # of simulated time in one scene
@@ -70,6 +71,29 @@ class Scene(Shared):
     def arm(self) -> Arm:
         return self.design.arm
 
+    @cached_property
+    def hulls(self) -> tuple[Hull, ...]:
+        """Those that it collides as. A link that is given a radius is a rod instead."""
+        driven = zip(self.arm.chain.driven, self.specs, strict=True)
+        rods = {index for index, spec in driven if spec.radius is not None}
+        return tuple(hull for hull in self.design.hulls if hull.joint not in rods)
+
+    @property
+    def avoids_itself(self) -> bool:
+        """Unless the world says, it does if its links have real shapes."""
+        return given(self.world.self_collision, len({hull.joint for hull in self.hulls}) > 1)
+
+    @property
+    def is_solid(self) -> bool:
+        """Whether there is anything for the arm to hit."""
+        return self.world.is_solid or self.avoids_itself
+
+    @property
+    def has_gripper(self) -> bool:
+        """Whether the scene grips, has parts or describes a gripper. If so, the jaws start open."""
+        grips = any(isinstance(step, Grip) for step in self.steps)
+        return bool(grips or self.world.parts or self.design.jaws or self.design.gripper)
+
     @property
     def asked_start(self) -> Pose:
         """The starting pose within the limits, before it is moved clear of obstacles."""
@@ -78,13 +102,13 @@ class Scene(Shared):
     @cached_property
     def start(self) -> Pose:
         """The pose that a simulation starts in: the nearest to `asked_start` that touches nothing."""
-        solid = self.world.is_solid and self.can_simulate
+        solid = self.is_solid and self.can_simulate
         return nearest_free(self.environment, self.asked_start) if solid else self.asked_start
 
     @cached_property
     def environment(self) -> Environment:
         """By default, routes on real motors keep further off, by about as much as the arm errs."""
-        world, reach = self.world, self.arm.reach
+        world, reach = self.world._replace(self_collision=self.avoids_itself), self.arm.reach
         if self.rearranged:
             return self.rearranged
         if (
@@ -94,7 +118,9 @@ class Scene(Shared):
         ):
             errs = usual_tip_error(self.extreme_bodies()[0], self.channels) if self.can_simulate else 0.0
             world = world._replace(clearance=CLEARANCE * reach + min(errs, _MOST_ALLOWED_FOR * reach))
-        return Environment.at_first(self.arm, self.radii, world, self.gravity > 0 and bool(world.parts))
+        falls = self.gravity > 0 and bool(world.parts)
+        environment = Environment.at_first(self.arm, self.radii, world, falls, self.hulls)
+        return environment if self.has_gripper else replace(environment, opening=environment.rest_opening)
 
     @property
     def surroundings(self) -> Environment:

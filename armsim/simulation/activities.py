@@ -10,9 +10,11 @@ from armsim.control.metrics import Effort, JointMetrics, ResponseMeter
 from armsim.dynamics.integrator import DT, RUNAWAY_SPEED, ticks_in
 from armsim.kinematics.arm import Arm
 from armsim.planning.stages import Motion
+from armsim.scene import commands as c
 from armsim.scene.commands import Command
 from armsim.simulation.diagnosis import Symptoms, diagnose, weak_motor
 from armsim.simulation.loop import ControlLoop, Signals
+from armsim.simulation.monitors import Deviation, PathMonitor, TiltMonitor
 from armsim.simulation.resting import CHECK_TICKS, RealRest, Rest
 from armsim.units import significant
 
@@ -25,13 +27,6 @@ _RUNAWAY = (
     "stopped. Use less torque or lower gains, or add damping."
 )
 _ASTRAY = "on these motors the arm strays from its plan. Raise clearance, slow down, or use stiffer motors."
-
-
-class Deviation(NamedTuple):
-    """Of the tip from its path, in metres."""
-
-    worst: float
-    rms: float
 
 
 class StepReport(NamedTuple):
@@ -64,8 +59,6 @@ def _sentences(texts: list[str]) -> str | None:
 class Activity:
     """Lasts until a given tick. `until` is when the simulation next asks whether it is over."""
 
-    is_planned = False  # so that hitting something is a failure, and not only a remark
-
     def __init__(
         self,
         command: Command,
@@ -78,11 +71,20 @@ class Activity:
         self.problems, self.warning = [problem] if problem else [], warning
         self._runaways, self._collisions = loop.runaways, len(loop.collisions)
         self._effort: Effort | None = None  # of the stages so far
+        self._tilt: TiltMonitor | None = None
+        level = getattr(command, "level", False)
+        if level or (level is None and loop.environment.falls):
+            self._tilt = TiltMonitor(loop, loop.setpoints)
 
     def go_on_from(self, earlier: "Activity") -> None:
         """Both are stages of one command."""
         self.began, self._collisions = earlier.began, earlier._collisions
-        self._effort = earlier._effort or self._effort
+        self._effort, self._tilt = earlier._effort or self._effort, earlier._tilt
+        self.warning = self.warning or earlier.warning
+
+    def start_watching(self, loop: ControlLoop) -> None:
+        """Upright is as the arm is once it has stopped for its command, or been found to be elsewhere."""
+        self._tilt = self._tilt and TiltMonitor(loop, loop.setpoints)
 
     def _hits(self, loop: ControlLoop) -> list[str]:
         firsts = {hit.pair: hit.time for hit in loop.collisions[self._collisions :][::-1]}
@@ -94,15 +96,27 @@ class Activity:
 
     def observe(self, first_tick: int, signals: Signals, loop: ControlLoop) -> None:
         """Take in the rows that have run since the last call."""
+        if self._tilt and (loop.environment.held is not None or not isinstance(self.command, c.Place)):
+            self._tilt.observe(first_tick, signals.angles)
+
+    def _problems(self, loop: ControlLoop) -> list[str]:
+        return [*self.problems, _RUNAWAY] if loop.runaways > self._runaways else list(self.problems)
 
     def report(self, loop: ControlLoop) -> StepReport:
-        problems = [*self.problems, _RUNAWAY] if loop.runaways > self._runaways else self.problems
-        warning, hits = self.warning, self._hits(loop)
-        if self.is_planned:
+        problems, warnings, hits = self._problems(loop), [], self._hits(loop)
+        if isinstance(self.command, c.Torques | c.Push) or loop.limp:  # no plan was to keep it clear
+            warnings = hits
+        else:
             is_astray = hits and not loop.is_ideal and getattr(self.command, "avoid", True)
             problems = [*hits, _ASTRAY, *problems] if is_astray else hits + problems
-        elif hits:
-            warning = _sentences([*filter(None, [warning]), *hits])
+        if tilt := self._tilt and self._tilt.tilt:
+            if getattr(self.command, "level", False):
+                problems.append(
+                    f"the tool tipped by {tilt} on the way. Raise the gains, or use stiffer motors."
+                )
+            else:
+                warnings = [f"the part tipped by {tilt} on the way.", *warnings]
+        warning = _sentences([*filter(None, [self.warning]), *warnings]) if warnings else self.warning
         duration = (loop.tick - self.began) * DT
         return StepReport(self.command.kind, self.began * DT, duration, _sentences(problems), warning)
 
@@ -110,14 +124,14 @@ class Activity:
 class Settling(Activity):
     """A move or a path. It is over when the arm rests at its goal, or when it plainly never will."""
 
-    is_planned = True
-
     def __init__(self, command: Command, loop: ControlLoop, motion: Motion) -> None:
         plan, watch = motion.plan, motion.watch
         warning = weak_motor(plan.goal, loop.body) if watch else motion.warning
         super().__init__(command, loop, ticks_in(watch or 0), plan.problem, warning)
         self.goal: Pose = plan.goal
-        self._path, self._watched = plan.path, watch is not None
+        self._watched = watch is not None
+        starts_here = isinstance(command, c.LineTo | c.Through | c.ArcTo) and command.elbow is None
+        self._path = plan.path and PathMonitor(plan.path, loop, travels=not starts_here)
         if not self._watched:
             self.until = (max(loop.arrival, loop.tick) // CHECK_TICKS + 1) * CHECK_TICKS
         self._arrival, self._rest = self.until, (Rest if loop.is_ideal else RealRest)(loop, plan.goal)
@@ -125,7 +139,6 @@ class Settling(Activity):
         self._meter = ResponseMeter(loop.angles, plan.goal, is_step, loop.body.arm.levers)
         self._effort = self._meter.effort
         self._symptoms, self._last_worst = Symptoms(loop.count), math.inf
-        self._worst = self._squares = self._counted = 0.0
 
     def go_on_from(self, earlier: Activity) -> None:
         super().go_on_from(earlier)
@@ -151,22 +164,16 @@ class Settling(Activity):
     def observe(self, first_tick: int, signals: Signals, loop: ControlLoop) -> None:
         saturated = loop.body.saturated(signals.speeds, signals.torques)
         self._meter.add(signals.angles.T, signals.speeds.T, signals.torques.T, saturated.T)
-        if self._path is not None:
-            rows = np.arange(-first_tick % 4, len(signals.angles), 4)  # every fourth tick is plenty
-            times = (first_tick - loop.began + rows).astype(np.float64) * DT
-            tips = loop.body.arm.tip(signals.angles[rows])
-            distances = self._path.deviations(times, tips)
-            self._worst = max(self._worst, float(distances.max(initial=0.0)))
-            self._squares += float(distances @ distances)
-            self._counted += len(distances)
-            # A swing past the end is a deviation too, but the wait for rest would water the RMS down.
-            if (late := times >= self._path.duration).any():
-                ends = np.full(late.sum(), self._path.duration - DT)
-                self._worst = float(self._path.deviations(ends, tips[late]).max(initial=self._worst))
+        super().observe(first_tick, signals, loop)
+        if self._path:
+            self._path.observe(first_tick, signals.angles)
+
+    def _problems(self, loop: ControlLoop) -> list[str]:
+        strayed = self._path and isinstance(self.command, c.PathCommand) and self._path.problem(loop)
+        return [*super()._problems(loop), strayed] if strayed else super()._problems(loop)
 
     def report(self, loop: ControlLoop) -> StepReport:
-        rms = math.sqrt(self._squares / max(self._counted, 1))
-        deviation = Deviation(self._worst, rms) if self._path else None
+        deviation = self._path.deviation if self._path else None
         off = None if loop.is_ideal else math.dist(*map(loop.body.arm.tip_point, (loop.angles, self.goal)))
         return (
             super()

@@ -10,18 +10,27 @@ from armsim.world.shapes import Box
 
 
 class Jaws(NamedTuple):
-    """From 0, open, to 1, closed."""
+    """As they are told to be: from 0, open, to 1, closed."""
 
     since: int = 0  # the tick at which they left `start`
     start: float = 0.0
     goal: float = 0.0
+    stop: float = 0.0  # the opening at which real fingers meet a part, though they are told to close further
 
     def at(self, ticks: Array | int) -> Array:
         travel = np.subtract(ticks, self.since) / GRIP_TICKS
         return np.asarray(self.start + np.clip(self.goal - self.start, -travel, travel))
 
-    def towards(self, goal: float, tick: int) -> "Jaws":
-        return Jaws(tick, float(self.at(tick)), goal)
+    def opening(self, tick: int) -> float:
+        """How far open they really are, from 0 to 1."""
+        return max(1 - float(self.at(tick)), self.stop)
+
+    @property
+    def has_moved(self) -> bool:
+        return self.since > 0 or self.start != self.goal
+
+    def towards(self, goal: float, tick: int, stop: float = 0.0) -> "Jaws":
+        return Jaws(tick, 1 - self.opening(tick), goal, stop)
 
 
 class Fall(NamedTuple):

@@ -66,7 +66,7 @@ class ControlLoop:
         self.runaways = 0
         self.payload, self.environment = scene.payload, scene.environment  # the body carries a held part too
         self.body = self.body.carrying(self.environment.load)
-        self.contacts = Contacts(self.environment) if scene.world.is_solid else None
+        self.contacts = Contacts(self.environment) if scene.is_solid else None
         self.torques: Pose = scene.arm.zero_pose
         self.rows: list[bytes] = []
         self._layout = f"{len(Signals._fields) * self.count}d"
@@ -209,6 +209,9 @@ class ControlLoop:
             done = len(self.rows) - before
             self.tick, commands = self.tick + done, commands[done:]
 
+    def _planned(self, tick: int) -> Array:
+        return self.trajectory.at(np.array([(tick - self.began) * DT]))
+
     def _stepper(self) -> Stepper:
         body, arm, force = self.body, self.body.arm, np.array(self.force or ())
         free: Callable[..., StateVector] = (
@@ -225,7 +228,10 @@ class ControlLoop:
 
         step = free if self.force is None else pushed
         if self.contacts:
-            self.contacts.tick, step = self.tick, self.contacts.guarding(beyond_backlash(body), step)
+            self.contacts.tick, step = (
+                self.tick,
+                self.contacts.guarding(beyond_backlash(body), step, self._planned),
+            )
         return step
 
     def _run_closed(self, upcoming: Sequence[Sequence[float]]) -> None:
@@ -246,7 +252,11 @@ class ControlLoop:
             self.state = state
 
     def _run_open(self, upcoming: Sequence[Sequence[float]]) -> None:
-        step, unused, count = self._stepper(), (0.0,) * (4 * self.count), self.count
+        step, unused, count = (
+            self._stepper(),
+            (0.0,) * (len(Signals._fields) * self.count - self._torque_columns.stop),
+            self.count,
+        )
         give, pack = drives.open_loop(self.body).for_floats(), struct.Struct(self._layout).pack
         for demands in upcoming:
             state = self.state

@@ -1,6 +1,5 @@
 """The simulation that the window, the command line and users' programs all drive. It plays stages."""
 
-import math
 from enum import Enum, auto
 from typing import assert_never
 
@@ -13,6 +12,7 @@ from armsim.kinematics.ik.targets import Elbow
 from armsim.motion.path_ik import PathDoesNotFit
 from armsim.motion.profiles import Hold, smooth_move
 from armsim.motion.time_parameterisation import PathTrajectory
+from armsim.planning.gripping import jaws_problem, missed
 from armsim.planning.incremental import Incremental
 from armsim.planning.planner import plan
 from armsim.planning.stages import (
@@ -38,6 +38,7 @@ from armsim.simulation.jaws import Fall, Jaws
 from armsim.simulation.loop import ControlLoop, Signals
 from armsim.simulation.resting import SETTLED_ERROR, is_held_back
 from armsim.simulation.samples import Listener, Samples
+from armsim.world.environment import Environment
 
 _MOST_ROWS = 2000  # held before they are handed on
 
@@ -49,6 +50,12 @@ class Phase(Enum):
     PLANNING = auto()  # simulated time waits
     STOPPING = auto()
     EXECUTING = auto()
+
+
+def _jaws_in(environment: Environment) -> Jaws:
+    if environment.held is not None:
+        return Jaws(0, 1.0, 1.0, environment.opening if environment.hand else 0.0)
+    return Jaws(0, 1 - environment.opening, 1 - environment.opening)
 
 
 class Simulation:
@@ -68,8 +75,7 @@ class Simulation:
         self.profile = scene.profile
         self.plan = Plan.at(self.arm, scene.start)
         self.activity: Activity | None = None
-        closed = float(scene.environment.held is not None)
-        self.caption, self.pen_down, self.jaws = "", False, Jaws(0, closed, closed)
+        self.caption, self.pen_down, self.jaws = "", False, _jaws_in(scene.environment)
         self.reports: list[StepReport] = []  # one for each of the scene's steps that has ended
         self.last_report: StepReport | None = None  # of any command that takes time
         self.misfit: PathDoesNotFit | None = None  # the last path that did not fit, for the views to show
@@ -247,10 +253,8 @@ class Simulation:
                 self._play(Settling(command, loop, stage))
             case Gripping():
                 loop.allow(stage.allowed)
-                self.jaws = self.jaws.towards(float(stage.closes), loop.tick)
-                if not stage.closes:
-                    self._grip(stage)
                 self._play(Activity(command, loop, GRIP_TICKS))
+                self._move_jaws(stage)
             case Refusal(refused):
                 self.plan, self.misfit = refused, refused.misfit or self.misfit
                 self._play(Activity(command, loop, 0, refused.problem, stage.warning))
@@ -270,6 +274,7 @@ class Simulation:
                 self._aim(there)
                 loop.drive(None)
                 loop.follow(Hold(there.goal))
+                self.activity.start_watching(loop)
                 self._next_stage()
             case PowerOff():
                 loop.drive(None)
@@ -285,13 +290,9 @@ class Simulation:
         stage, self._stage = self._stage, None
         if isinstance(stage, Gripping) and stage.closes:
             self._grip(stage)
-            if stage.part is not None and self.loop.environment.held is None:
-                off = self.arm.unit.length(math.dist(self.tip, stage.plan.target))
-                activity.problems.append(
-                    f"the jaws closed on nothing: the tip is {off} from where it was sent."
-                )
         report = activity.report(self.loop)
         if isinstance(stage, Stop):
+            activity.start_watching(self.loop)
             self._begin(activity.command)
         elif self._stages and report.ok:
             self._next_stage()
@@ -322,16 +323,30 @@ class Simulation:
         else:
             loop.follow(curve or Hold(plan.goal))
 
-    def _grip(self, stage: Gripping) -> None:
+    def _pose_for(self, stage: Gripping) -> Pose:
         """An arm that has settled counts as right at its goal, so that its next plan is the one foreseen."""
-        environment = self.loop.environment
         settled = self.arm.distance(self.joints, stage.plan.goal) < 4 * SETTLED_ERROR
-        pose = stage.plan.goal if settled else self.joints
-        if not stage.closes and environment.held is not None:
-            self.fall = Fall(
-                environment.held, self.time, environment.box_of(environment.held, pose).centre[-1]
-            )
-        self.loop.set_environment(environment.gripping(stage.closes, pose, stage.part))
+        return stage.plan.goal if settled else self.joints
+
+    def _move_jaws(self, stage: Gripping) -> None:
+        """They let go as they begin to open, and hold once they have closed."""
+        environment, tick = self.loop.environment, self.loop.tick
+        if stage.closes:
+            stop = stage.applied(environment, self._pose_for(stage)).opening if environment.hand else 0.0
+            self.jaws = self.jaws.towards(1.0, tick, stop)
+        else:
+            self.jaws = self.jaws.towards(1 - stage.opening, tick)
+            self._grip(stage)
+
+    def _grip(self, stage: Gripping) -> None:
+        assert self.activity
+        before, pose = self.loop.environment, self._pose_for(stage)
+        after = stage.applied(before, pose)
+        if not stage.closes and before.held is not None:
+            self.fall = Fall(before.held, self.time, before.box_of(before.held, pose).centre[-1])
+        if problem := missed(stage, after, pose) or jaws_problem(before, after, pose):
+            self.activity.problems.append(problem)
+        self.loop.set_environment(after)
 
     def _apply(self, setting: c.Setting) -> None:
         loop = self.loop

@@ -1,6 +1,5 @@
 """Makes the window's parts, hands each what it uses, and tells them when the document changes."""
 
-from armsim.render.gripper import has_gripper
 from armsim.window.editing.document import SceneDocument
 from armsim.window.editing.recorder import Recorder
 from armsim.window.editing.scene_editor import SceneEditor
@@ -66,7 +65,7 @@ class Workbench:
         self.session.revise(scene)
         if scene.arm is not before.arm or scene.radii != before.radii:
             self._arm_changed(keep_cameras=True)
-        self.viewport.scene_view.has_gripper = has_gripper(scene)
+        self.viewport.scene_view.has_gripper = scene.has_gripper
 
     def _arm_changed(self, keep_cameras: bool) -> None:
         arm = self.session.arm

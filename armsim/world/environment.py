@@ -7,6 +7,8 @@ from functools import cached_property
 
 from armsim.arrays import Array, Point, Pose, Shared
 from armsim.kinematics.arm import Arm
+from armsim.world.hand import Hand, hand_of
+from armsim.world.hulls import Hull
 from armsim.world.shapes import Box, Shape
 from armsim.world.world import World
 
@@ -21,13 +23,20 @@ class Environment(Shared):
     world: World
     falls: bool  # whether there is gravity to bring a part down
     boxes: tuple[Box, ...]  # of the parts. A held one's is in the tip's frame.
+    hulls: tuple[Hull, ...] = ()  # of the links that are no rods
+    opening: float = 1.0  # of their fingers, from 0, closed, to 1
+    sweeps_from: float | None = None  # another opening, to take in all the room between
     held: int | None = None
     straddled: frozenset[int] = frozenset()  # parts that the open gripper may reach around
 
     @classmethod
-    def at_first(cls, arm: Arm, radii: tuple[float, ...], world: World, falls: bool) -> "Environment":
+    def at_first(
+        cls, arm: Arm, radii: tuple[float, ...], world: World, falls: bool, hulls: tuple[Hull, ...] = ()
+    ) -> "Environment":
         """Parts that were left in the air have come down."""
-        environment = cls(arm, radii, world, falls, tuple(Box.between(part.box) for part in world.parts))
+        environment = cls(
+            arm, radii, world, falls, tuple(Box.between(part.box) for part in world.parts), hulls
+        )
         for part in sorted(range(len(world.parts)), key=lambda index: environment.boxes[index].bottom):
             environment = environment._with(
                 part, environment.landing(part, environment.boxes[part]) or environment.boxes[part]
@@ -52,6 +61,16 @@ class Environment(Shared):
     def tip_radius(self) -> float:
         return self.radii[self.arm.chain.last]
 
+    @cached_property
+    def hand(self) -> Hand | None:
+        """None for a plain gripper, which takes any part that its tip is in."""
+        return hand_of(self.arm, self.hulls, self.touch)
+
+    @property
+    def rest_opening(self) -> float:
+        """That at which the URDF has its fingers."""
+        return next((hull.fingers[0].rest for hull in self.hulls if hull.fingers), 1.0)
+
     @property
     def load(self) -> float:
         return 0.0 if self.held is None else self.world.parts[self.held].mass
@@ -67,9 +86,10 @@ class Environment(Shared):
     def _resting(self) -> list[int]:
         return [part for part in range(len(self.boxes)) if part != self.held]
 
-    def parts_at(self, point: Point) -> list[int]:
-        """Those that a gripper with its tip there could close on, the nearest first."""
-        near = [p for p in self._resting() if self.boxes[p].distance(point) <= self.tip_radius + self.touch]
+    def parts_at(self, point: Point, within: float | None = None) -> list[int]:
+        """Those that a gripper with its tip there is around, or that are `within` that. The nearest first."""
+        within = self.tip_radius + self.touch if within is None else within
+        near = [part for part in self._resting() if self.boxes[part].distance(point) <= within]
         return sorted(near, key=lambda part: math.dist(self.boxes[part].centre, point))
 
     def part_on(self, part: int) -> int | None:
@@ -100,22 +120,39 @@ class Environment(Shared):
     def _with(self, part: int, box: Box) -> "Environment":
         return replace(self, boxes=(*self.boxes[:part], box, *self.boxes[part + 1 :]))
 
-    def holding(self, part: int, pose: Pose) -> "Environment":
+    def in_hand(self, part: int, pose: Pose) -> Box:
+        """A part that is not held, in the tip's frame."""
         rotation, tip = self.tip_frame(pose)
-        box = self.boxes[part].moved(rotation.T, -rotation.T @ tip)
-        return replace(self._with(part, box), held=part, straddled=self.straddled - {part})
+        return self.boxes[part].moved(rotation.T, -rotation.T @ tip)
 
-    def gripping(self, closed: bool, pose: Pose, only: int | None = None) -> "Environment":
-        """After the jaws close on what is between them, if it is the `only` part wanted, or let go."""
+    def opened(self, opening: float) -> "Environment":
+        """Only real fingers take up room."""
+        return replace(self, opening=opening) if self.hand and opening != self.opening else self
+
+    def gripping(
+        self, closed: bool, pose: Pose, only: int | None = None, opening: float = 1.0
+    ) -> "Environment":
+        """After the jaws close on what is between them, if it is the `only` part wanted, or open."""
         if closed:
-            within = self.parts_at(self.arm.tip_point(pose)) if self.held is None else []
-            within = [part for part in within if only in (None, part)]
-            return self.holding(within[0], pose) if within and self.part_on(within[0]) is None else self
+            return self._closed(pose, only) if self.held is None else self
         if (part := self.held) is None:
-            return self
+            return self.opened(opening)
         box = self.box_of(part, pose)
         dropped = self._with(part, self.landing(part, box) or (box.levelled() if self.falls else box))
-        return replace(dropped, held=None, straddled=self.straddled | {part})
+        return replace(dropped, held=None, straddled=self.straddled | {part}).opened(opening)
+
+    def _closed(self, pose: Pose, only: int | None) -> "Environment":
+        rotation, tip = self.tip_frame(pose)
+        hand = self.hand
+        point = tuple((tip + rotation @ hand.front if hand else tip).tolist())
+        for part in self.parts_at(point, hand.length if hand else self.touch):
+            if only not in (None, part) or self.part_on(part) is not None:
+                continue
+            box = self.in_hand(part, pose)
+            if grasp := hand.close_on(box, self.opening) if hand else (box, 0.0):
+                holding = replace(self._with(part, grasp[0]), held=part, straddled=self.straddled - {part})
+                return holding.opened(grasp[1])
+        return self.opened(0.0)
 
     def reaching(self, pose: Pose, target: Point | None = None) -> "Environment":
         """For a new move: the gripper is around the parts that it overlaps now, and those at its target."""

@@ -57,13 +57,13 @@ class Part(NamedTuple):
 class World(NamedTuple):
     floor: k.Offset | None = None
     clearance: k.Gap | None = None
-    self_collision: k.Switch = False
+    self_collision: k.Switch | None = None  # None: if the arm has real shapes
     obstacles: Annotated[tuple[Obstacle, ...], k.tables_of(Obstacle, "world.obstacles")] = ()
     parts: Annotated[tuple[Part, ...], k.tables_of(Part, "world.parts")] = ()
 
     @property
     def is_solid(self) -> bool:
-        return self.floor is not None or self.self_collision or bool(self.obstacles or self.parts)
+        return self.floor is not None or bool(self.self_collision or self.obstacles or self.parts)
 
     @property
     def obstacle_names(self) -> list[str]:

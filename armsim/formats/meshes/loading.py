@@ -66,7 +66,7 @@ def read_mesh(path: Path, scale: Vector = (1.0, 1.0, 1.0)) -> MeshWork[Mesh]:
     return Mesh(vertices, faces[:, ::-1] if np.prod(scale) < 0 else faces)
 
 
-def _primitive(visual: Visual) -> Mesh:
+def primitive_mesh(visual: Visual) -> Mesh:
     if visual.shape == "box":
         return shapes.box(visual.size)
     if visual.shape == "cylinder":
@@ -123,7 +123,7 @@ class _Loader:
         meshes: dict[int, Mesh] = {}
         for index, visual in enumerate(visuals):
             if visual.shape != "mesh":
-                meshes[index] = _primitive(visual).placed(visual.origin)
+                meshes[index] = primitive_mesh(visual).placed(visual.origin)
                 yield
         budget = max(triangles - sum(len(mesh.faces) for mesh in meshes.values()), triangles // 2, 1)
         cell = (yield from _cell_for(budget, [(found[key], uses[key]) for key in found])) if found else 0.0

@@ -10,7 +10,7 @@ from armsim.formats.toml.schema import FORMAT, ArmTable, ControlTable, Top
 from armsim.formats.toml.source import Named, Source, read_source
 from armsim.formats.toml.steps import StepReader
 from armsim.formats.toml.tables import as_number, read_table, read_value
-from armsim.formats.toml.world import fitted_to_world, read_world
+from armsim.formats.toml.world import fitted_to_world, hulls_of, read_world
 from armsim.keys import Context, keys_of
 from armsim.scene.lesson import Lesson
 from armsim.scene.scene import Scene
@@ -42,6 +42,9 @@ def build_scene(source: Source, steps: StepReader | None = None) -> Scene:
     arm = read_table({k: v for k, v in top.arm.items() if k != "start"}, ArmTable, place / "arm", context)
     control = read_table(top.control or {}, ControlTable, place / "control", context)
     design, notes = read_arm(arm, place / "arm", context, source.xacro)
+    if design.robot:
+        hulls, left_out = hulls_of(design.robot)
+        design, notes = design._replace(hulls=hulls), notes + left_out
     scene = Scene(
         design,
         name=top.name or source.title,

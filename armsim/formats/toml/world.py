@@ -1,15 +1,19 @@
 """Reading a scene's world, and checking the arm and the steps against it."""
 
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from armsim.errors import InputError, shown, suggestion
+from armsim.formats.toml.named_files import stamp
 from armsim.formats.toml.places import Location
 from armsim.formats.toml.tables import read_table
 from armsim.keys import Context
 from armsim.scene.commands import Pick
+from armsim.scene.robot import Robot, Visual
 from armsim.scene.scene import Scene
 from armsim.world.distances import FLOOR, distance_table
+from armsim.world.hulls import Hull
 from armsim.world.shapes import Box
 from armsim.world.world import World
 
@@ -33,6 +37,21 @@ def read_world(table: dict[str, Any], place: Location, context: Context) -> Worl
     return world
 
 
+def hulls_of(robot: Robot) -> tuple[tuple[Hull, ...], tuple[str, ...]]:
+    """Those of its collision shapes, and notes on the meshes that are left out."""
+    versions = tuple(stamp(shape.file) for shape in robot.collisions if shape.file)
+    return _hulls(robot.collisions, robot.chain.last, versions)
+
+
+@lru_cache(maxsize=8)
+def _hulls(
+    collisions: tuple[Visual, ...], hand: int, versions: object
+) -> tuple[tuple[Hull, ...], tuple[str, ...]]:
+    from armsim.formats.meshes.collision import read_hulls
+
+    return read_hulls(collisions, hand)
+
+
 def _buried(scene: Scene, place: Location) -> list[str]:
     """The first thing that the floor's height is plainly wrong for."""
     world, touch = scene.world, scene.environment.touch
@@ -54,23 +73,23 @@ def fitted_to_world(scene: Scene, place: Location) -> Scene:
         if isinstance(step, Pick) and step.part not in names:
             mend = suggestion(step.part, names) if names else "Add one under [[world.parts]]."
             raise (place / "steps" / index / "pick").error(f"no part is called {shown(step.part)}. {mend}")
-    if not scene.world.is_solid or not scene.can_simulate:
+    if not scene.is_solid or not scene.can_simulate:
         return scene
     at, notes, distances = place / "arm" / "start", list(scene.notes), distance_table(scene.environment)
     if pair := distances.collision(scene.asked_start):
         gap, fault = distances.nearest(scene.asked_start)[0], f"at the start, {pair.describe('is in')}"
         lies_on_floor = pair.thing == FLOOR and -gap <= 1.01 * distances.radii.max()
-        if (scene.given_start and not lies_on_floor) or distances.collision(scene.start):
+        is_stuck = distances.collision(scene.start)
+        # Hulls are a little fat, and an arm may well be parked folded on itself.
+        if not any(pair.names) and (is_stuck or (scene.given_start and not lies_on_floor)):
             raise at.error(f"{fault}. Change start, or move what is in the way.")
-        pose = scene.arm.pose_text(scene.start)
-        notes.append(
-            str(at.error(f"{fault}, so the arm starts from {pose} instead. Give a start that is clear."))
-        )
+        instead = "" if is_stuck else f", so the arm starts from {scene.arm.pose_text(scene.start)} instead"
+        notes.append(str(at.error(f"{fault}{instead}. Give a start that is clear.")))
     notes += _buried(scene, place / "world")
-    if scene.design.robot and all(spec.radius is None for spec in scene.specs):
+    if scene.design.robot and not scene.hulls and all(spec.radius is None for spec in scene.specs):
         problem = (
-            f"for collisions, each link is a rod of radius {scene.arm.unit.length(scene.radii[0])} "
-            "from joint to joint, whatever its shape in the URDF. Give each link the radius that covers it."
+            "no shapes of the URDF's links were found, so each collides as a rod of radius "
+            f"{scene.arm.unit.length(scene.radii[0])}. Put its meshes beside it, or give each link a radius."
         )
         notes.append(str((place / "world").error(problem)))
     return replace(scene, notes=tuple(notes))

@@ -93,8 +93,10 @@ def read_robot(path: Path, tip: str | None = None, xacro: bool = False) -> Robot
     notes += limit_notes(driven)
     bodies = gather_bodies(chain, mounts, notes)
     travel = finger_travel(chain, mounts, [link for link in held if link in fingers])
-    visuals = read_visuals(robot, path, mounts, travel, notes)
-    files += [visual.file for visual in visuals if visual.file]
+    visuals, collisions = read_visuals(robot, path, mounts, travel, notes)
+    files += [visual.file for visual in (*visuals, *collisions) if visual.file]
     name = " ".join(robot.text("name")[:200].split()) or path.stem
     ratings = tuple(map(ratings_of, driven))
-    return Robot(name, chain, end.name, bodies, ratings, visuals, tuple(notes), tuple(dict.fromkeys(files)))
+    return Robot(
+        name, chain, end.name, bodies, ratings, visuals, tuple(notes), tuple(dict.fromkeys(files)), collisions
+    )

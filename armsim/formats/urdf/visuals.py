@@ -9,7 +9,8 @@ from armsim.formats.urdf.masses import Mounts
 from armsim.formats.urdf.ratings import held_value
 from armsim.formats.urdf.tree import UrdfLink, listed, origin_of
 from armsim.kinematics.vectors import ZERO, Transform, Vector
-from armsim.scene.robot import Finger, Visual
+from armsim.scene.robot import Visual
+from armsim.world.hulls import Finger
 
 MOST_VISUALS = 1_000
 MESH_SUFFIXES = (".stl", ".obj", ".dae")
@@ -26,8 +27,8 @@ def _size(shape: Element) -> Vector:
 
 
 class _Shapes:
-    def __init__(self, robot: Element, path: Path) -> None:
-        self.finder, self.count = MeshFinder(path), 0
+    def __init__(self, robot: Element, path: Path, finder: MeshFinder | None = None) -> None:
+        self.finder, self.count = finder or MeshFinder(path), 0
         self.colours = {
             element.text("name"): element.first("color")
             for element in robot.walk()
@@ -66,22 +67,29 @@ class _Shapes:
                 if (file or shape.tag in ("box", "cylinder", "sphere")) and all(size := _size(shape)):
                     colour = self.colour(link.element.first("visual").first("material"))
                     colour = self.colour(owner.first("material")) if tag == "visual" else colour
-                    found.append(Visual(joint, frame.then(origin_of(owner)), shape.tag, size, file, colour))
+                    found.append(
+                        Visual(
+                            joint, frame.then(origin_of(owner)), shape.tag, size, file, colour, link=link.name
+                        )
+                    )
         return found
 
 
 def read_visuals(
     robot: Element, path: Path, mounts: Mounts, travel: dict[UrdfLink, Range], notes: list[str]
-) -> tuple[Visual, ...]:
-    """Where none of a link's visuals can be shown, its collision shapes stand in."""
+) -> tuple[tuple[Visual, ...], tuple[Visual, ...]]:
+    """The shapes to draw, and those to collide as. Where a link lacks one kind, the other stands in."""
     shapes, visuals = _Shapes(robot, path), list[Visual]()
+    solids, collisions = _Shapes(robot, path, shapes.finder), list[Visual]()
     bare = not any(link.element.all("visual") for link in mounts)
     on_fingers: dict[UrdfLink | None, tuple[tuple[Finger, ...], Transform]] = {}
     for link, (joint, frame) in mounts.items():
         fingers: tuple[Finger, ...] = ()
         if link.parent and link in travel:
             fingers, before = on_fingers.get(link.parent, ((), mounts[link.parent][1]))
-            fingers += (Finger(before.then(link.origin), link.axis, link.slides, *travel[link]),)
+            closed, opened = travel[link]
+            rest = (held_value(link) - closed) / (opened - closed or 1.0)
+            fingers += (Finger(before.then(link.origin), link.axis, link.slides, closed, opened, rest),)
             frame = Transform()
         elif link.parent in on_fingers:
             fingers, before = on_fingers[link.parent]
@@ -89,8 +97,12 @@ def read_visuals(
         if fingers:
             on_fingers[link] = fingers, frame
         found = shapes.of(link, "visual", joint, frame)
+        solid = solids.of(link, "collision", joint, frame)
+        if len(solid) < len(link.element.all("collision")) or not solid:
+            solid = [*solid, *found]
+        collisions += [shape._replace(fingers=fingers) for shape in solid]
         if not found and (bare or link.element.all("visual")):
-            found = shapes.of(link, "collision", joint, frame)
+            found = solid
         visuals += [visual._replace(fingers=fingers) for visual in found]
     for names, why in (
         (shapes.missing, "were not found near the file"),
@@ -98,4 +110,4 @@ def read_visuals(
     ):
         if names:
             notes.append(f"Plain shapes stand in for meshes that {why}: {listed(list(names.values()), 2)}.")
-    return tuple(visuals)
+    return tuple(visuals), tuple(collisions)

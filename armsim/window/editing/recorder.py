@@ -191,7 +191,7 @@ class Recorder:
     @property
     def waits(self) -> bool:
         """Whether a click is recorded before it is carried out. Among solids, its goal awaits its route."""
-        return self.queues or (self.recording and self.document.scene.world.is_solid)
+        return self.queues or (self.recording and self.document.scene.is_solid)
 
     def draw_stroke(self, tolerance: float) -> None:
         """A line to where the click was, and on along the drag if there was one."""

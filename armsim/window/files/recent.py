@@ -6,8 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from armsim.errors import ArmsimError
-from armsim.files import writing
-from armsim.window.files.recovery import state_folder
+from armsim.files import state_folder, writing
 
 _MOST = 10
 

@@ -7,17 +7,11 @@ from contextlib import suppress
 from pathlib import Path
 
 from armsim.errors import ArmsimError
-from armsim.files import unused_name, writing
+from armsim.files import state_folder, unused_name, writing
 from armsim.window.editing.document import SceneDocument
 
 _EVERY = 3.0  # s between looks at the document
 _ABANDONED = 20.0  # s after which a spare copy that nobody has touched belongs to no running window
-
-
-def state_folder() -> Path:
-    """Where armsim keeps what outlasts a run."""
-    home = os.environ.get("XDG_STATE_HOME") or os.environ.get("LOCALAPPDATA")
-    return Path(home or os.path.expanduser("~/.local/state")) / "armsim"  # noqa: PTH111
 
 
 def _write(document: SceneDocument, path: Path) -> None:

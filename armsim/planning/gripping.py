@@ -1,0 +1,61 @@
+"""Opening and closing the jaws, and what can go wrong with that, in a plan or in the simulation."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from armsim.arrays import Pose
+from armsim.dynamics.body import Body
+from armsim.planning.incremental import Work
+from armsim.planning.stages import Gripping, Plan, Stages, moving, refusal
+from armsim.scene import commands as c
+from armsim.world.distances import DistanceTable, distance_table
+from armsim.world.environment import Environment
+
+_NEAR_MISS = 0.06  # of the reach. Jaws that close on air this near a part were meant for it.
+
+
+def plan_grip(body: Body, environment: Environment, command: c.Grip, pose: Pose) -> Work[Stages]:
+    yield from ()
+    stage = Gripping(Plan.at(body.arm, pose), command.closed, environment.straddled)
+    after = stage.applied(environment, pose)
+    if problem := jaws_problem(environment, after, pose, "would hit") or missed(stage, after, pose):
+        return refusal(environment, pose, problem)
+    return (replace(stage, allowed=moving(after, stage.plan, [pose]).allowed),)
+
+
+def jaws_problem(before: Environment, after: Environment, pose: Pose, verb: str = "hit") -> str | None:
+    """What real fingers run into between the two openings, apart from a part that they hold."""
+    if before.opening == after.opening or not before.world.is_solid:
+        return None
+    holding = before if after.held is None else after
+    swept = DistanceTable(replace(holding, opening=after.opening, sweeps_from=before.opening))
+    table = swept.table(np.array([pose]), before.touch)[0]
+    pieces = swept.model.pieces
+    moves = np.array([bool(p.hull and p.hull.fingers) or (p.held and before.held is None) for p in pieces])
+    table[~moves[swept.movers]] = np.inf
+    already = min(distance_table(before).nearest(pose)[0], 0.0)
+    if table.min() >= already - before.touch / 4:
+        return None
+    way = "open" if after.opening > before.opening else "close"
+    return f"as the jaws {way}, {swept.pair(int(table.argmin())).describe(verb)}."
+
+
+def missed(stage: Gripping, after: Environment, pose: Pose) -> str | None:
+    """Words for jaws that have closed on air, at or beside a part."""
+    if not stage.closes or after.held is not None or not after.boxes:
+        return None
+    arm, (rotation, tip) = after.arm, after.tip_frame(pose)
+    point = tuple((tip + rotation @ after.hand.front if after.hand else tip).tolist())
+    part = stage.part
+    if part is None:
+        part = min(range(len(after.boxes)), key=lambda index: after.boxes[index].distance(point))
+        if after.boxes[part].distance(point) > _NEAR_MISS * arm.reach:
+            return None
+    name = after.world.part_names[part]
+    if (above := after.part_on(part)) is not None and after.boxes[part].distance(point) <= after.touch:
+        return f'the jaws cannot take "{name}": "{after.world.part_names[above]}" rests on it.'
+    if stage.part is None:
+        return f'the jaws close on nothing, beside "{name}". Use pick, or bring the tip into the part.'
+    off = arm.unit.length(float(np.linalg.norm(tip - stage.plan.target)))
+    return f"the jaws closed on nothing: the tip is {off} from where it was sent."
