@@ -26,6 +26,7 @@ class Key(NamedTuple):
     counts: tuple[int, ...] | Literal["axes", "corners", "joints", "points", "tables"] = (ALONE,)
     words: tuple[tuple[str, Any], ...] = ()  # each with the value that it stands for
     rule: Literal["", "span", "box", "not 0", "phi", "space", "pulses", "named"] = ""
+    alias: str = ""  # another name that a file may give it
 
     @property
     def point(self) -> "Key":
@@ -97,6 +98,11 @@ def keys_of(record: Any) -> dict[str, Field]:
     return _keys_of(record)
 
 
+def aliases_of(record: Any) -> dict[str, str]:
+    """The other names that a file may use for a record's keys, each with the key that it stands for."""
+    return {field.key.alias: name for name, field in keys_of(record).items() if field.key.alias}
+
+
 @cache
 def _keys_of(record: Any) -> dict[str, Field]:
     if dataclasses.is_dataclass(record):
@@ -135,9 +141,14 @@ class Context(NamedTuple):
             {"joints": len(self.sliding), "corners": 2 * self.dimensions}.get(key.counts, self.dimensions),
         )
 
+    def is_angle(self, key: Key, index: int = 0) -> bool:
+        """Whether the number at that place in a list is an angle."""
+        if key.measure == "joint":
+            return not any(self.sliding[index : index + 1] if key.counts == "joints" else self.sliding[:1])
+        return key.measure == "angle" and not (key.rule == "pulses" and index)
+
     def factor(self, key: Key, index: int = 0) -> float:
         """SI units for each of the file's, at that place in a list."""
-        slides = key.measure == "joint" and self.sliding[index if key.counts == "joints" else 0]
-        if slides or key.measure == "length":
-            return self.unit.metres
-        return math.pi / 180 if key.measure and not (key.rule == "pulses" and index) else 1.0
+        if self.is_angle(key, index):
+            return math.pi / 180
+        return self.unit.metres if key.measure in ("length", "joint") else 1.0

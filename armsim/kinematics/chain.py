@@ -47,6 +47,8 @@ class Chain(NamedTuple):
     driven: tuple[int, ...]  # the joint that each of q drives, base first
     last: int  # the joint that carries the tip
     tip: Transform  # in that joint's frame
+    base: Transform = IDENTITY  # where it was mounted. The first joints' origins already include it.
+    tool: Transform = IDENTITY  # what was put on its end. `tip` already includes it.
 
     @property
     def path(self) -> list[int]:
@@ -55,6 +57,22 @@ class Chain(NamedTuple):
         while self.joints[found[0]].parent != GROUND:
             found.insert(0, self.joints[found[0]].parent)
         return found
+
+
+def mounted(chain: Chain, base: Transform, tool: Transform) -> Chain:
+    """The chain with its base frame at `base`, and its tip moved on by `tool`."""
+    joints = tuple(
+        joint._replace(origin=base.then(joint.origin)) if joint.parent == GROUND else joint
+        for joint in chain.joints
+    )
+    return chain._replace(
+        joints=joints, tip=chain.tip.then(tool), base=base.then(chain.base), tool=chain.tool.then(tool)
+    )
+
+
+def unmounted(chain: Chain) -> Chain:
+    """The inverse of `mounted`."""
+    return mounted(chain, chain.base.inverse(), chain.tool.inverse())
 
 
 def joint_frames(chain: Chain, q: Sequence[Scalar]) -> list[Transform]:

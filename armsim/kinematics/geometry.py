@@ -21,6 +21,7 @@ class Geometry(Joints):
 
     dimensions: int
     takes_phi = False  # whether the tool's direction can be chosen as well as the tip's place
+    _ends_locked = False  # whether the last joint's limits leave it no travel
 
     def unrolled(
         self, read: Callable[[Chain, list[v.Transform]], Sequence[Scalar]]
@@ -87,7 +88,7 @@ class Geometry(Joints):
     def _frames(self) -> Callable[[Array], Array]:
         def read(chain: Chain, frames: list[v.Transform]) -> list[float]:
             links = [frames[index].then(chain.joints[index].link) for index in chain.driven]
-            return [value for frame in (v.IDENTITY, *links) for value in frame.flat()]
+            return [value for frame in (chain.base, *links) for value in frame.flat()]
 
         return self.unrolled(read)
 
@@ -113,6 +114,9 @@ class Geometry(Joints):
     def tool(self) -> v.Vector:
         """The axis of the tip's frame that the tool points along."""
         turn, line = self.chain.tip
+        if self._ends_locked and not any(line):  # a DH row that stands for the tool, and is no wrist
+            last = self.chain.joints[self.chain.last].moved((0.0,) * len(self.chain.driven))
+            line = v.rotate(v.transposed(last.rotation), last.translation)
         if math.hypot(*line) < 1e-6 * self.reach:
             # Along the last joint's axis, the way that leads on from the links before it.
             frames = chains.joint_frames(self.chain, (0.0,) * len(self.chain.driven))

@@ -41,23 +41,22 @@ class SpatialArm(Arm):
         unit: str = "m",
     ) -> None:
         self.chain, self.reach = chain, _size(chain)
-        self._assemble(turntable_shape(chain, self.tool, self._forwards(limits)), limits, servos, unit)
+        self._assemble(limits, servos, unit)
 
-    def _forwards(self, limits: Ranges) -> v.Vector:
-        """The side that the arm leans to in the middle of its ranges, with its base at 0."""
-        middle = [
-            (pair[0] + pair[1]) / 2 if pair else 0.0 for pair in limits or [None] * len(self.chain.driven)
-        ]
-        base, *_, tip = chains.skeleton(self.chain, chains.joint_frames(self.chain, [0.0, *middle[1:]]))
-        return v.add(v.subtract(tip, base), v.scale((1.0, 0.5, 0.0), 0.05 * self.reach))
+    def _shape_of(self, chain: Chain, limits: Ranges) -> TurntableShape | None:
+        """It faces the side that the arm leans to in the middle of its ranges, with its base at 0."""
+        middle = [(pair[0] + pair[1]) / 2 if pair else 0.0 for pair in limits or [None] * len(chain.driven)]
+        base, *_, tip = chains.skeleton(chain, chains.joint_frames(chain, [0.0, *middle[1:]]))
+        bias = v.scale(v.rotate(chain.base.rotation, (1.0, 0.5, 0.0)), 0.05 * self.reach)
+        return turntable_shape(chain, self.tool, v.add(v.subtract(tip, base), bias))
 
-    def _assemble(
-        self, shape: TurntableShape | None, limits: Ranges, servos: Sequence[Servo | None] | None, unit: str
-    ) -> None:
+    def _assemble(self, limits: Ranges, servos: Sequence[Servo | None] | None, unit: str) -> None:
         count = len(self.chain.driven)
         headings = [Heading(joint) for joint in range(count)]
         for joint, servo in enumerate(servos or ()):
             if servo and servo.linked:
+                # Its angle is to the arm's own base, however that is mounted.
+                shape = self._shape_of(chains.unmounted(self.chain), limits)
                 if not (shape and joint < len(shape.signs) and len(set(shape.signs[1 : joint + 1])) <= 1):
                     raise InputError(
                         "a linked servo needs the meArm's shape: a turntable, and links that turn the same "
@@ -65,6 +64,7 @@ class SpatialArm(Arm):
                     )
                 if joint:
                     headings[joint] = Heading(1, shape.sign * sum(shape.offsets[1 : joint + 1]), shape.sign)
+        shape = self._shape_of(self.chain, limits)
         super().__init__(self.chain, self.reach, headings, limits, servos, unit)
         self.shape, self.takes_phi = shape, count >= 4
         self.closed_form = TurntableSolver(self, shape, self._polish) if shape else None

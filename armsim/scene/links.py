@@ -14,6 +14,7 @@ from armsim.kinematics.planar import PlanarArm
 from armsim.kinematics.servos import Servo
 from armsim.kinematics.spatial import SpatialArm
 from armsim.scene.motors import MotorSpec
+from armsim.scene.mounting import Origin
 from armsim.scene.robot import Robot
 from armsim.scene.tools import JawsServo, PenServo
 from armsim.world.hulls import Hull
@@ -46,6 +47,7 @@ class LinkSpec(NamedTuple):
     friction: k.Amount | None = None
     motor: Annotated[MotorSpec, _MOTOR] | None = None
     sensor: Annotated[Sensor, k.table_of(Sensor)] | None = None
+    fixed: k.Switch = False  # a DH row with no joint
 
 
 class Design(NamedTuple):
@@ -59,6 +61,17 @@ class Design(NamedTuple):
     pen: PenServo | None = None
     jaws: JawsServo | None = None
     hulls: tuple[Hull, ...] = ()  # of the URDF's collision shapes
+    base: Origin = Origin()  # `robot` already has these two applied
+    tool: Origin = Origin()
+    fixed_rows: tuple[tuple[int, DHRow], ...] = ()  # each with its place in the DH table
+
+    @property
+    def rows(self) -> list[LinkSpec]:
+        """The links as the scene lists them: `specs`, which has one for each joint, and the fixed rows."""
+        rows = list(self.specs)
+        for place, row in self.fixed_rows:
+            rows.insert(place, LinkSpec(dh=row, fixed=True))
+        return rows
 
     @property
     def rated_specs(self) -> tuple[LinkSpec, ...]:
@@ -103,9 +116,18 @@ def _new_arm(design: Design) -> Arm:
     limits, servos = [spec.limits for spec in specs], [spec.servo for spec in specs]
     if robot:
         return SpatialArm(robot.chain, limits, servos=servos, unit=unit)
-    if rows := [spec.dh for spec in specs if spec.dh]:
-        slides = [spec.slides for spec in specs]
+    if rows := [spec.dh for spec in design.rows if spec.dh]:
         return DHArm(
-            rows, limits, gripper=gripper, servos=servos, unit=unit, convention=convention, slides=slides
+            rows,
+            limits,
+            gripper=gripper,
+            servos=servos,
+            unit=unit,
+            convention=convention,
+            slides=[spec.slides for spec in design.rows],
+            fixed=[spec.fixed for spec in design.rows],
+            base=(*design.base.xyz, *design.base.rpy),
+            tool=(*design.tool.xyz, *design.tool.rpy),
         )
-    return PlanarArm([spec.length or 0.0 for spec in specs], limits, servos=servos, unit=unit)
+    *inner, last = (spec.length or 0.0 for spec in specs)
+    return PlanarArm([*inner, last + design.tool.xyz[0]], limits, servos=servos, unit=unit)

@@ -6,6 +6,7 @@ from typing import Any
 
 from armsim.formats.toml.named_files import BUNDLED, find_file, name_of
 from armsim.formats.toml.places import Keys, Location
+from armsim.formats.toml.tables import is_on
 
 Table = dict[str, Any]
 _MEANT_EMPTY = ("servo", "dh", "pid", "pen", "jaws")  # an empty one says something, so it stays
@@ -31,10 +32,15 @@ def _set(held: Any, keys: Keys, value: Any) -> Any:
     return {**held, key: item}
 
 
+def joint_rows(links: list[Any]) -> list[int]:
+    """The place in `links` of each joint's entry. Fixed rows lie between them."""
+    return [i for i, link in enumerate(links) if not (isinstance(link, dict) and is_on(link.get("fixed")))]
+
+
 def _link_index(links: list[Any], joint: int, name: str | None) -> int | None:
     """A URDF's joint goes by its `name`, or else by its place."""
     if name is None:
-        return joint
+        return joint_rows(links)[joint]
     return next(
         (i for i, link in enumerate(links) if link.get("joint", name if i == joint else None) == name), None
     )

@@ -14,6 +14,7 @@ from armsim.formats.toml.tables import read_table, read_value
 from armsim.keys import Context, keys_of
 from armsim.kinematics.chain import MOST_JOINTS
 from armsim.scene.links import Design, LinkSpec
+from armsim.scene.mounting import Origin, mounted_robot
 from armsim.scene.robot import Robot
 from armsim.units import figures, number
 
@@ -27,7 +28,7 @@ def read_arm(arm: ArmTable, place: Location, context: Context, xacro: bool) -> t
     if len(entries) > MOST_DH_ROWS:
         raise at.error(f"there are {len(entries)} links, past the limit of {MOST_DH_ROWS}. Remove some.")
     if arm.urdf:
-        robot = _robot(arm.urdf, stamp(arm.urdf), arm.tip, xacro)
+        robot = mounted_robot(_robot(arm.urdf, stamp(arm.urdf), arm.tip, xacro), arm.base, arm.tool)
         specs, notes = _overrides(robot, entries, at, context), robot.notes
     elif arm.tip is not None:
         raise (place / "tip").error("tip names a link of a URDF, and this arm has none. Remove that line.")
@@ -37,7 +38,9 @@ def read_arm(arm: ArmTable, place: Location, context: Context, xacro: bool) -> t
     else:
         robot, specs = None, tuple(_link(entry, at / index, context) for index, entry in enumerate(entries))
         _check_alike(specs, at)
-        notes = _radians_warning(specs, at)
+        notes = ()
+    _check_mounts(arm, specs, place, context)
+    notes += _radians_warning(arm, specs, place)
     notes += tuple(
         str(
             (at / index / "pid").error("a position servo closes its own loop, so pid is not used. Remove it.")
@@ -49,7 +52,10 @@ def read_arm(arm: ArmTable, place: Location, context: Context, xacro: bool) -> t
         if given and not specs[0].dh:
             what = "a level gripper needs the meArm's" if key == "gripper" else "a convention is for"
             raise (place / key).error(f"{what} dh rows. Remove that line.")
-    return Design(specs, context.unit.name, arm.gripper, arm.convention, robot, arm.pen, arm.jaws), notes
+    fixed_rows = tuple((index, spec.dh) for index, spec in enumerate(specs) if spec.fixed and spec.dh)
+    specs = tuple(spec for spec in specs if not spec.fixed)
+    design = Design(specs, context.unit.name, arm.gripper, arm.convention, robot, arm.pen, arm.jaws)
+    return design._replace(base=arm.base, tool=arm.tool, fixed_rows=fixed_rows), notes
 
 
 @lru_cache(maxsize=4)
@@ -72,6 +78,8 @@ def _link(table: dict[str, Any], place: Location, context: Context) -> LinkSpec:
         )
     if slides and not spec.dh:
         raise (place / "slides").error("only a dh row can slide. Give every link one, or remove that line.")
+    if spec.fixed:
+        _check_fixed(spec, table, place)
     length = math.hypot(spec.dh.a, spec.dh.d) if spec.dh else spec.length
     if length and not SHORTEST_LINK <= length <= LONGEST_LINK:
         raise (place / "length").error(
@@ -79,6 +87,40 @@ def _link(table: dict[str, Any], place: Location, context: Context) -> LinkSpec:
             "Check it, and the scene's units."
         )
     return spec
+
+
+def _check_fixed(spec: LinkSpec, table: dict[str, Any], place: Location) -> None:
+    if not spec.dh:
+        raise (place / "fixed").error("only a dh row can be fixed. Give every link one, or remove that line.")
+    idle = {"limits": (0, 0), "slides": False}  # these agree that nothing moves
+    for key in table:
+        if key not in ("dh", "fixed") and getattr(spec, key) != idle.get(key):
+            raise (place / key).error(
+                f"a fixed row has no joint, and is part of the link before it, so it takes no {key}. "
+                "Move that to a row with a joint, or remove it."
+            )
+
+
+def _check_mounts(arm: ArmTable, specs: tuple[LinkSpec, ...], place: Location, context: Context) -> None:
+    for name, origin in (("base", arm.base), ("tool", arm.tool)):
+        if (distance := math.hypot(*origin.xyz)) > LONGEST_LINK:
+            raise (place / name).error(
+                f"the {name} is {context.unit.length(distance)} away, past the limit of 1 km. "
+                "Check its xyz, and the scene's units."
+            )
+    if (last := specs[-1].length) is None:
+        return
+    mend = "write the links as dh rows, as in { dh = { a = 0.5 } }"
+    if arm.base != Origin():
+        raise (place / "base").error(
+            f"a planar arm stands at (0, 0), so it takes no base. Remove that line, or {mend}. "
+            "A base with rpy = [90, 0, 0] then stands them upright."
+        )
+    if any(arm.tool.xyz[1:] + arm.tool.rpy) or last + arm.tool.xyz[0] < SHORTEST_LINK:
+        raise (place / "tool").error(
+            "on a planar arm, a tool lies along the last link and ends beyond its joint. "
+            f"Give only x, as in xyz = [0.1, 0, 0], or {mend}."
+        )
 
 
 def _spec(
@@ -112,17 +154,24 @@ def _check_alike(specs: tuple[LinkSpec, ...], place: Location) -> None:
         )
 
 
-def _radians_warning(specs: tuple[LinkSpec, ...], place: Location) -> tuple[str, ...]:
-    for index, spec in enumerate(specs):
-        for name in ("alpha", "theta") if spec.dh else ():
-            written = math.degrees(getattr(spec.dh, name))
-            eighths = round(written / (math.pi / 4))
-            if 0 < abs(eighths) <= 8 and abs(written - eighths * math.pi / 4) < 0.006:
-                problem = (
-                    f"{name} = {number(written)} looks like radians, but a scene's angles are in degrees. "
-                    f"If it is meant as {45 * eighths}°, write {45 * eighths}."
-                )
-                return (str((place / index / "dh").error(problem)),)
+def _radians_warning(arm: ArmTable, specs: tuple[LinkSpec, ...], place: Location) -> tuple[str, ...]:
+    angles = [
+        (place / "links" / index / "dh", name, getattr(spec.dh, name))
+        for index, spec in enumerate(specs)
+        if spec.dh
+        for name in ("alpha", "theta")
+    ]
+    for key, origin in (("base", arm.base), ("tool", arm.tool)):
+        angles += [(place / key, *named) for named in zip(("roll", "pitch", "yaw"), origin.rpy, strict=True)]
+    for at, name, angle in angles:
+        written = math.degrees(angle)
+        eighths = round(written / (math.pi / 4))
+        if 0 < abs(eighths) <= 8 and abs(written - eighths * math.pi / 4) < 0.006:
+            problem = (
+                f"{name} = {number(written)} looks like radians, but a scene's angles are in degrees. "
+                f"If it is meant as {45 * eighths}°, write {45 * eighths}."
+            )
+            return (str(at.error(problem)),)
     return ()
 
 
@@ -134,7 +183,7 @@ def _overrides(
     specs: dict[str, LinkSpec] = {}
     for index, table in enumerate(tables):
         at = place / index
-        for key in table.keys() & {"length", "dh", "slides"}:
+        for key in table.keys() & {"length", "dh", "slides", "fixed"}:
             raise (at / key).error(
                 f"the URDF gives this arm's geometry, so a link takes no {key}. Remove it."
             )

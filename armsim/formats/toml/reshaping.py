@@ -3,7 +3,7 @@
 from typing import Any
 
 from armsim.errors import InputError
-from armsim.formats.toml.edits import Table, changed
+from armsim.formats.toml.edits import Table, changed, joint_rows
 from armsim.formats.toml.schema import ArmTable
 from armsim.formats.toml.tables import as_number
 from armsim.formats.toml.writer import tidy
@@ -71,7 +71,7 @@ def in_unit(table: Table, scene: Scene, unit: str) -> Table:
             _scaled_link(
                 link, factor, by_name.get(link.get("joint", ""), slides) if isinstance(link, dict) else slides
             )
-            for link, slides in zip(arm["links"], sliding, strict=False)
+            for link, slides in zip(arm["links"], (row.slides for row in scene.design.rows), strict=False)
         ]
     result = {**table, "units": unit, "arm": arm}
     for name, record in (("world", World), ("lesson", Lesson)):
@@ -100,8 +100,9 @@ def _fitted(table: Table, record: Any, joint: int, added: bool) -> Table:
 def relinked(table: Table, joint: int, link: Any | None) -> Table:
     """With `link` put in at that place, or with None the link there taken out."""
     links, added = table["arm"]["links"], link is not None
-    arm = {**table["arm"], "links": _spliced(links, joint, link)}
+    row = [*joint_rows(links), len(links)][joint]
+    arm = {**table["arm"], "links": _spliced(links, row, link)}
     steps = [_fitted(step, step_type(step), joint, added) for step in table.get("steps", [])]
-    if len(arm["links"]) < 3:  # no joint is left to spare for φ
+    if len(joint_rows(arm["links"])) < 3:  # no joint is left to spare for φ
         steps = [{name: value for name, value in step.items() if name != "phi"} for step in steps]
     return changed(table, {("arm",): _fitted(arm, ArmTable, joint, added), ("steps",): steps or None})

@@ -11,6 +11,7 @@ from armsim.scene.commands import Feedforward, Profile
 from armsim.scene.lesson import Lesson
 from armsim.scene.links import LinkSpec
 from armsim.scene.motors import MotorSpec
+from armsim.scene.mounting import ORIGIN, Origin
 from armsim.scene.tools import JawsServo, PenServo
 from armsim.units import STANDARD_GRAVITY, UNITS
 from armsim.world.world import Obstacle, Part, World
@@ -44,6 +45,8 @@ class ArmTable(NamedTuple):
     convention: Annotated[str, k.choice("standard", "modified")] = "standard"
     urdf: k.File | None = None
     tip: k.Text | None = None
+    base: Annotated[Origin, ORIGIN] = Origin()
+    tool: Annotated[Origin, ORIGIN] = Origin()
     pen: Annotated[PenServo, k.Key("a table, such as { pin = 6, up = 90, down = 60 }", PenServo)] | None = (
         None
     )
@@ -69,6 +72,7 @@ HOMES: dict[type, str] = {
     World: "under [world]",
     Obstacle: "under [[world.obstacles]]",
     Part: "under [[world.parts]]",
+    Origin: "in the arm's base = { … } or tool = { … }",
     Gains: "in a link's pid = { … }",
     DHRow: "in a link's dh = { … }",
     Servo: "in a link's servo = { … }",

@@ -1,14 +1,16 @@
 """TOML tables into the records that declare their keys, forgiving in spelling and exact about faults."""
 
+import re
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, TypeVar
 
 from armsim.errors import SceneError, shown, suggestion
+from armsim.formats.toml.angles import degrees_of
 from armsim.formats.toml.named_files import find_file
 from armsim.formats.toml.places import Location
 from armsim.formats.toml.schema import HOMES
-from armsim.keys import ALONE, Context, Key, either, keys_of
+from armsim.keys import ALONE, Context, Key, aliases_of, either, keys_of
 from armsim.scene.commands import STEPS
 from armsim.units import number, plural
 
@@ -32,7 +34,7 @@ def as_number(value: Any) -> Any:
 
 def unknown_key(name: str, choices: list[str], place: Location) -> SceneError:
     """The error for a key that does not belong here: where it does, or what may be meant."""
-    homes = [home for record, home in HOMES.items() if name in keys_of(record)]
+    homes = [home for record, home in HOMES.items() if name in (*keys_of(record), *aliases_of(record))]
     if name in STEPS:
         homes.append("under [[steps]]")
     elif kinds := [kind for kind, step in STEPS.items() if name in keys_of(step) and kind != "control"]:
@@ -45,9 +47,12 @@ def read_values(table: dict[str, Any], record: type, place: Location, context: C
     """What `table` gives for the fields of `record`, in SI units."""
     fields, values = keys_of(record), {}
     for name, value in table.items():
-        if name not in fields:
+        meant = name if name in fields else aliases_of(record).get(name)
+        if meant is None:
             raise unknown_key(name, list(fields), place)
-        values[fields[name].attribute] = read_value(name, value, fields[name].key, place / name, context)
+        if meant != name and meant in table:
+            raise (place / name).error(f"{name} is another name for {meant}. Give only one of them.")
+        values[fields[meant].attribute] = read_value(name, value, fields[meant].key, place / name, context)
     for name, field in fields.items():
         if field.required and name not in table:
             mend = (
@@ -69,6 +74,8 @@ def read_value(name: str, value: Any, key: Key, place: Location, context: Contex
     except _Unfit:
         slides = key.measure == "joint" and all(context.sliding)
         wanted = key.wanted.replace("angles in degrees", "lengths") if slides else key.wanted
+        if context.is_angle(key) and re.search("pi|π", shown(value).lower()):
+            wanted += ', or in radians as a multiple of pi, such as "-3*pi/4"'
         raise place.error(f"{name} is {shown(value)}, but it must be {wanted}.") from None
 
 
@@ -101,8 +108,15 @@ def _value(name: str, value: Any, key: Key, place: Location, context: Context) -
     raise _Unfit
 
 
-def _number(value: Any, key: Key) -> float:
+def is_on(value: Any) -> bool:
+    """Whether a switch, as a file may spell it, is true."""
+    return _SWITCHES.get(str(value).strip().lower(), False)
+
+
+def _number(value: Any, key: Key, is_angle: bool) -> float:
     value = as_number(value)
+    if is_angle and isinstance(value, str):
+        value = degrees_of(value)
     if type(value) not in (int, float) or not key.least <= value <= key.most:
         raise _Unfit
     if (key.kind is int and value != int(value)) or (key.rule == "not 0" and abs(value) < 1e-6):
@@ -121,8 +135,10 @@ def _numbers(name: str, value: Any, key: Key, place: Location, context: Context)
             raise _Unfit
         return points
     if not isinstance(value, list) and ALONE in counts:
-        return _number(value, key) * context.factor(key) if key.measure else _number(value, key)
-    numbers = [_number(item, key) for item in (value if isinstance(value, list) else [value])]
+        alone = _number(value, key, context.is_angle(key))
+        return alone * context.factor(key) if key.measure else alone
+    items = value if isinstance(value, list) else [value]
+    numbers = [_number(item, key, context.is_angle(key, index)) for index, item in enumerate(items)]
     if not numbers or len(numbers) not in counts:
         if isinstance(key.counts, tuple):
             raise _Unfit
