@@ -14,7 +14,15 @@ from armsim.kinematics.servos import Heading, Servo, ServoMap
 from armsim.units import UNITS, angle_text, number
 
 REACHED = 1e-4  # a target this close to the workspace, as a share of the reach, counts as reached
+ENDLESS = 99.0  # m. A slide's limit from here on, such as 999999, stands for none.
 Ranges = Sequence[Sequence[float] | None] | None
+
+
+def _slide_span(low: float, high: float, size: float) -> tuple[float, float]:
+    """A slide's range, with an end that is as good as missing brought in to `size` from zero."""
+    if low <= -ENDLESS:
+        low = min(high, 0.0) - size
+    return low, max(low, 0.0) + size if high >= ENDLESS else high
 
 
 class Joints(Shared):
@@ -40,10 +48,10 @@ class Joints(Shared):
         self.limits = Limits(count, bounds + self.servos.bounds, self.sliding)
         self.zero_pose: Pose = (0.0,) * count
         # Finite ranges to look in: one turn, or for an endless slide, the arm's own size each way.
-        wide = [(reach or 1.0) if slides else math.pi for slides in self.sliding]
+        turn = (-math.pi, math.pi)
         self.spans = tuple(
-            (low, high) if high - low < (math.inf if slides else math.tau) else (-size, size)
-            for (low, high), size, slides in zip(self.limits.ranges, wide, self.sliding, strict=True)
+            _slide_span(low, high, reach or 1.0) if slides else (low, high) if high - low < math.tau else turn
+            for (low, high), slides in zip(self.limits.ranges, self.sliding, strict=True)
         )
         travel = sum(
             max(map(abs, span)) for span, slides in zip(self.spans, self.sliding, strict=True) if slides

@@ -78,10 +78,15 @@ def _least_inertias(arm: Arm, solids: list[Link]) -> Array:
     return np.asarray(carried * np.where(arm.sliding, 1.0, (0.1 * lengths) ** 2))
 
 
+def _friction(spec: LinkSpec) -> float:
+    """The link's own, or else its motor's, at the joint."""
+    return given(spec.friction, (spec.motor.friction or 0.0) * (spec.motor.gear or 1.0) if spec.motor else 0.0)
+
+
 def _motorised(link: Link, spec: LinkSpec) -> Link:
     """What was worked out for an ideal motor gives way to what is known of the real one."""
     if spec.motor is None:
-        return link._replace(friction=spec.friction or 0.0)
+        return link._replace(friction=_friction(spec))
     motor = spec.motor.at_joint(link.max_torque, spec.max_torque, link.drive.passes)
     rotor = motor.back_emf * (spec.motor.time_constant or 0.0) or link.rotor_inertia
     return link._replace(
@@ -89,7 +94,7 @@ def _motorised(link: Link, spec: LinkSpec) -> Link:
         max_torque=min(motor.stall, motor.limit),
         max_speed=min(link.max_speed, (1.0 if spec.max_speed else FREE_SPEED_SHARE) * motor.free_speed),
         rotor_inertia=given(spec.rotor_inertia, max(rotor, 2 * DT * (motor.back_emf + link.damping))),
-        friction=given(spec.friction, (spec.motor.friction or 0.0) * (spec.motor.gear or 1.0)),
+        friction=_friction(spec),
     )
 
 
@@ -120,9 +125,13 @@ def complete_body(design: Design, duty: Duty) -> Body:
     # A short link on a long one is flung about by it, so its motor is sized for that coupling too.
     inertias = np.maximum(np.abs(bare.surveyed_masses * levers[:, None]).max(axis=(0, 1)) / levers, least)
     rotors = column("rotor_inertia", np.maximum(ROTOR_SHARE * inertias, 2 * dampings * DT))
-    strong = 2 * bare.greatest_weights + SPARE_ACCELERATION * levers * (inertias + rotors)
-    torques = column("max_torque", np.maximum([significant(t, 2) for t in strong], duty.torques or 0.0))
-    speeds = column("max_speed", np.where(arm.sliding, SLIDE_SPEED * arm.reach, MAX_SPEED))
+    usual_speeds = np.where(arm.sliding, SLIDE_SPEED * arm.reach, MAX_SPEED)
+    speeds = column("max_speed", usual_speeds)
+    losses = np.array([_friction(spec) for spec in specs]) + dampings * np.minimum(speeds, usual_speeds)
+    spare = np.maximum(SPARE_ACCELERATION * levers * (inertias + rotors), 2 * losses)
+    strong = np.maximum([significant(t, 2) for t in 2 * bare.greatest_weights + spare], duty.torques or 0.0)
+    ceilings = [ratings.ceiling for ratings in design.robot.ratings] if design.robot else math.inf
+    torques = column("max_torque", np.minimum(strong, ceilings))
     links = tuple(
         _motorised(
             solid._replace(damping=damping, rotor_inertia=rotor, max_torque=torque, max_speed=speed), spec

@@ -79,7 +79,7 @@ class Design(NamedTuple):
         if self.robot is None:
             return self.specs
         return tuple(
-            spec._replace(**{n: value for n, value in rated._asdict().items() if getattr(spec, n) is None})
+            spec._replace(**{n: value for n, value in rated._asdict().items() if getattr(spec, n, 0) is None})
             for spec, ratings in zip(self.specs, self.robot.ratings, strict=True)
             for rated in [
                 ratings._replace(max_torque=None) if spec.motor and spec.motor.stall_torque else ratings

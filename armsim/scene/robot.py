@@ -1,5 +1,6 @@
 """An arm as a description file gives it, before a scene overrides any of it. All is in SI units."""
 
+import math
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,6 +19,7 @@ class Ratings(NamedTuple):
     max_torque: float | None = None
     damping: float | None = None
     friction: float | None = None
+    ceiling: float = math.inf  # an effort too high to be believed, which a default must still not pass
 
 
 class Visual(NamedTuple):

@@ -151,7 +151,7 @@ def test_a_crank_beside_the_arm_drives_the_joint_that_mimics_it(read):
     [
         ("revolute", LIMIT + '<dynamics damping=".1" friction="0"/>', Ratings((-1, 2), 3, 5, 0.1, 0), ""),
         ("continuous", LIMIT, Ratings(None, 3, 5), ""),
-        ("revolute", '<limit lower="1" upper="-1" effort="1000" velocity="0"/>', Ratings((-1, 1)), "swapped"),
+        ("revolute", '<limit lower="1" upper="-1" effort="0" velocity="0"/>', Ratings((-1, 1)), "swapped"),
         ("revolute", '<limit lower="-90" upper="90" effort="0"/>', Ratings((-90, 90)), "degrees"),
         (
             "revolute",

@@ -6,7 +6,7 @@ from armsim.errors import SceneError, shown
 from armsim.formats.urdf.fingers import finger_travel
 from armsim.formats.urdf.macros import open_description
 from armsim.formats.urdf.masses import Mounts, gather_bodies
-from armsim.formats.urdf.ratings import held_value, limit_notes, ratings_of
+from armsim.formats.urdf.ratings import held_value, limit_notes, read_ratings
 from armsim.formats.urdf.tip import choose_tip, find_fingers
 from armsim.formats.urdf.tree import UrdfLink, listed, read_trees
 from armsim.formats.urdf.visuals import read_visuals
@@ -96,7 +96,7 @@ def read_robot(path: Path, tip: str | None = None, xacro: bool = False) -> Robot
     visuals, collisions = read_visuals(robot, path, mounts, travel, notes)
     files += [visual.file for visual in (*visuals, *collisions) if visual.file]
     name = " ".join(robot.text("name")[:200].split()) or path.stem
-    ratings = tuple(map(ratings_of, driven))
+    ratings = read_ratings(driven, chain, bodies, notes)
     return Robot(
         name, chain, end.name, bodies, ratings, visuals, tuple(notes), tuple(dict.fromkeys(files)), collisions
     )

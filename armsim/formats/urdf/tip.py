@@ -33,6 +33,26 @@ def _rigid(link: UrdfLink) -> list[UrdfLink]:
     return found
 
 
+def _has_shape(link: UrdfLink) -> bool:
+    return bool(link.element.all("visual") or link.element.all("collision"))
+
+
+def _is_shell(link: UrdfLink) -> bool:
+    """More collision shapes for its parent, in a link of their own, as Franka's `link7_sc` is."""
+    hidden = _has_shape(link) and not link.element.all("visual")
+    return hidden and not link.children and not any(link.origin.translation)
+
+
+def _is_virtual(link: UrdfLink) -> bool:
+    """A bare frame that turns beside the real fingers. MoveIt's IK needs one on arms such as the PhantomX."""
+    if not link.parent or link.mimics or any(map(_has_shape, link.walk())):
+        return False
+    if _FINGER.search(f"{link.joint_name} {link.name}".lower()) or link.element.all("inertial"):
+        return False
+    beside = [part for part in link.parent.walk() if part.moves and part is not link.parent]
+    return any(map(_has_shape, beside))
+
+
 def _named_as_finger(link: UrdfLink) -> bool:
     joint, name = link.joint_name.lower(), link.name.lower()
     if _FINGER.search(joint):
@@ -54,7 +74,7 @@ def find_fingers(root: UrdfLink) -> set[UrdfLink]:
     for link in reversed(links):
         height[link] = link.moves + max((height[child] for child in link.children), default=0)
     starts: list[UrdfLink] = []
-    named = [link for link in links if link.moves and _named_as_finger(link)]
+    named = [link for link in links if link.moves and _named_as_finger(link) and not _is_virtual(link)]
     if named == [link for link in links if link.moves]:  # a lone "finger" that is the whole arm
         named = []
     for link in (link for link in links if link.moves):
@@ -63,7 +83,7 @@ def find_fingers(root: UrdfLink) -> set[UrdfLink]:
             starts.append(link)
         # Whatever their names, twin branches at the far end of an arm are fingers.
         branches = [child for part in _rigid(link) for child in part.children if child.moves]
-        own = [branch for branch in branches if branch.leader not in before]
+        own = [branch for branch in branches if branch.leader not in before and not _is_virtual(branch)]
         longest = max((height[branch] for branch in own), default=0)
         twins = [branch for branch in own if height[branch] == longest]
         if len(twins) > 1 and longest <= min(_LONGEST_FINGER, len(before) - 1):
@@ -83,12 +103,17 @@ def _tool_rank(link: UrdfLink) -> int:
 
 def _tool_frame(last: UrdfLink) -> UrdfLink:
     """A frame fixed to the last moving link that ends its branch; else the hand; else that link."""
-    parts = [part for part in _rigid(last)[1:] if not _ACCESSORY.search(part.name.lower())]
-    ends = [part for part in parts if not part.children and not _FINGER.search(part.name.lower())]
+    parts = [part for part in _rigid(last)[1:] if not (_ACCESSORY.search(part.name.lower()) or _is_shell(part))]
+    leaves = [part for part in parts if all(map(_is_shell, part.children))]
+    ends = [part for part in leaves if not _FINGER.search(part.name.lower())]
     named = [part for part in ends if _tool_rank(part)]
     mounts = [part for part in parts if _MOUNT.search(part.name.lower())]
     if named or mounts:
         return max(named or mounts, key=lambda part: (_tool_rank(part), len(part.path())))
+    if len(ends) > 1:  # one that sits on the joint itself is a cover or a marker
+        ends = [end for end in ends if any(any(part.origin.translation) for part in end.path()[len(last.path()) :])]
+    if len(ends) > 1:  # among brackets and housings, a bare frame is there to mark the tip
+        ends = [end for end in ends if not _has_shape(end)]
     return ends[0] if len(ends) == 1 and not _tool_rank(last) else last
 
 
