@@ -32,7 +32,7 @@ class Arm(Geometry):
         """The direction that the turntable faces; with none, that of the tip."""
         if self.shape:
             return self.shape.yaw(pose)
-        x, y, *_ = self.tip_point(pose)
+        x, y = np.subtract(self.tip_point(pose)[:2], self.chain.base.translation[:2]).tolist()
         return math.atan2(y, x) if math.hypot(x, y) > self.tolerance else 0.0
 
     @cached_property

@@ -51,6 +51,11 @@ class Chain(NamedTuple):
     tool: Transform = IDENTITY  # what was put on its end. `tip` already includes it.
 
     @property
+    def is_upright(self) -> bool:
+        """Whether its base's z axis is the world's."""
+        return bool(self.base.rotation[2][2] > 1 - 1e-9)
+
+    @property
     def path(self) -> list[int]:
         """The joints from the base to the tip. Any others are side branches of a linkage."""
         found = [self.last]

@@ -50,7 +50,9 @@ def _chain(
         if modified and index == 0 and fixed.count(False) > 1 and not slides:  # its d is a column under it
             origin, link = origin.then(link), v.IDENTITY
         offset = 0.0 if slides else theta
-        joints.append(Joint(f"joint{index + 1}", index - 1, origin, v.Z, ((index, 1.0),), slides, offset, link))
+        joints.append(
+            Joint(f"joint{index + 1}", index - 1, origin, v.Z, ((index, 1.0),), slides, offset, link)
+        )
         before = link
     driven = tuple(range(len(joints)))
     if gripper:  # a wrist that undoes the shoulder's turn and the elbow's
@@ -122,7 +124,10 @@ class DHArm(SpatialArm):
             raise InputError(
                 f"{convention!r} is not a DH convention. {suggestion(str(convention), CONVENTIONS)}"
             )
-        sliding, rigid = _switches("slides", slides, len(self.rows)), _switches("fixed", fixed, len(self.rows))
+        sliding, rigid = (
+            _switches("slides", slides, len(self.rows)),
+            _switches("fixed", fixed, len(self.rows)),
+        )
         if all(rigid):
             raise InputError("every DH row is fixed. An arm needs at least one joint.")
         if any(map(all, zip(sliding, rigid, strict=True))):

@@ -74,7 +74,9 @@ def _samples(tree: _Tree, rng: "np.random.Generator", count: int) -> Array:
     """Anywhere; or, to feel a way along narrow places, near one of the tree's own nodes."""
     arm = tree.validator.arm
     lows, highs = np.array(arm.limits.ranges).T
-    lows, highs = np.where(np.isfinite(highs - lows), [lows, highs], np.array(arm.spans).T)
+    lows, highs = np.where(
+        np.isfinite(highs - lows) & ~np.array(arm.sliding), [lows, highs], np.array(arm.spans).T
+    )
     anywhere = rng.uniform(lows, highs, (count, arm.joint_count))
     outermost = tree.poses[tree.nearest(anywhere)]
     nearby = outermost + rng.normal(size=anywhere.shape) * arm.levers * 0.6 ** rng.uniform(0, 6, (count, 1))

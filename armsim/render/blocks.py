@@ -34,7 +34,7 @@ class Block(NamedTuple):
 
 def blocks_of(view: View, axes: Array, props: Sequence[Prop]) -> list[Block]:
     """The props as this view sees them."""
-    origin = view.camera.to_screen(np.zeros(2)).tolist()
+    origin = view.project(np.zeros(3), view.arm.zero_pose).tolist()
     seen = (view.camera.scale, *origin, *axes.ravel().tolist())
     return [(_block.__wrapped__ if prop.moving else _block)(prop, seen) for prop in props]
 

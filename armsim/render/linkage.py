@@ -53,7 +53,13 @@ def draw_stand(canvas: Canvas, view: View, base: Array, pose: Pose, ground: floa
     theme, (x, y) = canvas.theme, view.project(base, pose).tolist()
     size = max(link_radii(canvas, view)[0], 3.5)
     edge, pixels = mix(theme.steel, BLACK, 0.35), size * canvas.scale
-    if isinstance(view, TopView):
+    sinking, end_on = np.array([0.0, 1.0]), isinstance(view, TopView)  # down the stand, on the screen
+    if not view.arm.chain.is_upright:
+        step = 1e-3 * view.arm.reach
+        under = view.project(base - step * np.array(view.arm.chain.base.rotation)[:, 2], pose) - (x, y)
+        length, ground = math.hypot(*under), None
+        sinking, end_on = under / max(length, 1e-12), length < 0.5 * step * view.camera.scale
+    if end_on:
         canvas.disc((x, y), 3 * size, edge)
         canvas.disc((x, y), 3 * size - 1, theme.steel)
         return
@@ -61,7 +67,7 @@ def draw_stand(canvas: Canvas, view: View, base: Array, pose: Pose, ground: floa
 
     def piece(corners: list[tuple[float, float]], colour: Colour) -> None:
         whole = [*corners, *((-across, down) for across, down in corners[::-1])]
-        canvas.polygon(np.array(whole) * pixels + (x, y), colour, edge)
+        canvas.polygon(np.array(whole) @ [(sinking[1], -sinking[0]), sinking] * pixels + (x, y), colour, edge)
 
     if ground is None:
         piece([(4.6, drop), (4.6, drop + 0.7)], theme.floor)

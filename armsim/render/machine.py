@@ -70,7 +70,7 @@ class Machine:
         self, canvas: Canvas, view: OrbitView, simulation: Simulation, blocks: list[Block], fit: Mounting
     ) -> None:
         theme = canvas.theme
-        seen = view.orbit.axes, view.camera.scale, view.camera.to_screen(np.zeros(2)).tolist()
+        seen = view.orbit.axes, view.camera.scale, view.project(np.zeros(3), view.arm.zero_pose).tolist()
         model, frames = (
             self.model(theme, fit),
             self.frames(simulation.joints, simulation.jaws.opening(simulation.loop.tick)),
@@ -159,13 +159,13 @@ class Machine:
 
     def _pedestal(self, ground: float | None) -> list[Mesh]:
         first = self.arm.chain.joints[self.arm.chain.path[0]]
-        radius, top = (
-            max(self.radii[self.arm.chain.path[0]], 0.004 * self.arm.reach),
-            np.array(first.origin.translation),
-        )
+        frame = v.IDENTITY if self.arm.chain.is_upright else self.arm.chain.base  # on a wall or a ceiling
+        radius = max(self.radii[self.arm.chain.path[0]], 0.004 * self.arm.reach)
+        top = np.array(frame.inverse().place(first.origin.translation))
         foot = np.array([top[0], top[1], min(0.0, top[2] - 2.2 * radius)])
-        if ground is not None:
+        if ground is not None and self.arm.chain.is_upright:
             foot[2] = ground
         plate = cylinder_between(foot, foot + np.array([0, 0, 0.6 * radius]), 4 * radius, 28)
         low, high = foot + np.array([0, 0, 0.6 * radius]), top - np.array([0, 0, 1.59 * radius])
-        return [plate, cylinder_between(low, high, 2 * radius)] if high[2] > low[2] else [plate]
+        pieces = [plate, cylinder_between(low, high, 2 * radius)] if high[2] > low[2] else [plate]
+        return [piece.placed(frame) for piece in pieces]

@@ -25,7 +25,8 @@ class OrbitView(View):
     title, upright = "3D · drag to orbit", False
 
     def __init__(self, arm: Arm, start: Pose) -> None:
-        places = places_reached(arm)
+        self.arm = arm
+        places = places_reached(arm) - self.foot
         self.radius = max(float(np.hypot(places[:, 0], places[:, 1]).max()), 0.5 * arm.reach)
         self._reached = self.radius
         self.named_at: dict[str, Array] = {}  # the pixel at which each axis was last named
@@ -41,19 +42,21 @@ class OrbitView(View):
     def take_in(self, environment: Environment) -> None:
         """The ground grows to lie under the things that are near."""
         self.stand_on(environment.world.floor)
-        far = [np.hypot(*solid.corners.T[:2]).max() + solid.rounding for solid in environment.solids]
+        far = [
+            np.hypot(*(each.corners - self.foot).T[:2]).max() + each.rounding for each in environment.solids
+        ]
         self.radius = min(max([self._reached, *(1.05 * float(each) for each in far)]), 1.4 * self._reached)
         super().take_in(environment)
 
     def _spread(self, points: Array) -> Array:
-        ground = 0.9 * self.radius * _RING + (0, 0, self.ground)
+        ground = 0.9 * self.radius * _RING + self.foot + (0, 0, self.ground)
         return self.flatten(np.vstack([points, ground]), self.arm.zero_pose)
 
     def stand_on(self, floor: float | None) -> None:
         self.ground, self.solid = floor or 0.0, floor is not None
 
     def flatten(self, points: Array, pose: Pose) -> Array:
-        return points @ self.orbit.axes[:2].T
+        return (points - self.foot) @ self.orbit.axes[:2].T
 
     def point_at(self, spot: Spot, goal: Pose) -> Point:
         """On the level of the goal's tip."""
@@ -63,7 +66,7 @@ class OrbitView(View):
         """The point under a pixel, on the level plane at `height`."""
         axes = self.orbit.axes[:2]
         level = np.linalg.solve(axes[:, :2], self.camera.to_world(spot) - height * axes[:, 2])
-        x, y = (level / max(1.0, math.hypot(*level) / (3 * self.radius))).tolist()
+        x, y = (level / max(1.0, math.hypot(*level) / (3 * self.radius)) + self.foot[:2]).tolist()
         return x, y, height
 
     def backdrop_key(self, goal: Pose) -> Hashable:
@@ -71,7 +74,7 @@ class OrbitView(View):
 
     def draw_backdrop(self, canvas: Canvas, goal: Pose) -> None:
         theme, unit, rect, radius = canvas.theme, self.arm.unit, self.camera.rect, self.radius
-        step, level = round_step(radius / unit.metres / 7), np.array([0, 0, self.ground])
+        step, level = round_step(radius / unit.metres / 7), np.array([*self.foot[:2], self.ground])
         canvas.fill(rect, theme.background)
         floor = self.project(radius * _RING + level, goal)
         if self.solid:  # a table top, with an edge
@@ -92,6 +95,8 @@ class OrbitView(View):
             canvas.text(name, self.named_at[name], colour, 13, "center", True)
         words = f"z = {number(self.ground / unit.metres)}, squares of {number(step)} {unit.name}"
         words = f"{'floor' if self.solid else 'ground'}: {words}"
+        if self.foot.any():
+            words += f", centred on {unit.point(self.foot[:2])}"
         canvas.text(words, (rect.left + canvas.px(8), rect.bottom - 4), theme.muted, 11, "bottomleft")
 
     def blocks(self, props: Sequence[Prop]) -> list[tuple[int, Block]]:
@@ -105,7 +110,7 @@ class OrbitView(View):
         for shape in (prop.shape for prop in props):
             foot = (shape.corners + shape.rounding * _RING[::3, None]) if shape.rounding else shape.corners
             foot = foot.reshape(-1, 3) * (1, 1, 0) + (0, 0, self.ground)
-            if np.hypot(foot[:, 0], foot[:, 1]).max() < self.radius:
+            if np.hypot(*(foot - self.foot).T[:2]).max() < self.radius:
                 shade = mix(theme.floor if self.solid else theme.region, theme.shadow, 0.6)
                 canvas.polygon(convex_hull(self.project(foot, pose)), shade)
         for _, block in self.blocks(props):

@@ -44,9 +44,18 @@ class View:
         self.arm, self.region, self._labels = arm, region, list[_AxisLabel]()
         self.radii: tuple[float, ...] = (RADIUS * arm.reach,) * len(arm.chain.joints)
         self._own = np.concatenate(
-            [*region, np.zeros((1, 2)), np.zeros((0, 2)) if extent is None else extent]
+            [
+                *region,
+                self.flatten(self.foot[None], arm.zero_pose),
+                np.zeros((0, 2)) if extent is None else extent,
+            ]
         )
         self.camera = Camera(*self._box(self._own))
+
+    @property
+    def foot(self) -> Array:
+        """The point under the arm's base frame, at height 0. Views are laid out round it."""
+        return np.array([*self.arm.chain.base.translation[:2], 0.0][: self.arm.dimensions])
 
     def _box(self, points: Array) -> tuple[Array, Array]:
         margin = 0.05 * self.arm.reach
@@ -56,9 +65,10 @@ class View:
         """Fit the view to the arm's reach above the floor, and to the things that are near it."""
         far, floor = _FAR * self.arm.reach, environment.world.floor
         corners = [s.corners + side * s.rounding for s in environment.solids for side in (-1, 1)]
-        near = np.clip(np.concatenate([np.zeros((1, self.arm.dimensions)), *corners]), -far, far)
+        base = np.array(self.arm.chain.base.translation[: self.arm.dimensions])
+        near = np.clip(np.concatenate([self.foot[None], *corners]), base - far, base + far)
         points = np.concatenate([self._own, self._spread(near)])
-        if self.upright and floor is not None and -far < floor < points[:, 1].max():
+        if self.upright and floor is not None and base[-1] - far < floor < points[:, 1].max():
             points = np.vstack([np.maximum(points, (-math.inf, floor)), (0, floor - 0.04 * self.arm.reach)])
         self.radii = environment.radii
         self.camera.show(*self._box(points))
@@ -186,33 +196,34 @@ class SideView(View):
     title, axis_names, shows_ink = "Side", ("reach", "z"), False
 
     def __init__(self, arm: Arm) -> None:
+        self._axis = arm.shape.axis if arm.shape else arm.chain.base.translation[:2]
         if arm.shape and arm.closed_form:
             super().__init__(arm, side_region(arm.shape, arm.closed_form.plane))
         else:
             places = places_reached(arm)
-            far = np.hypot(places[:, 0], places[:, 1]).max()
+            far = np.hypot(*(places[:, :2] - self._axis).T).max()
             super().__init__(arm, [], np.array([[-0.5 * far, places[:, 2].min()], [far, places[:, 2].max()]]))
 
     def flatten(self, points: Array, pose: Pose) -> Array:
         shape, yaw = self.arm.shape, self.arm.yaw(pose)
-        x, y = np.moveaxis(points[..., :2] - (shape.axis if shape else 0.0), -1, 0)
+        x, y = np.moveaxis(points[..., :2] - self._axis, -1, 0)
         reach = x * math.cos(yaw) + y * math.sin(yaw)
         if shape:  # so that a trace shows where the tip was in its own plane
             reach = np.copysign(np.sqrt(np.maximum(x * x + y * y - shape.side**2, reach * reach)), reach)
         return np.stack([reach, points[..., 2]], axis=-1)
 
     def _spread(self, points: Array) -> Array:
-        return np.column_stack([np.hypot(points[:, 0], points[:, 1]), points[:, 2]])
+        return np.column_stack([np.hypot(*(points[:, :2] - self.foot[:2]).T), points[:, 2]])
 
     def plane(self, pose: Pose) -> Array:
         shape, yaw = self.arm.shape, self.arm.yaw(pose)
         normal = np.array([-math.sin(yaw), math.cos(yaw), 0.0])
-        return np.append(normal, -(normal[:2] @ shape.axis + shape.side) if shape else 0.0)
+        return np.append(normal, -(normal[:2] @ self._axis + (shape.side if shape else 0.0)))
 
     def point_at(self, spot: Spot, goal: Pose) -> Point:
         (reach, height), shape = self.camera.to_world(spot), self.arm.shape
         place = complex(reach, shape.side if shape else 0) * cmath.rect(1, self.arm.yaw(goal))
-        place += complex(*shape.axis) if shape else 0
+        place += complex(*self._axis)
         return place.real, place.imag, height
 
 

@@ -80,7 +80,9 @@ def _least_inertias(arm: Arm, solids: list[Link]) -> Array:
 
 def _friction(spec: LinkSpec) -> float:
     """The link's own, or else its motor's, at the joint."""
-    return given(spec.friction, (spec.motor.friction or 0.0) * (spec.motor.gear or 1.0) if spec.motor else 0.0)
+    return given(
+        spec.friction, (spec.motor.friction or 0.0) * (spec.motor.gear or 1.0) if spec.motor else 0.0
+    )
 
 
 def _motorised(link: Link, spec: LinkSpec) -> Link:

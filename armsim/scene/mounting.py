@@ -42,4 +42,5 @@ def mounted_robot(robot: Robot, base: Origin, tool: Origin) -> Robot:
     return robot._replace(
         chain=chains.mounted(robot.chain, base.transform, tool.transform),
         visuals=moved(robot.visuals),
+        collisions=moved(robot.collisions),
     )

@@ -48,7 +48,9 @@ def test_the_tip_is_the_tool_frame_whatever_is_beside_it(scene, end, tip):
 def pendulum(mass, limit, length=1, more=""):
     link = inertial(mass, f"{length} 0 0", xx=1e-6, yy=1e-6, zz=1e-6)
     joint = f'<limit lower="-2" upper="2" {limit}/>{more}'
-    return part("a", "base", xyz="0 0 0", axis="0 1 0", joint=joint, link=link) + fixed("tip", "a", f"{length} 0 0")
+    return part("a", "base", xyz="0 0 0", axis="0 1 0", joint=joint, link=link) + fixed(
+        "tip", "a", f"{length} 0 0"
+    )
 
 
 def test_a_heavy_arm_keeps_its_high_effort_and_is_too_weak(scene):

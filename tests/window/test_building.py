@@ -236,3 +236,31 @@ def test_the_window_goes_on_while_it_plays_ahead_to_a_far_step():
     while window.session.awaited is not None:
         window.app.update([], 0)
     assert window.sim.time == 25
+
+
+def test_fixed_rows_and_mounts_survive_editing():
+    text = (Path(__file__).parents[1] / "scene" / "format-1-mounts.toml").read_text()
+    window = opened(text, "Build")
+    window.press("cm")
+    assert window.sim.arm.tip([0, 0, 0, 0]) == approx([0.83, -0.1, 0.15])
+    window.press("Joint 3")
+    fill(window, "mass", "3")
+    window.press("Joint 4")
+    window.press("Remove link")
+    window.press("Add link")
+    arm = saved(window)["arm"]
+    assert arm["base"] == {"xyz": [40, -10, 5], "rpy": [0, 0, "pi/2"]}
+    assert arm["links"][1] == {"dh": {"alpha": "pi/2", "d": 7, "offset": -90}}
+    assert arm["links"][3:5] == [{"dh": {"a": 15}, "mass": 3}, {"dh": {"a": 3}, "fixed": True}]
+    assert len(arm["links"]) == 6
+
+
+def test_fixed_rows_and_mounts_are_edited_in_build():
+    Path("s.toml").write_text((Path(__file__).parents[1] / "scene" / "format-1-mounts.toml").read_text())
+    window = Driver("s.toml", (900, 2200))
+    for name in ("Build", "More settings"):
+        window.press(name)
+    for name, text in (("base rpy", "0 0 pi/4"), ("row 6 a", "40"), ("dh offset", "-pi/4")):
+        fill(window, name, text)
+    assert window.sim.arm.tip([0, 0, 0, 0]) == approx([0.84, -0.1, 0.15])
+    assert saved(window)["arm"]["links"][1]["dh"] == {"alpha": "pi/2", "d": 70, "offset": "-pi/4"}

@@ -103,6 +103,7 @@ def relinked(table: Table, joint: int, link: Any | None) -> Table:
     row = [*joint_rows(links), len(links)][joint]
     arm = {**table["arm"], "links": _spliced(links, row, link)}
     steps = [_fitted(step, step_type(step), joint, added) for step in table.get("steps", [])]
-    if len(joint_rows(arm["links"])) < 3:  # no joint is left to spare for φ
+    in_space = any(isinstance(each, dict) and "dh" in each for each in links)
+    if len(joint_rows(arm["links"])) < (4 if in_space else 3):  # no joint is left to spare for φ
         steps = [{name: value for name, value in step.items() if name != "phi"} for step in steps]
     return changed(table, {("arm",): _fitted(arm, ArmTable, joint, added), ("steps",): steps or None})

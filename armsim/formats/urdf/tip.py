@@ -103,7 +103,9 @@ def _tool_rank(link: UrdfLink) -> int:
 
 def _tool_frame(last: UrdfLink) -> UrdfLink:
     """A frame fixed to the last moving link that ends its branch; else the hand; else that link."""
-    parts = [part for part in _rigid(last)[1:] if not (_ACCESSORY.search(part.name.lower()) or _is_shell(part))]
+    parts = [
+        part for part in _rigid(last)[1:] if not (_ACCESSORY.search(part.name.lower()) or _is_shell(part))
+    ]
     leaves = [part for part in parts if all(map(_is_shell, part.children))]
     ends = [part for part in leaves if not _FINGER.search(part.name.lower())]
     named = [part for part in ends if _tool_rank(part)]
@@ -111,7 +113,11 @@ def _tool_frame(last: UrdfLink) -> UrdfLink:
     if named or mounts:
         return max(named or mounts, key=lambda part: (_tool_rank(part), len(part.path())))
     if len(ends) > 1:  # one that sits on the joint itself is a cover or a marker
-        ends = [end for end in ends if any(any(part.origin.translation) for part in end.path()[len(last.path()) :])]
+        ends = [
+            end
+            for end in ends
+            if any(any(part.origin.translation) for part in end.path()[len(last.path()) :])
+        ]
     if len(ends) > 1:  # among brackets and housings, a bare frame is there to mark the tip
         ends = [end for end in ends if not _has_shape(end)]
     return ends[0] if len(ends) == 1 and not _tool_rank(last) else last

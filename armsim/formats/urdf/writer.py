@@ -145,7 +145,7 @@ def urdf_text(
         _add_rod(links[index], v.scale(hub, -1.0), hub, 1.25 * radius)
     for index, link in links.items():
         for end in writer.ends(index):
-            _add_rod(link, v.ZERO, end, radius)
+            _add_rod(link, chain.base.translation if index == GROUND else v.ZERO, end, radius)
     writer.hang(_unique("tip_joint", writer.joint_names), links[chain.last], chain.tip, "tip")
     indent(writer.robot)
     # Plain ASCII survives a shell that redirects it in another encoding.

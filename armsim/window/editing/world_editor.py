@@ -168,7 +168,8 @@ class WorldEditor:
         for share in (0.7, 0.5, 0.9):
             for degrees in (50, 130, 90, 20, 160, -30, -150, -90):
                 way = np.array([math.cos(math.radians(degrees)), math.sin(math.radians(degrees)), 0.0])
-                place = (share * arm.reach * way[: arm.dimensions] / half).round() * half
+                place = ((share * arm.reach * way + arm.chain.base.translation) / half).round() * half
+                place = place[: arm.dimensions]
                 if on_floor and (world.floor is not None or arm.dimensions == 3):
                     place[-1] = (world.floor or 0.0) + half
                 places += [place] if world.floor is None or place[-1] > world.floor else []

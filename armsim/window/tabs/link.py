@@ -16,6 +16,7 @@ from armsim.kinematics.dh import DHRow
 from armsim.kinematics.servos import Servo
 from armsim.scene.links import LinkSpec
 from armsim.scene.motors import MotorSpec
+from armsim.scene.mounting import Origin
 from armsim.scene.scene import Scene
 from armsim.units import figures, number, significant
 from armsim.window.editing.scene_editor import SceneEditor
@@ -26,7 +27,7 @@ from armsim.window.widgets.basic import Column
 from armsim.window.widgets.forms import form, restorable
 
 _FIRST = ("mass", "centre")
-_ELSEWHERE = ("length", "limits", "joint", "slides", "dh", "pid", "servo", "motor", "sensor")
+_ELSEWHERE = ("length", "limits", "joint", "slides", "fixed", "dh", "pid", "servo", "motor", "sensor")
 _ON_OFF = (("on", True), ("off", False))
 
 
@@ -173,6 +174,23 @@ class LinkForm:
                 partial(self._set, name),
                 document.context,
                 names,
+            )
+
+        if scene.arm.dimensions == 3 or "tool" in document.table["arm"]:
+            self._mounts(column)
+
+    def _mounts(self, column: Column) -> None:
+        """The fixed DH rows, the base and the tool."""
+        document = self.editor.document
+        arm, context = document.table["arm"], document.context
+        for row, _ in document.scene.design.fixed_rows:
+            column.heading(f"DH row {row + 1}, which is fixed")
+            put = partial(self._set, "arm", "links", row, "dh")
+            form(column, DHRow, arm["links"][row]["dh"], put, context, prefix=f"row {row + 1} ")
+        for name in ("base", "tool"):
+            column.heading(f"The {name}'s frame")
+            form(
+                column, Origin, arm.get(name, {}), partial(self._set, "arm", name), context, prefix=f"{name} "
             )
 
     def _set(self, *path: Any) -> None:

@@ -7,12 +7,12 @@ from functools import lru_cache, partial
 
 from armsim.arrays import Pose
 from armsim.kinematics.arm import Arm
-from armsim.kinematics.dh import DHRow
 from armsim.kinematics.explain import Equation, explain_fk, explain_ik
 from armsim.kinematics.manipulability import velocity_ellipse
 from armsim.planning.stages import Plan
 from armsim.render.overlays import ELLIPSE_SECONDS
 from armsim.render.theme import Colour
+from armsim.scene.links import LinkSpec
 from armsim.units import fixed, number
 from armsim.window.state.session import Session
 from armsim.window.state.ui import UiState
@@ -68,20 +68,22 @@ def _lines(column: Column, lines: list[Equation]) -> None:
         column.y += column.canvas.px(2)
 
 
-def _table(column: Column, arm: Arm, rows: list[DHRow], pose: Pose) -> None:
+def _table(column: Column, arm: Arm, rows: list[LinkSpec], pose: Pose) -> None:
     theme, unit = column.canvas.theme, arm.unit
     if rows:
         column.heading("DH table")
         column.cells(
             "link", ["θ (°)", f"d ({unit.name})", f"a ({unit.name})", "α (°)"], [theme.muted] * 4, 30
         )
-    for joint, (angle, row) in enumerate(zip(pose, rows, strict=False)):
-        slid = angle * arm.sliding[joint]
+    joints = iter(zip(pose, theme.joints, range(1, len(pose) + 1), strict=False))
+    for spec, row in ((spec, spec.dh) for spec in rows if spec.dh):
+        angle, colour, name = (0.0, theme.muted, "–") if spec.fixed else next(joints)
+        slid = angle if spec.slides else 0.0
         texts = [
             fixed(math.degrees(angle - slid + row.theta), 1),
             *(number(v / unit.metres) for v in (row.d + slid, row.a)),
         ]
-        column.cells(str(joint + 1), [*texts, number(math.degrees(row.alpha))], [theme.joints[joint]] * 4, 30)
+        column.cells(str(name), [*texts, number(math.degrees(row.alpha))], [colour] * 4, 30)
     column.heading(f"The tip's transform ({unit.name})")
     for index, (*turn, shift) in enumerate(arm.transform(pose).tolist()):
         last = fixed(shift / unit.metres, unit.places) if index < 3 else "1"
@@ -98,7 +100,7 @@ class MathsTab:
     def draw(self, column: Column) -> None:
         simulation, widgets, shown = self.session.simulation, column.widgets, self.ui.shown
         arm, plan, pose = simulation.arm, simulation.plan, simulation.arm.principal(simulation.joints)
-        rows = [spec.dh for spec in simulation.scene.specs if spec.dh]
+        rows = [spec for spec in simulation.scene.design.rows if spec.dh]
         toggles = [
             ("Explain", "working", "Draw the angles, the triangle and the other elbow (X)."),
             ("Ellipse", "ellipse", "How fast the tip can move in each direction (V)."),

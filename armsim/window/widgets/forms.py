@@ -8,11 +8,12 @@ from typing import Any
 
 from pygame import Rect
 
+from armsim.formats.toml.angles import degrees_of
 from armsim.formats.toml.writer import tidy, toml_value, written
 from armsim.keys import ALONE, Context, Key, keys_of
 from armsim.window.widgets.basic import Column, parse_number
 
-_WORDS = {"phi": "φ", "rpy": "Roll, pitch, yaw", "pid": "PID"}
+_WORDS = {"phi": "φ", "xyz": "x, y, z", "rpy": "Roll, pitch, yaw", "pid": "PID"}
 _UNITS = {
     **dict.fromkeys(("mass", "payload"), "kg"),
     **dict.fromkeys(("max_torque", "stall_torque", "friction", "torques"), "N·m"),
@@ -43,6 +44,11 @@ def text_of(value: Any, digits: int = 10) -> str:
     return "" if value is None else value if isinstance(value, str) else toml_value(value, digits)
 
 
+def _number(text: str) -> float | str:
+    """A multiple of pi stays as it was typed. The scene's reader knows whether the key is an angle."""
+    return tidy(parse_number(text)) if degrees_of(text) is None else text
+
+
 def value_of(text: str, key: Key) -> Any:
     """None for nothing. Numbers are parted by commas or spaces, and points by semicolons."""
     text = text.strip()
@@ -51,8 +57,8 @@ def value_of(text: str, key: Key) -> Any:
     if key.counts == "points":
         return [value_of(point, key.point) for point in re.split(r";|\]\s*,", text) if point.strip()]
     if key.counts == (ALONE,):
-        return tidy(parse_number(text))
-    numbers = [tidy(parse_number(part)) for part in re.split(r"[,;\s]+", text.strip("[](), "))]
+        return _number(text)
+    numbers = [_number(part) for part in re.split(r"[,;\s]+", text.strip("[](), "))]
     return (
         numbers[0] if len(numbers) == 1 and isinstance(key.counts, tuple) and ALONE in key.counts else numbers
     )
@@ -85,6 +91,7 @@ def form(
     widgets, fields = column.widgets, keys_of(record)
     for name in fields if names is None else names:
         _, key, required, default = fields[name]
+        name = key.alias if key.alias in table else name
         usual = (defaults or {}).get(
             name, None if required or default in (None, "") else written(default, key, context)
         )
