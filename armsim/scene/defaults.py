@@ -23,6 +23,7 @@ FREE_SPEED_SHARE = 0.7  # that a plan may use of a real motor's
 RADIUS = 0.02  # of the reach
 ROTOR_SHARE = 0.25  # of the joint's greatest inertia. Without it a stretched arm is too twitchy to control.
 DAMPING_RATE = 0.2  # 1/s: damping over inertia
+FRICTION_BRAKING = 200.0  # rad/s²: the most by which a joint's dry friction slows its own rotor
 SPARE_ACCELERATION = 40.0  # rad/s², on top of twice the holding torque
 
 Value = TypeVar("Value")
@@ -126,7 +127,11 @@ def complete_body(design: Design, duty: Duty) -> Body:
     dampings = column("damping", DAMPING_RATE * np.maximum(bare.greatest_inertias, least))
     # A short link on a long one is flung about by it, so its motor is sized for that coupling too.
     inertias = np.maximum(np.abs(bare.surveyed_masses * levers[:, None]).max(axis=(0, 1)) / levers, least)
-    rotors = column("rotor_inertia", np.maximum(ROTOR_SHARE * inertias, 2 * dampings * DT))
+    # Gains follow inertia, so with a weightless rotor they could not overcome the gears' friction.
+    geared = np.array([0.0 if spec.motor else _friction(spec) for spec in specs]) / (
+        FRICTION_BRAKING * levers
+    )
+    rotors = column("rotor_inertia", np.max([ROTOR_SHARE * inertias, 2 * dampings * DT, geared], axis=0))
     usual_speeds = np.where(arm.sliding, SLIDE_SPEED * arm.reach, MAX_SPEED)
     speeds = column("max_speed", usual_speeds)
     losses = np.array([_friction(spec) for spec in specs]) + dampings * np.minimum(speeds, usual_speeds)

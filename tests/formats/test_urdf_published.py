@@ -66,9 +66,10 @@ def test_a_placeholder_is_dropped_aloud_and_still_caps_the_default(scene):
     assert scene(pendulum(0.1, 'effort="1200"'), more="payload = 200").body.max_torques == [1200]
 
 
+@pytest.mark.parametrize("mass", [0.05, 1e-5])
 @pytest.mark.parametrize("losses", ['friction="1"', 'damping="0.5"'])
-def test_a_default_torque_overcomes_the_files_losses(scene, losses):
-    arm = pendulum(0.05, 'effort="0"', 0.1, f"<dynamics {losses}/>")
+def test_a_default_motor_overcomes_the_files_losses(scene, losses, mass):
+    arm = pendulum(mass, 'effort="0"', 0.1, f"<dynamics {losses}/>")
     result = armsim.run(scene(arm, more="[[steps]]\njoints = [-45]"))
     assert result.ok and result.time[-1] < 5
 
