@@ -45,6 +45,7 @@ def test_the_frozen_scene_keeps_its_meaning():
     scene = armsim.load_scene(FROZEN)
     assert scene.arm.tip([0, 0, 0, 0]) == approx([0.83, -0.1, 0.15]) and scene.arm.closed_form
     assert np.degrees([*scene.start, *scene.specs[1].limits]) == approx([0, 60, -90, 0, -45, 135])
+    assert [step.level for step in scene.steps[1:]] == [True, True]
     result = armsim.run(scene)
     assert result.ok and result.tip[-1] == approx([0.6, 0, 0.15], abs=1e-3)
     assert scene.arm.direction(result.joints[-1]) == approx([0, 0, -1], abs=1e-3)
