@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+from scipy.optimize import minimize
 
 from armsim import PlanarArm, Unreachable
 from tests.kinematics.tables import FIVE, PANDA, SCARA, SKEW, SNAKE, UR5, screw
@@ -95,3 +96,53 @@ def test_an_orientation_that_cannot_be_had_says_by_how_much():
 def test_what_is_not_a_rotation_is_refused(rotation):
     with pytest.raises(ValueError, match="rotation matrix"):
         UR5.arm().ik(0.3, 0.1, 0.2, rotation=rotation)
+
+
+@pytest.mark.parametrize("table", [FIVE, UR5, PANDA], ids=repr)
+def test_a_joint_that_only_rolls_the_tool_stays_where_it_is(table):
+    arm = table.arm()
+    for near, goal in table.poses(8, seed=2).reshape(4, 2, -1).tolist():
+        frame = table.fk([*goal[:-1], near[-1]])
+        point, far = tuple(frame[:3, 3].tolist()), tuple((9 * frame[:3, 3]).tolist())
+        for phi in (None, float(elevation(frame))):
+            assert arm.solve(point, tuple(near), phi).pose[-1] == near[-1]
+            assert arm.steer(far, tuple(near), phi, None).pose[-1] == near[-1]
+        upright = arm.solve(point, tuple(near), np.pi / 2)
+        assert upright.pose[-1] == near[-1] or not upright.problem  # a roll must earn something
+        assert arm.solve(far, tuple(near), np.pi / 2).pose[-1] == near[-1]
+
+
+def test_a_hair_of_error_in_the_table_is_no_reason_to_roll():
+    rows = [(a, round(alpha, 5), d, theta) for a, alpha, d, theta in FIVE.rows]
+    rows[-1] = (0.008, 1e-5, 0.16, 0)
+    table = FIVE._replace(rows=rows)
+    (found,) = table.arm().ik(0.2, 0, 0.05, phi=-np.pi / 2)
+    assert found[-1] == 0
+    assert table.fk(found)[:3, 2:].T.ravel() == pytest.approx([0, 0, -1, 0.2, 0, 0.05], abs=3e-5)
+
+
+def test_the_tool_rolls_where_nothing_else_reaches():
+    target = SCARA._replace(rows=[*SCARA.rows[:3], (0.01, 0, 0.04, 0)])
+    point = target.fk([0, 0, 0.05, 0])[:3, 3]
+    (found,) = target.arm().ik(*point, near=(0.3, 0.3, 0.05, 2))
+    assert target.fk(found)[:3, 3] == pytest.approx(point, abs=1e-4)
+
+
+def test_no_solution_beside_that_of_a_spare_joint_is_nearer():
+    arm, (lows, highs) = PANDA.arm(), np.transpose(PANDA.limits)
+    for near, goal in PANDA.poses(6, seed=3).reshape(3, 2, -1):
+        target = PANDA.fk(goal)
+
+        def errors(q, target=target):
+            frame = PANDA.fk(q)
+            turn = frame[:3, :3] @ target[:3, :3].T
+            return [*(frame - target)[:3, 3], *(turn - turn.T)[[0, 0, 1], [1, 2, 2]]]
+
+        (found,) = arm.ik(*target[:3, 3], near=near, rotation=target[:3, :3])
+        best = minimize(
+            lambda q, near=near: np.linalg.norm(q - near),
+            found,
+            bounds=list(zip(lows, highs, strict=True)),
+            constraints={"type": "eq", "fun": errors},
+        )
+        assert best.success and np.linalg.norm(found - near) < best.fun + 1e-3

@@ -276,7 +276,7 @@ class Multistart:
         """The nearest pose that was found, with the place before the aim, and the reason."""
         arm = self.arm
         start = self.nearest_at(point, aim, near) if is_fixed(aim) else arm.limits.clamp(near)
-        placed, pose = self._approach(point, None, start)
+        placed, pose = self._approach(point, None, start, rolls=False)
         if not placed:
             placed, other = self._approach(point, None, self.nearest_at(point, None, pose))
             misses = [math.dist(arm.tip_point(q), point) for q in (pose, other)]
