@@ -42,7 +42,7 @@ def _compare(table):
             return None
 
     def theirs(target):
-        # Its fastest settings. Its tol is ½·|error|².
+        # Its tol is ½·|error|².
         return chain.ik_LM(target, tol=ERROR**2 / 2, k=0.1, joint_limits=False)[0]
 
     seconds, answers = {ours: 0.0, theirs: 0.0}, {ours: [], theirs: []}
@@ -56,7 +56,7 @@ def _compare(table):
         for q, target in zip(answers[ours], targets, strict=True)
     )
     peer = sum(_is_solved(table, q, target) for q, target in zip(answers[theirs], targets, strict=True))
-    most = 1.5 if table is UR5 else None  # the others have limits, which only armsim keeps to
+    most = 1.5 if table is UR5 else 2  # the others have tight limits, which only armsim keeps to
     yield beside(
         f"search, {table.name}, mean", seconds[ours] / TARGETS, "ik_LM", seconds[theirs] / TARGETS, most
     )
