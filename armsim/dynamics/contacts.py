@@ -112,7 +112,7 @@ class Contacts:
         table = distances.table(at[None], max(2 * widest, _HORIZON * arm.reach), widest)[0]
         near = table < within
         self._anchor = self._looked = pose
-        self._allowances = np.where(near, self._near, np.minimum(table, math.pi * arm.reach) / 2)
+        self._allowances = np.where(near, self._near, np.minimum(table, math.pi * arm.reach) - self._near)
         self._allowance, self._walls, touched = float(self._allowances.min()), {}, set()
         for index, gap in self._gaps(at, np.flatnonzero(near), table).items():
             pair, slope = distances.pair(index), float(np.linalg.norm(gap.row * arm.levers))

@@ -67,15 +67,18 @@ class MotionValidator:
         """others − poses, the short way round."""
         return np.where(self.endless, wrap_all(others - poses), others - poses)
 
-    def spare(self, poses: Array) -> Array:
-        """(N, n) -> (N, groups): how much nearer each group of pairs could come."""
+    def spare(self, poses: Array, wanted: Mask | None = None) -> Array:
+        """(N, n) -> (N, groups): how much nearer each group of pairs could come. Only those `wanted` need be right."""
         if len(poses) > _MOST_POSES:
-            return np.concatenate([self.spare(some) for some in np.array_split(poses, 8)])
+            chunks = np.array_split(np.arange(len(poses)), 8)
+            return np.concatenate(
+                [self.spare(poses[at], None if wanted is None else wanted[at]) for at in chunks]
+            )
         distances = self.distances
         self.work += (
             _LOOK_WORK + _THING_WORK * len(distances.solids) + _PAIR_WORK * len(distances.movers) * len(poses)
         )
-        table = distances.table(poses, self._horizon, self._exact)
+        table = distances.table(poses, self._horizon, self._exact, wanted)
         spare = table - self._needs
         for end, pairs, gaps in self._tight:
             moved = np.abs(self.apart(end, poses)) @ distances.pair_bounds[:, pairs]
@@ -91,20 +94,23 @@ class MotionValidator:
         motions = (1 + self.slope) * np.abs(steps) @ self._bounds
         moves, lows, width = np.arange(len(starts)), np.zeros(len(starts)), 1.0
         outer: Array | None = None  # what is spare at both ends of each stretch
+        unproved: Mask | None = None  # the groups that each stretch is being cut up for
         while len(moves):
             width /= pieces
             times = lows[:, None] + width * np.arange(pieces + 1)
             unknown = times if outer is None else times[:, 1:-1]
             poses = starts[moves, None] + unknown[:, :, None] * steps[moves, None]
-            spare = self.spare(poses.reshape(-1, starts.shape[1])).reshape(*unknown.shape, -1)
+            wanted = None if unproved is None else np.repeat(unproved, unknown.shape[1], axis=0)
+            spare = self.spare(poses.reshape(-1, starts.shape[1]), wanted).reshape(*unknown.shape, -1)
             if outer is not None:
                 spare = np.concatenate([outer[:, :1], spare, outer[:, 1:]], axis=1)
             rows, places = np.nonzero(spare.min(axis=2) < 0)
             np.minimum.at(fractions, moves[rows], 0.0 if whole else times[rows, np.maximum(places - 1, 0)])
             motion = width * motions[moves, None]
-            unsure = ((spare[:, :-1] + spare[:, 1:] < motion) & (motion > 2 * self.finest)).any(axis=2)
-            rows, places = np.nonzero(unsure & (times[:, :-1] < fractions[moves, None]))
+            unsure = (spare[:, :-1] + spare[:, 1:] < motion) & (motion > 2 * self.finest)
+            rows, places = np.nonzero(unsure.any(axis=2) & (times[:, :-1] < fractions[moves, None]))
             outer = np.stack([spare[rows, places], spare[rows, places + 1]], axis=1)
+            unproved = unsure[rows, places, : len(self.distances.groups)]
             moves, lows, pieces = moves[rows], times[rows, places], _PIECES
         return fractions
 

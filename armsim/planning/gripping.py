@@ -1,5 +1,6 @@
 """Opening and closing the jaws, and what can go wrong with that, in a plan or in the simulation."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -59,3 +60,16 @@ def missed(stage: Gripping, after: Environment, pose: Pose) -> str | None:
         return f'the jaws close on nothing, beside "{name}". Use pick, or bring the tip into the part.'
     off = arm.unit.length(float(np.linalg.norm(tip - stage.plan.target)))
     return f"the jaws closed on nothing: the tip is {off} from where it was sent."
+
+
+def dropped(stage: Gripping, before: Environment, after: Environment) -> str | None:
+    """Words for a part that was let go off its spot, and so landed on something else."""
+    if stage.closes or stage.part is None or not before.falls:
+        return None
+    box, planned = after.boxes[stage.part], stage.applied(before, stage.plan.goal).boxes[stage.part]
+    off = abs(box.bottom - planned.bottom)
+    if off < box.half_height or not math.isfinite(max(after.tops_under(stage.part, planned))):
+        return None
+    way = "below" if box.bottom < planned.bottom else "above"
+    name, length = before.world.part_names[stage.part], before.arm.unit.length(off)
+    return f'"{name}" missed its spot, and landed {length} {way} it. Use stiffer motors, or a wider spot.'

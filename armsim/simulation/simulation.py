@@ -12,7 +12,7 @@ from armsim.kinematics.ik.targets import Elbow
 from armsim.motion.path_ik import PathDoesNotFit
 from armsim.motion.profiles import Hold, smooth_move
 from armsim.motion.time_parameterisation import PathTrajectory
-from armsim.planning.gripping import jaws_problem, missed
+from armsim.planning.gripping import dropped, jaws_problem, missed
 from armsim.planning.incremental import Incremental
 from armsim.planning.planner import plan
 from armsim.planning.stages import (
@@ -344,7 +344,11 @@ class Simulation:
         after = stage.applied(before, pose)
         if not stage.closes and before.held is not None:
             self.fall = Fall(before.held, self.time, before.box_of(before.held, pose).centre[-1])
-        if problem := missed(stage, after, pose) or jaws_problem(before, after, pose):
+        if (
+            problem := missed(stage, after, pose)
+            or dropped(stage, before, after)
+            or jaws_problem(before, after, pose)
+        ):
             self.activity.problems.append(problem)
         self.loop.set_environment(after)
 

@@ -145,10 +145,11 @@ class CollisionModel(Shared):
         length = float(np.linalg.norm(rod))
         if index != self.arm.chain.last:
             return float(np.linalg.norm(np.ptp(vertices, axis=0)) + 2 * skin < _COVERING * length)
-        if not length or any(hull.fingers for hull in hulls):
+        if not length:
             return 0.0
         beyond = min(length - (vertices @ rod).max() / length - skin, length)  # a tool that has no shape
-        return float(beyond / length) if beyond > self.environment.touch else 0.0
+        least = self.environment.radii[index] if self.environment.hand else self.environment.touch
+        return float(beyond / length) if beyond > least else 0.0
 
     def _rods(self) -> list[Piece]:
         arm, marks, weights, found = self.arm, self._marks, self._weights, list[Piece]()

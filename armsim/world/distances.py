@@ -88,7 +88,8 @@ class DistanceTable(Shared):
         outer, inner = lever_arms[self._outer], lever_arms[self._inner]
         relative = np.where((outer > 0) & (inner > 0), 0.0, outer + inner)
         self.motion_bounds = self.model.motion_bounds(np.vstack([lever_arms, relative]))  # (n, groups)
-        self.pair_bounds = np.repeat(self.motion_bounds, np.diff([*self.groups, len(self.movers)]), axis=1)
+        self._group_sizes = np.diff([*self.groups, len(self.movers)])
+        self.pair_bounds = np.repeat(self.motion_bounds, self._group_sizes, axis=1)
         self._is_rod = np.array([piece.hull is None for piece in pieces])
         of_rods = np.concatenate([self._is_rod, np.ones(len(self.solids), bool)])
         self.by_gjk: Mask = ~(of_rods[self.movers] & of_rods[self._others])
@@ -130,22 +131,30 @@ class DistanceTable(Shared):
         self._boxes = np.zeros((2, 3, len(self._joints)))
         for index, bounds in enumerate(self._bounds, len(pieces) + 1):
             self._boxes[..., index] = np.reshape(bounds, (2, 3))
-        # A turntable rests on what the arm stands on.
+        # A turntable rests on what the arm stands on, and keeps its height above the floor.
         turntable = [
             p.joint != GROUND and chain.joints[p.joint].parent == GROUND and bool(p.hull) for p in pieces
         ]
-        self._counts &= ~((self.by_solid(self.widest) < self.environment.touch).T & turntable)
-        del self.widest
+        gaps = self.by_solid(self.table(self.model.samples, exact_below=self.environment.touch))
+        is_mount = gaps.max(axis=0) < self.environment.touch
+        is_mount[:, 0] |= gaps[..., 0].max(axis=0) <= gaps[..., 0].min(axis=0) + self.arm.tolerance
+        self._counts &= ~(is_mount.T & turntable)
 
     def by_solid(self, table: Array) -> Array:
         """(..., pairs) -> (..., pieces, floor and solids), without the pairs of two pieces."""
         return table[..., : self.first_own].reshape(*table.shape[:-1], len(self.radii), len(self.solids))
 
-    def table(self, poses: Array, horizon: float = math.inf, exact_below: float | None = None) -> Array:
+    def table(
+        self,
+        poses: Array,
+        horizon: float = math.inf,
+        exact_below: float | None = None,
+        wanted: Mask | None = None,
+    ) -> Array:
         """(N, n) -> (N, pairs), negative where they overlap, and inf for a pair that never counts.
 
         A distance above `horizon` may be understated, though never to below that. Between hulls, the same
-        goes for `exact_below`, if it is given.
+        goes for `exact_below`, if it is given; and those outside the (N, groups) that are `wanted` are left at inf.
         """
         frames = self.arm.joint_frames(poses) if self.model.has_hulls else None
         start, end = self.model.ends(poses, frames)
@@ -178,7 +187,11 @@ class DistanceTable(Shared):
             table = np.hstack([table, apart - self.radii[outer] - self.radii[inner]])
         if frames is not None:
             exact = horizon if exact_below is None else exact_below
-            rows, pairs = np.nonzero((table < min(horizon, exact + _BROAD * self.arm.reach)) & self.by_gjk)
+            if wanted is not None:
+                table[self.by_gjk & ~np.repeat(wanted, self._group_sizes, axis=1)] = math.inf
+            # For one pose, more pairs cost next to nothing.
+            broad = horizon if len(poses) == 1 else min(horizon, exact + _BROAD * self.arm.reach)
+            rows, pairs = np.nonzero((table < broad) & self.by_gjk)
             found = self.separation(frames, (start + end) / 2, rows, pairs, exact).distances
             table[rows, pairs] = np.maximum(table[rows, pairs], found)
         return table

@@ -15,7 +15,7 @@ from armsim.arrays import Array
 _MOST_ITERATIONS = 32
 _TINY = 1e-300
 _NEXT = [1, 2, 0]
-_ROUGH = 0.3  # of what a distance has above `exact_below`, by which it may be understated
+_ROUGH = 0.5  # of what a distance has above `exact_below`, by which it may be understated
 
 
 class Placed(NamedTuple):

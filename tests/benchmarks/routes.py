@@ -9,15 +9,17 @@ import numpy as np
 
 import armsim
 from armsim.motion.motion_validator import MotionValidator, endless
+from armsim.planning.forecast import forecast
 from armsim.planning.planner import plan
 from armsim.planning.state import ArmState
 from armsim.world.distances import distance_table
 from armsim.world.world import World
 from tests.benchmarks.measuring import Row, duration, within
+from tests.world.cells import cell
 from tests.world.mazes import maze
 from tests.world.workshops import workshop
 
-MAZES, WORKSHOPS = 500, 50
+MAZES, WORKSHOPS, CELLS = 500, 50, 30
 PEER_SECONDS = 5.0
 
 
@@ -94,7 +96,22 @@ def _compare(work, scenes, seconds, proved):
     yield Row("  length, median", f"{mine:.3g} rad", f"OMPL {other:.3g} rad", f"{mine / other:.2g}")
 
 
+def _with_real_shapes(urdf):
+    cells = [cell(urdf, seed) for seed in range(CELLS)]
+    yield from _compare(f"route, {urdf.stem}'s real shapes and four boxes", cells, 0.3, proved=False)
+    shares = []
+    for scene in cells:
+        list(forecast(scene))  # the route is remembered, so that this times the simulation alone
+        began = time.process_time()
+        seconds = armsim.run(scene).duration
+        shares.append((time.process_time() - began) / seconds)
+    share = median(shares)
+    yield Row("  simulating it, of real time, median", f"{share:.2g}", goal="≤ 0.5", met=share <= 0.5)
+
+
 def rows(options):
+    if options.urdf:
+        yield from _with_real_shapes(options.urdf)
     mazes = [maze(seed) for seed in range(MAZES)]
     yield from _compare("route, two or three links", (maze.scene() for maze in mazes), 0.05, proved=True)
     gaps = np.array([maze.least_simulated_gap() for maze in mazes])

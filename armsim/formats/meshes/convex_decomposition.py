@@ -12,6 +12,7 @@ MOST_VERTICES = 48
 _SAMPLES = 500  # of the surface, by which a cut is chosen
 _CUTS = np.linspace(0.125, 0.875, 7)  # of the way across
 _CLOSE = 1e-3  # of a hull's size: a skin that is not worth another vertex
+_HASH = np.array([1.0, np.pi, np.e**2])
 _JOGGLED = "QJ Pp"  # so that Qhull takes flat sets too
 
 
@@ -78,9 +79,10 @@ def decompose(triangles: Array, most: int, least_saving: float) -> list[Array]:
 
 def simplified_hull(points: Array) -> tuple[Array, float]:
     """Up to MOST_VERTICES of the points, the worst outliers first, and the skin that covers the rest."""
+    once = np.unique(points @ _HASH, return_index=True)[1]  # an STL has each corner six times
+    points = points[once]
     if len(points) > MOST_VERTICES:
         points = points[ConvexHull(points, qhull_options=_JOGGLED).vertices]
-    points = np.unique(points, axis=0)
     if len(points) <= MOST_VERTICES:
         return points, 0.0
     size = float(np.linalg.norm(np.ptp(points, axis=0)))

@@ -60,7 +60,7 @@ class SeedTable:
         self._describe = unrolled.for_floats()
         lows, highs = np.transpose(arm.spans)
         poses = np.random.default_rng(0).uniform(lows, highs, (2 * _SIZE, arm.joint_count))
-        # From beside a singular pose a descent is slow, so the half with less manipulability is dropped.
+        # From beside a singular pose a descent is slow, so the less manipulable half is dropped.
         jacobians = arm.jacobian(poses)
         wide = jacobians if arm.joint_count >= 6 else jacobians.swapaxes(1, 2)
         poses = poses[np.linalg.det(wide @ wide.swapaxes(1, 2)).argsort()[_SIZE:]]
