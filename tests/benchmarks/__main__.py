@@ -6,14 +6,31 @@ import sys
 from importlib import import_module
 from pathlib import Path
 
-GROUPS = ("kinematics", "search", "simulation", "window", "meshes", "launch", "control", "routes", "scaling")
+GROUPS = (
+    "kinematics",
+    "search",
+    "simulation",
+    "window",
+    "meshes",
+    "launch",
+    "control",
+    "routes",
+    "scaling",
+    "audit",
+)
 
 
 def main():
     parser = argparse.ArgumentParser(prog="python -m tests.benchmarks")
     parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"{', '.join(GROUPS)}; by default all")
-    parser.add_argument("--urdf", type=Path, metavar="FILE", help="an arm with meshes, for `meshes`")
+    parser.add_argument(
+        "--urdf", type=Path, metavar="FILE", help="an arm with meshes, for `meshes` and `audit`"
+    )
     parser.add_argument("--baseline", type=Path, metavar="DIR", help="another checkout, for `launch`")
+    parser.add_argument("--jobs", type=int, default=200, metavar="N", help="random moves, for `audit`")
+    parser.add_argument("--picks", type=int, default=12, metavar="N", help="cubes to carry, for `audit`")
+    parser.add_argument("--motor", metavar="NAME", help="`audit` carries them on these motors too")
+    parser.add_argument("--keep", type=Path, metavar="DIR", help="where `audit` saves scenes that go wrong")
     options = parser.parse_args()
     if unknown := set(options.groups) - set(GROUPS):
         parser.error(f"there is no group {', '.join(sorted(unknown))}. Choose from: {', '.join(GROUPS)}.")
