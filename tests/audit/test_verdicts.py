@@ -28,7 +28,7 @@ def reach_of(robot):
 
 
 def cube(size):
-    return {"floor": 0, "parts": [{"name": "cube", "box": [0.2, -size / 2, 0, 0.2 + size, size / 2, size]}]}
+    return {"floor": 0, "parts": [{"name": "cube", "box": [0.2, -size / 2, 0, 0.2 + size, size / 2, 0.025]}]}
 
 
 @pytest.mark.parametrize(("seed", "name"), list(enumerate(ARMS)))
