@@ -22,7 +22,7 @@ _FINEST = (
 _PIECES = 4
 _MOST_POSES = 4000  # in one look, to bound the memory
 # Work is counted, never timed, so that a search repeats exactly. A unit is about a second on a laptop.
-_LOOK_WORK, _THING_WORK, _PAIR_WORK = 2e-4, 1e-4, 1e-7
+_LOOK_WORK, _THING_WORK, _PAIR_WORK, _HULLS_WORK = 2e-4, 1e-4, 1e-7, 1e-5
 
 
 def endless(arm: Arm) -> Mask:
@@ -48,7 +48,10 @@ class MotionValidator:
         self.distances, self.arm, self.slope, self.upright = distances, distances.arm, slope, upright
         self.endless, reach = endless(self.arm), self.arm.reach
         self.finest = (_FINEST if wanted > 0 else 10 * _FINEST) * reach
-        self.work = 0.0
+        self.work, self._pose_work = (
+            0.0,
+            _PAIR_WORK * len(distances.movers) + _HULLS_WORK * distances.model.has_hulls,
+        )
         self._horizon, self._exact = max(wanted, 0.0) + 0.08 * reach, max(wanted, 0.0) + 2 * _FINEST * reach
         self._needs = (
             np.minimum(wanted + self.finest, distances.widest / 2) if wanted > 0 else np.array(wanted)
@@ -68,16 +71,14 @@ class MotionValidator:
         return np.where(self.endless, wrap_all(others - poses), others - poses)
 
     def spare(self, poses: Array, wanted: Mask | None = None) -> Array:
-        """(N, n) -> (N, groups): how much nearer each group of pairs could come. Only those `wanted` need be right."""
+        """(N, n) -> (N, groups): how much nearer each group of pairs could come, if it is `wanted`."""
         if len(poses) > _MOST_POSES:
             chunks = np.array_split(np.arange(len(poses)), 8)
             return np.concatenate(
                 [self.spare(poses[at], None if wanted is None else wanted[at]) for at in chunks]
             )
         distances = self.distances
-        self.work += (
-            _LOOK_WORK + _THING_WORK * len(distances.solids) + _PAIR_WORK * len(distances.movers) * len(poses)
-        )
+        self.work += _LOOK_WORK + _THING_WORK * len(distances.solids) + self._pose_work * len(poses)
         table = distances.table(poses, self._horizon, self._exact, wanted)
         spare = table - self._needs
         for end, pairs, gaps in self._tight:

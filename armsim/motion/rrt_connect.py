@@ -15,6 +15,7 @@ _FIRST_BATCH, _LARGEST_BATCH = 12, 48
 _SHORTEST, _LONGEST = 0.1, 4.0  # rad. Short steps get into narrow places, and long ones cross the open.
 _NEAREST_WORK = 2e-9
 _CONSTRAINED = 0.8  # rad
+_CONNECTING = 3  # more steps that are taken to meet the other tree
 _ROOT = -1
 
 
@@ -106,6 +107,10 @@ def rrt_connect(
         if len(grown.poses) == known:
             continue
         reached, nodes = other.extend(grown.poses[known:], np.inf)
+        for _ in range(_CONNECTING if validator.upright else 0):  # there, a step is short
+            if not len(reached):
+                reached, nodes = other.extend(grown.poses[known:], np.inf)
+                yield
         paths = []
         for new, node in zip(reached.tolist(), nodes.tolist(), strict=True):
             halves = {grown: grown.path_to_root(known + new), other: other.path_to_root(node)}

@@ -9,14 +9,14 @@ from armsim.arrays import Array, Pose
 from armsim.dynamics.body import Body
 from armsim.dynamics.integrator import DT
 from armsim.kinematics.arm import Arm
-from armsim.kinematics.ik.targets import fixed_phi, is_fixed
+from armsim.kinematics.ik.targets import is_fixed
 from armsim.motion.blending import blended
 from armsim.motion.motion_validator import MotionValidator
 from armsim.motion.profiles import Trajectory, moments
 from armsim.motion.rrt_connect import rrt_connect
 from armsim.motion.shortcutting import shortcut
 from armsim.motion.upright import Upright
-from armsim.planning.grasps import upright_aims
+from armsim.planning.grasps import other_postures, upright_aims
 from armsim.planning.incremental import Work
 from armsim.planning.moves import plan_move
 from armsim.planning.stages import Plan
@@ -34,7 +34,6 @@ _OPENING, _SLOW_OPENING = 0.1, 0.01  # how fast a gap must open, on leaving a ti
 JOG_GAP = 2  # touches
 _MOST_GOALS, _MOST_TIGHT_GOALS = 24, 3
 _PHIS = 120
-_SEEDS = 40
 
 
 def plan_avoiding(
@@ -50,7 +49,7 @@ def plan_avoiding(
     best, others = [plan.goal], []
     if isinstance(command, c.MoveTo) and not plan.problem:
         best = arm.solutions(command.point, command.aim, pose, command.elbow, most=8)
-        for found in _other_postures(arm, command, pose):
+        for found in _more_goals(arm, command, pose):
             others += found
             yield
     free = [_free(environment, goals, pose) for goals in (best, best + others)]
@@ -87,7 +86,7 @@ def _inside(environment: Environment, command: c.Command, plan: Plan) -> str:
     return f"in that pose {pair.describe('is in')}"
 
 
-def _other_postures(arm: Arm, command: c.MoveTo, pose: Pose) -> Iterator[list[Pose]]:
+def _more_goals(arm: Arm, command: c.MoveTo, pose: Pose) -> Iterator[list[Pose]]:
     """With φ left open, or a joint to spare, there are many more than the first few."""
     point, aim = command.point, command.aim
     if arm.formulas_for(aim):
@@ -97,10 +96,7 @@ def _other_postures(arm: Arm, command: c.MoveTo, pose: Pose) -> Iterator[list[Po
             fitted = (arm.limits.fit(found, pose) for found in poses[~np.isnan(poses).any(axis=1)].tolist())
             yield [found for found in fitted if found and command.elbow in (None, arm.elbow(found))]
         return
-    for seed in arm.search.starts[:_SEEDS]:
-        reached, found = arm.search.local(point, aim if is_fixed(aim) else None, seed)
-        allowed = arm.limits.fit(found, pose) if reached else None
-        yield [allowed] if allowed else []
+    yield from other_postures(arm, point, aim, pose)
 
 
 def _free(environment: Environment, goals: list[Pose], pose: Pose) -> list[Pose]:
@@ -176,19 +172,10 @@ def plan_route(
 def plan_level(body: Body, environment: Environment, command: c.MoveTo, pose: Pose) -> Work[Plan]:
     """With what the tool carries upright all the way, or else not at all."""
     arm, upright, point = body.arm, Upright(body.arm, pose), command.point
-    aims = [command.aim] if is_fixed(command.aim) else []
-    if not aims or (arm.wrist == "rotation" and not command.rpy):
-        aims += upright_aims(arm, pose, point)
-    found: list[Pose] = []
-    for aim in aims:
-        found += arm.solutions(point, aim, pose, command.elbow, most=4)
+    level: list[Pose] = []
+    for aim, near in upright_aims(arm, pose, point, command.aim).items():
+        level += filter(upright.holds, arm.solutions(point, aim, near, command.elbow, most=2))
         yield
-    phi = fixed_phi(command.aim)
-    level = [
-        q
-        for q in found
-        if upright.holds(q) and (phi is None or abs(math.sin(arm.phi(q)) - math.sin(phi)) < 0.02)
-    ]
     direct = plan_move(arm, command, pose, pose)
     if not level:
         why = direct.problem or f"no pose at {arm.unit.point(point)} has the tool at its present angle."
@@ -198,7 +185,9 @@ def plan_level(body: Body, environment: Environment, command: c.MoveTo, pose: Po
             goal=pose,
             problem=f"{_inside(environment, command, direct._replace(goal=level[0]))}, so the arm stays put.",
         )
-    routed = yield from plan_route(body, environment, pose, free[:1], free, upright=upright)
+    routed = yield from plan_route(
+        body, environment, pose, [q for q in level if q in free][:1], free, upright=upright
+    )
     return direct._replace(goal=routed.goal, route=routed.route, problem=routed.problem)
 
 

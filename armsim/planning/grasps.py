@@ -9,12 +9,16 @@ import numpy as np
 from armsim.arrays import Array, Point, Pose
 from armsim.kinematics import vectors as v
 from armsim.kinematics.arm import Arm
-from armsim.kinematics.ik.targets import Aim, is_fixed
+from armsim.kinematics.ik.targets import Aim, fixed_phi, is_fixed
+from armsim.motion.upright import PLANNED_TILT
+from armsim.world.distances import distance_table
 from armsim.world.environment import Environment
 from armsim.world.hand import MOST_TWIST, SQUARE, Hand
 from armsim.world.shapes import Box
 
 _TURNS = np.radians([0, 15, -15, 30, -30, 45, -45, 60, -60, 90, -90, 75, -75, 120, -120, 150, -150, 180])
+_SEEDS = 40
+_SWING_STEPS = 24
 
 
 class Grasp(NamedTuple):
@@ -44,6 +48,33 @@ def grasp_point(environment: Environment, part: int) -> Point:
     return (*box.centre[:-1], max(box.centre[-1], clear, box.top - 3 * radius))
 
 
+def other_postures(arm: Arm, point: Point, aim: Aim, near: Pose) -> Iterator[list[Pose]]:
+    """By search from poses of all kinds, a few at a time. The first solutions may all be in something."""
+    for seed in arm.search.starts[:_SEEDS]:
+        reached, found = arm.search.local(point, aim if is_fixed(aim) else None, seed)
+        allowed = arm.limits.fit(found, near) if reached else None
+        yield [allowed] if allowed else []
+
+
+def _postures(environment: Environment, point: Point, aim: Aim, near: Pose, most: int) -> list[Pose]:
+    """Solutions. Of those found by search, only the ones in which the arm, its hand aside, is free."""
+    arm = environment.arm
+    found = arm.solutions(point, aim, near, most=most)
+    if not found or arm.formulas_for(aim):
+        return found
+    distances = distance_table(environment)
+    of_arm = np.array([piece.joint != arm.chain.last for piece in distances.model.pieces])[distances.movers]
+
+    def free(poses: list[Pose]) -> list[Pose]:
+        gaps = distances.table(np.array(poses), environment.touch)[:, of_arm].min(axis=1, initial=math.inf)
+        return [pose for pose, gap in zip(poses, gaps.tolist(), strict=True) if gap > 0]
+
+    if clear := free(found):
+        return clear
+    others = [pose for some in other_postures(arm, point, aim, near) for pose in some]
+    return sorted(free([*found, *others]), key=lambda pose: arm.distance(pose, near))[:most] or found
+
+
 def _squared(arm: Arm, pose: Pose, axes: Array) -> Pose | None:
     """Turned about the vertical until `axes` are square to the world's, if the arm has the joints for it."""
     if arm.dimensions == 2 or arm.joint_count < 4:
@@ -58,22 +89,36 @@ def _yawed(arm: Arm, pose: Pose, turn: float) -> v.Matrix:
     return v.product(v.from_rpy(0.0, 0.0, turn), arm.rotation(pose))
 
 
-def upright_aims(arm: Arm, pose: Pose, point: Point) -> list[Aim]:
-    """Orientations at `point` in which what the tool carries is as upright as in `pose`."""
-    if arm.wrist != "rotation":
-        return [arm.held_phi(pose)]
-    (x0, y0, _), (x1, y1, _) = np.array([arm.tip(pose), point]) - arm.points(pose)[0]
-    swing = math.atan2(y1, x1) - math.atan2(y0, x0)
-    return [
-        _yawed(arm, pose, turn)
-        for turn in (swing, 0.0, swing + math.pi / 2, swing - math.pi / 2, swing + math.pi)
-    ]
+def upright_aims(arm: Arm, pose: Pose, point: Point, asked: Aim) -> dict[Aim, Pose]:
+    """Aims at `point` that may keep what the tool carries upright, each with a pose to solve it from.
+
+    Other branches are seldom joined to this one by upright poses, so the first are reached by swinging round.
+    """
+    phi = fixed_phi(asked)
+    if arm.wrist != "rotation" or isinstance(asked, tuple):
+        return {asked if is_fixed(asked) else arm.held_phi(pose): pose}
+    if phi is not None and abs(math.asin(math.sin(phi)) - arm.phi(pose)) > PLANNED_TILT / 2:
+        return {phi: pose}
+    base = arm.points(pose)[0]
+    ends = np.array([arm.tip(pose), point]) - base
+    bearings, radii = np.arctan2(ends[:, 1], ends[:, 0]), np.hypot(ends[:, 0], ends[:, 1])
+    short, aims = math.remainder(bearings[1] - bearings[0], math.tau), dict[Aim, Pose]()
+    for swing in (short, short - math.copysign(math.tau, short)):
+        at, way = pose, np.linspace([0.0, radii[0], ends[0, 2]], [swing, radii[1], ends[1, 2]], _SWING_STEPS)
+        for turn, radius, height in way.tolist():
+            on_way = base + np.array(
+                (radius * math.cos(bearings[0] + turn), radius * math.sin(bearings[0] + turn), height)
+            )
+            reached, at = arm.search.local(tuple(on_way.tolist()), _yawed(arm, pose, turn), at)
+        if reached:
+            aims[arm.rotation(at)] = at
+    return aims | {_yawed(arm, pose, short + turn * math.pi / 2): pose for turn in (0, 1, -1, 2)}
 
 
 def plain_grasps(environment: Environment, part: int, aim: Aim, near: Pose) -> list[Grasp]:
     """With the tip in the part, and square to its faces where the arm can be."""
     arm, back = environment.arm, np.transpose(environment.boxes[part].rotation)
-    found = arm.solutions(grasp_point(environment, part), aim, near, most=4)
+    found = _postures(environment, grasp_point(environment, part), aim, near, 4)
     turned = (
         []
         if isinstance(aim, tuple)
@@ -109,17 +154,15 @@ def finger_grasps(
     )  # with no roll, it has no choice
 
     def seated(rotation: Array) -> list[Box]:
-        return list(hand.seats(box.moved(rotation.T, np.zeros(3)), gap))
+        return list(hand.seats(box.moved(rotation.T, np.zeros(3)), gap, environment.clearance))
 
     def tip_for(rotation: Array, seat: Box) -> Point:
         return tuple((box.centre - rotation @ seat.centre).tolist())
 
     # The tip is not where the fingertips are, and may be a whole hand behind them.
     rough = arm.solutions(box.centre, aim, near, most=2) or [arm.nearest(box.centre, aim, near).pose]
-    rough = arm.solutions(
-        tuple((box.centre - environment.tip_frame(rough[0])[0] @ hand.front).tolist()), aim, near, most=3
-    )
-    for start in rough:
+    behind = box.centre - environment.tip_frame(rough[0])[0] @ hand.front
+    for start in _postures(environment, tuple(behind.tolist()), aim, near, 3):
         present = environment.tip_frame(start)[0]
         for wanted in [present] if isinstance(aim, tuple) else list(_orientations(hand, box, present))[:3]:
             if not (seats := seated(wanted)):
@@ -155,11 +198,16 @@ def finger_grasps(
 def tip_to_place(environment: Environment, point: Point, pose: Pose) -> Point:
     """Where the tip must be for the held part to be let go just above `point`, and not pressed into it."""
     assert environment.held is not None
-    box, spot = (
-        environment.box_of(environment.held, pose),
-        np.array([*point[:-1], point[-1] + environment.touch / 2]),
-    )
-    return tuple((spot + environment.arm.tip(pose) - (*box.centre[:-1], box.bottom)).tolist())
+    arm, box, above = environment.arm, environment.box_of(environment.held, pose), environment.touch / 2
+    if environment.hand:  # a hand that drooped as it took the part may reach below it
+        frame = arm.joint_frames(pose)[arm.chain.last, 2]
+        hulls = (hull for hull in environment.hulls if hull.joint == arm.chain.last)
+        lowest = (
+            min((hull.at(environment.opening) @ frame[:3]).min() - hull.skin for hull in hulls) + frame[3]
+        )
+        above += float(np.clip(box.bottom - lowest + 2 * environment.touch, 0, environment.clearance))
+    spot = np.array([*point[:-1], point[-1] + above])
+    return tuple((spot + arm.tip(pose) - (*box.centre[:-1], box.bottom)).tolist())
 
 
 def placings(environment: Environment, point: Point, aim: Aim, near: Pose, squares: bool) -> list[Grasp]:
@@ -185,7 +233,7 @@ def placings(environment: Environment, point: Point, aim: Aim, near: Pose, squar
             else None
         )
 
-    found = arm.solutions(tip_to_place(environment, point, near), aim, near, most=4)
+    found = _postures(environment, tip_to_place(environment, point, near), aim, near, 4)
     squared = [_squared(arm, q, np.array(environment.box_of(part, q).rotation)) for q in found if squares]
     poses = [*(q and refined(q, arm.rotation(q)) for q in squared), *(refined(q, aim) for q in found)]
     hand = environment.hand

@@ -10,7 +10,7 @@ from armsim.dynamics.body import Body
 from armsim.planning.incremental import Work
 from armsim.planning.stages import Gripping, Plan, Stages, moving, refusal
 from armsim.scene import commands as c
-from armsim.world.distances import DistanceTable, distance_table
+from armsim.world.distances import ContactPair, DistanceTable, distance_table
 from armsim.world.environment import Environment
 
 _NEAR_MISS = 0.06  # of the reach. Jaws that close on air this near a part were meant for it.
@@ -25,7 +25,13 @@ def plan_grip(body: Body, environment: Environment, command: c.Grip, pose: Pose)
     return (replace(stage, allowed=moving(after, stage.plan, [pose]).allowed),)
 
 
-def jaws_problem(before: Environment, after: Environment, pose: Pose, verb: str = "hit") -> str | None:
+def jaws_problem(
+    before: Environment,
+    after: Environment,
+    pose: Pose,
+    verb: str = "hit",
+    landings: frozenset[ContactPair] = frozenset(),
+) -> str | None:
     """What real fingers run into between the two openings, apart from a part that they hold."""
     if before.opening == after.opening or not before.world.is_solid:
         return None
@@ -35,6 +41,8 @@ def jaws_problem(before: Environment, after: Environment, pose: Pose, verb: str 
     pieces = swept.model.pieces
     moves = np.array([bool(p.hull and p.hull.fingers) or (p.held and before.held is None) for p in pieces])
     table[~moves[swept.movers]] = np.inf
+    for index in np.flatnonzero(table < 0).tolist():
+        table[index] = np.inf if swept.pair(index) in landings else table[index]
     already = min(distance_table(before).nearest(pose)[0], 0.0)
     if table.min() >= already - before.touch / 4:
         return None

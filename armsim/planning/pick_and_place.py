@@ -3,13 +3,15 @@
 import math
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from armsim.arrays import Array, Point, Pose
 from armsim.dynamics.body import Body
-from armsim.kinematics.ik.targets import Aim, is_fixed
+from armsim.kinematics.arm import Arm
+from armsim.kinematics.ik.targets import Aim
 from armsim.motion.motion_validator import MotionValidator
 from armsim.motion.path_ik import through_poses
 from armsim.motion.time_parameterisation import PathTrajectory
@@ -23,6 +25,7 @@ from armsim.planning.grasps import (
     grasp_point,
     placings,
     plain_grasps,
+    standoff,
     tip_to_place,
     upright_aims,
 )
@@ -30,7 +33,7 @@ from armsim.planning.gripping import jaws_problem
 from armsim.planning.incremental import Work
 from armsim.planning.stages import Gripping, Motion, Plan, Refusal, Stages, moving, refusal
 from armsim.scene import commands as c
-from armsim.units import angle_text
+from armsim.units import angle_text, significant
 from armsim.world.distances import ContactPair, distance_table
 from armsim.world.environment import Environment
 from armsim.world.hand import SQUARE
@@ -65,6 +68,15 @@ def plan_pick(body: Body, environment: Environment, command: c.Pick, pose: Pose)
     if (above := environment.part_on(part)) is not None:
         return refusal(environment, pose, f'"{names[above]}" rests on "{command.part}". Move that first.')
 
+    narrowest = 2 * min(environment.boxes[part].half[: 2 if environment.falls else 3])
+    if environment.hand and narrowest > environment.hand.span:
+        sizes = [arm.unit.length(significant(size, 3)) for size in (narrowest, environment.hand.span)]
+        return refusal(
+            environment,
+            pose,
+            f'"{command.part}" is {sizes[0]} across, too wide for jaws that span {sizes[1]} at most.',
+        )
+
     def grasps(aim: Aim) -> Iterable[Grasp]:
         if environment.hand:
             return finger_grasps(environment, part, aim, pose, faults)
@@ -84,27 +96,20 @@ def plan_place(body: Body, environment: Environment, command: c.Place, pose: Pos
     if part is None:
         return refusal(environment, pose, "the gripper holds nothing to place. Pick a part first.")
 
+    seeds: dict[Aim, Pose] = {}
+
     def grasps(aim: Aim) -> Iterable[Grasp]:
+        near = seeds.get(aim, pose)
         return _nearest_first(
-            environment, placings(environment, command.point, aim, pose, not command.rpy), pose
+            environment, placings(environment, command.point, aim, near, not command.rpy), near
         )
 
     tip = tip_to_place(environment, command.point, pose)
     visit = _Visit(grasps, aims_near(arm, command.aim, arm.held_phi(pose)), tip, part, False, [])
     if command.level or (command.level is None and environment.falls and arm.takes_phi):
-        aims = [command.aim] if is_fixed(command.aim) else []
-        aims += (
-            upright_aims(arm, pose, tip) if not aims or (arm.wrist == "rotation" and not command.rpy) else []
-        )
-        if (
-            command.phi is not None
-            and is_fixed(command.aim)
-            and abs(math.sin(arm.phi(pose)) - math.sin(float(command.phi))) > 0.02
-        ):
-            aims = aims[:1]
-        stages = yield from _plan(
-            body, environment, pose, visit._replace(aims=aims, faults=[], upright=Upright(arm, pose))
-        )
+        seeds |= upright_aims(arm, pose, tip, command.aim)
+        level = visit._replace(aims=list(seeds), faults=[], upright=Upright(arm, pose))
+        stages = yield from _plan(body, environment, pose, level)
         if command.level or not isinstance(stages[0], Refusal):
             return stages
     return (yield from _plan(body, environment, pose, visit))
@@ -123,18 +128,30 @@ def _lines(environment: Environment, visit: _Visit, pose: Pose) -> Iterator[Arra
     room = environment.tip_radius + 2 * environment.clearance
     over, behind = box.top - front[-1] + room, math.hypot(*box.half) * (2 if hand else 1) + room
     shifts = [up * (over + _LIFT * arm.reach), up * over, back * behind + up * 2 * environment.clearance]
+    if hand and not (
+        visit.closes or hand.is_two_sided
+    ):  # a fixed jaw first backs off the part that it leaves
+        tip = tip - rotation @ hand.across * (standoff(environment) - environment.touch)
     whole = [arm.rotation(pose)] if arm.dimensions == 3 and not arm.closed_form else []
-    for shift in shifts if environment.falls else [back * behind, *shifts]:
-        for aim in dict.fromkeys([*whole, arm.held_phi(pose), None]):
-            poses = [pose]
-            for share in np.linspace(0, 1, _LINE_POINTS + 1)[1:]:
-                goal = arm.steer(tuple((tip + share * shift).tolist()), poses[-1], aim, arm.elbow(pose))
-                if goal.problem or arm.distance(goal.pose, poses[-1]) > 0.5:
-                    break
-                poses.append(goal.pose)
-            else:
-                yield np.array(poses)
-                break
+    shifts = shifts if environment.falls else [back * behind, *shifts]
+    aims = list(dict.fromkeys([*whole, arm.held_phi(pose), None]))
+    ways = [(shift, aims) for shift in shifts]
+    if hand:  # real fingers had better rise less than tilt
+        shifts.insert(-1, up * (over - room + standoff(environment) + environment.touch))
+        ways = [*((shift, aims[:-1]) for shift in shifts), *((shift, aims[-1:]) for shift in shifts)]
+    for shift, held in ways:
+        yield from islice(filter(len, (_line(arm, pose, tip, shift, aim) for aim in held)), 1)
+
+
+def _line(arm: Arm, pose: Pose, start: Array, shift: Array, aim: Aim) -> Array:
+    """Empty if the arm cannot follow it."""
+    poses = [pose]
+    for share in np.linspace(0, 1, _LINE_POINTS + 1)[1:]:
+        goal = arm.steer(tuple((start + share * shift).tolist()), poses[-1], aim, arm.elbow(pose))
+        if goal.problem or arm.distance(goal.pose, poses[-1]) > 0.5:
+            return np.empty(0)
+        poses.append(goal.pose)
+    return np.array(poses)
 
 
 def _states(environment: Environment, visit: _Visit, grasp: Grasp) -> tuple[Environment, Environment]:
@@ -284,5 +301,7 @@ def _visit_stages(body: Body, environment: Environment, visit: _Visit, line: Arr
             f"this arm cannot roll its jaws, so they turn the part by {angle_text(skew, 0)} as they close."
         )
     allowed = going_in.allowed | going_out.allowed
-    still = Gripping(Plan.at(arm, posture), visit.closes, inward.straddled, allowed, visit.part, opening)
+    still = Gripping(
+        Plan.at(arm, posture), visit.closes, inward.straddled, allowed, visit.part, opening, landings
+    )
     return going_in, still, replace(going_out, warning=warning)

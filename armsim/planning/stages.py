@@ -65,6 +65,7 @@ class Gripping(Shared):
     allowed: frozenset[ContactPair] = frozenset()
     part: int | None = None  # that they must close on
     opening: float = 1.0  # that real fingers go to, if they do not close
+    landings: frozenset[ContactPair] = frozenset()  # what a drooping hand may be resting on
 
     def applied(self, environment: Environment, pose: Pose) -> Environment:
         """The world once they have done so, with the arm in `pose`."""

@@ -252,7 +252,7 @@ class Simulation:
                 self._go(stage.plan)
                 self._play(Settling(command, loop, stage))
             case Gripping():
-                loop.allow(stage.allowed)
+                loop.allow(stage.allowed, stage.landings)
                 self._play(Activity(command, loop, GRIP_TICKS))
                 self._move_jaws(stage)
             case Refusal(refused):
@@ -344,11 +344,8 @@ class Simulation:
         after = stage.applied(before, pose)
         if not stage.closes and before.held is not None:
             self.fall = Fall(before.held, self.time, before.box_of(before.held, pose).centre[-1])
-        if (
-            problem := missed(stage, after, pose)
-            or dropped(stage, before, after)
-            or jaws_problem(before, after, pose)
-        ):
+        problem = missed(stage, after, pose) or dropped(stage, before, after)
+        if problem := problem or jaws_problem(before, after, pose, landings=stage.landings):
             self.activity.problems.append(problem)
         self.loop.set_environment(after)
 

@@ -154,7 +154,8 @@ class DistanceTable(Shared):
         """(N, n) -> (N, pairs), negative where they overlap, and inf for a pair that never counts.
 
         A distance above `horizon` may be understated, though never to below that. Between hulls, the same
-        goes for `exact_below`, if it is given; and those outside the (N, groups) that are `wanted` are left at inf.
+        goes for `exact_below`, if it is given; and those outside the (N, groups) that are `wanted`
+        are left at inf.
         """
         frames = self.arm.joint_frames(poses) if self.model.has_hulls else None
         start, end = self.model.ends(poses, frames)

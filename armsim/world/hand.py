@@ -6,7 +6,7 @@ fingers on both sides move, or those on one side close against a fixed jaw, whic
 
 import math
 from collections.abc import Iterator, Sequence
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -51,6 +51,13 @@ class Hand(Shared):
         self.front: Array = (
             middle + (front - middle @ self.approach) * self.approach
         )  # between the fingertips
+
+    @cached_property
+    def span(self) -> float:
+        """The most that the fingertips are ever apart, across the jaws."""
+        placed = [[self._in_tip(hull, opening) for hull in self._fingers] for opening in np.linspace(0, 1, 9)]
+        spread = np.vstack([vertices for each in placed for vertices in each]) @ self.across
+        return float(np.ptp(spread) if self.is_two_sided else spread.max() - self.front @ self.across)
 
     def _in_tip(self, hull: Hull, opening: float) -> Array:
         return np.asarray(hull.at(opening) @ self._to_tip[:3, :3].T + self._to_tip[:3, 3])
@@ -104,15 +111,14 @@ class Hand(Shared):
         """Of the box, across the jaws."""
         return float(np.ptp(box.corners @ self.across))
 
-    def seats(self, box: Box, standoff: float) -> Iterator[Box]:
+    def seats(self, box: Box, standoff: float, droop: float) -> Iterator[Box]:
         """The box, turned as it is, moved to between the jaws: the deepest first.
 
-        It is in their middle, or `standoff` from a fixed jaw.
+        It is in their middle, or `standoff` from a fixed jaw. The fingers leave room to `droop` deeper.
         """
         depth, width = float(np.ptp(box.corners @ self.approach)), self.width(box)
-        for covered in dict.fromkeys(
-            min(share * depth, share / _DEPTHS[0] * _USABLE * self.length) for share in _DEPTHS
-        ):
+        deepest = min(_DEPTHS[0] * depth, max(depth - droop, depth / 2), _USABLE * self.length)
+        for covered in (deepest * share / _DEPTHS[0] for share in _DEPTHS):
             seated = box._replace(centre=tuple((self.front + (depth / 2 - covered) * self.approach).tolist()))
             if self.is_two_sided:
                 yield seated

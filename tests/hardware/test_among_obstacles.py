@@ -59,7 +59,7 @@ def test_a_step_that_collides_or_cannot_be_done_sends_nothing(drive, window, boa
     assert status == 1 and "step 2" in err and words in err
     w = window(scene)
     w.press("Connect")
-    assert "step 2" in w.rig.problem and words in w.rig.problem and board.received == b""
+    assert "step 2" in w.connection.problem and words in w.connection.problem and board.received == b""
 
 
 def test_after_a_reset_the_real_arm_goes_round_an_obstacle(window, board):
