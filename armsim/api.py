@@ -6,6 +6,8 @@ from armsim.kinematics.arm import Arm
 from armsim.scene.scene import Scene
 from armsim.simulation.log import DEFAULT_RATE
 from armsim.simulation.runner import Result, play
+from armsim.usercode.functions import Function, guarded
+from armsim.usercode.loading import UserCode
 
 
 def load_arm(source: Named, tip: str | None = None, *, xacro: bool = False) -> Arm:
@@ -13,8 +15,12 @@ def load_arm(source: Named, tip: str | None = None, *, xacro: bool = False) -> A
     return load_scene(source, tip=tip, xacro=xacro).arm
 
 
-def run(scene: Scene | Named, rate: float = DEFAULT_RATE) -> Result:
-    """Play the scene's steps, and sample the arm `rate` times a second."""
-    played = play(scene if isinstance(scene, Scene) else load_scene(scene), rate)
+def run(scene: Scene | Named, rate: float = DEFAULT_RATE, controller: Function | None = None) -> Result:
+    """Play the scene's steps, and sample the arm `rate` times a second. A `controller` replaces the PIDs."""
+    played = play(
+        scene if isinstance(scene, Scene) else load_scene(scene),
+        rate,
+        code=UserCode(control=guarded(controller, "control")),
+    )
     simulation = played.simulation
     return Result(played.ok, simulation.time, tuple(simulation.reports), *played.rows[:5])

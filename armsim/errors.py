@@ -47,6 +47,17 @@ class SceneError(ArmsimError):
         return f"{self.source}{', ' if self.place else ''}{self.place}: {self.problem}"
 
 
+class CodeError(ArmsimError):
+    """A fault in a user's own fk, ik or controller. If that raised something, it is the `__cause__`."""
+
+    def __init__(self, file: str, line: int | None, problem: str) -> None:
+        super().__init__(file, line, problem)
+        self.file, self.line, self.problem = file, line, problem
+
+    def _message(self) -> str:
+        return f"{self.file}{f', line {self.line}' if self.line else ''}: {self.problem}"
+
+
 class Unreachable(ArmsimError):
     """A target that no allowed pose reaches.
 

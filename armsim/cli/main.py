@@ -115,6 +115,8 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
             default="dark",
             help="colours (default: dark)",
         )
+    if command in (None, "run", "check"):
+        add("--code", type=_path, metavar="FILE", help="a Python file with your own fk, ik or control")
     if command in (None, "drive"):
         add(
             "--port", required=bool(command), help="the serial port of a real arm's board; see `armsim ports`"

@@ -13,6 +13,7 @@ from armsim.scene.scene import Scene
 from armsim.simulation.log import DEFAULT_RATE, Log
 from armsim.simulation.runner import Played, Progress, play
 from armsim.simulation.samples import Listener
+from armsim.usercode.loading import UserCode
 
 
 class Outputs(NamedTuple):
@@ -24,11 +25,11 @@ class Outputs(NamedTuple):
     plot: Path | None = None
     servo_csv: Path | None = None
 
-    def check(self, scene: Scene) -> None:
+    def check(self, scene: Scene, *inputs: Path) -> None:
         """Raise OutputError before the run if any of them could not be written."""
         taken = set(scene.files)
         for path in filter(None, self):
-            check_output(path, scene.files)
+            check_output(path, [*scene.files, *inputs])
             if path.resolve() in taken:
                 raise OutputError(f"{path}: this run already reads or writes that file. Choose another name.")
             taken.add(path.resolve())
@@ -46,6 +47,7 @@ def play_and_write(
     warn: Callable[[str], object],
     rate: float = DEFAULT_RATE,
     more: Sequence[Listener] = (),
+    code: UserCode | None = None,
 ) -> Played:
     servo_log = Log(scene.arm, tables.SERVO_RATE)
     listeners: list[Listener] = [*more, servo_log] if outputs.servo_csv else [*more]
@@ -58,7 +60,7 @@ def play_and_write(
         poster = Poster(scene, theme, pictures.PNG_SIZE, still=True)
         listeners += [poster] if outputs.png else []
     with progress_of("Simulating") as progress:
-        played = play(scene, rate, listeners, progress)
+        played = play(scene, rate, listeners, progress, code)
     if outputs.csv:
         tables.write_log(outputs.csv, scene.arm, played.rows)
     if outputs.servo_csv:

@@ -42,7 +42,7 @@ def first_problem(scene: Scene) -> tuple[int, str] | None:
 
 def first_mishap(played: Played) -> tuple[int, str] | None:
     """The first step in which the simulated arm hit something, or fell short and left the checked way."""
-    if not played.simulation.scene.is_solid:
+    if not (played.simulation.scene.is_solid or played.by_user_code):
         return None
     hits = played.simulation.loop.collisions
     for step_number, report in enumerate(played.simulation.reports, 1):

@@ -22,6 +22,11 @@ def plan_move(arm: Arm, command: Move, pose: Pose, goal: Pose, elbow: Elbow | No
             return _solved(arm, point, command.aim, arm.solve(point, pose, command.aim, command.elbow))
         case c.Steer(point):
             return _solved(arm, point, command.aim, arm.steer(point, goal, command.aim, elbow))
+        case c.Solved(wanted):
+            plan = _to_joints(arm, wanted, pose)
+            return Plan(
+                plan.goal, command.point, " ".join(filter(None, [command.problem, plan.problem])) or None
+            )
         case c.MoveJoints(wanted):
             return _to_joints(arm, wanted, pose)
         case c.Jog(joint, angle):

@@ -70,6 +70,15 @@ class MoveJoints(Command):
     avoid: k.Switch = True
 
 
+@dataclass(frozen=True, kw_only=True)
+class Solved(MoveJoints):
+    """A move to `point`, by the pose that a user's own IK gave. `problem` says how that is wrong."""
+
+    kind = "move_to"
+    point: Point
+    problem: str | None = None
+
+
 @dataclass(frozen=True)
 class Pick(Aimed):
     """Approach the part with that name, grip it, and lift it."""

@@ -13,6 +13,7 @@ from armsim.control.sampled import Channel
 from armsim.control.sensors import Sensor
 from armsim.dynamics.body import Body
 from armsim.dynamics.integrator import TICKS_PER_SECOND
+from armsim.dynamics.public_model import DynamicsModel
 from armsim.errors import SceneError
 from armsim.kinematics.arm import Arm
 from armsim.kinematics.chain import MOST_JOINTS
@@ -164,6 +165,11 @@ class Scene(Shared):
         )
         body = _body(design, self.duty._replace(jumps=False))
         return replace(body, payload=self.payload, gravity=self.gravity)
+
+    @cached_property
+    def model(self) -> DynamicsModel:
+        """The torques that the arm needs, for a controller to use."""
+        return DynamicsModel(self.body)
 
     @cached_property
     def channels(self) -> tuple[Channel, ...]:

@@ -72,11 +72,28 @@ def _real_fault(symptoms: Symptoms, loop: ControlLoop, joint: int, swings: bool)
     return None
 
 
+def _under_their_controller(symptoms: Symptoms, loop: ControlLoop) -> str:
+    arm, sizes = loop.body.arm, np.maximum(symptoms.most, np.negative(symptoms.least))
+    joint = int((sizes / arm.levers).argmax())
+    swing, name = (
+        (symptoms.most[joint] - symptoms.least[joint]) / 2,
+        f"under your controller, joint {joint + 1}",
+    )
+    if symptoms.reversals[joint] and swing > 0.2 * sizes[joint]:
+        return f"{name} oscillates by ±{arm.joint_text(joint, swing, 3)}. Add damping, or lower its gains."
+    off = arm.joint_text(joint, float(sizes[joint]), 3)
+    if abs(symptoms.straining[joint]) > 0.9 * symptoms.looks:
+        return f"{name} stays {off} from its goal, with its motor at its limit. Check the torque's sign."
+    return f"{name} stays {off} from its goal. Add state.model.gravity(state.joints), or an I term."
+
+
 def diagnose(symptoms: Symptoms, goal: Pose, loop: ControlLoop) -> str:
     if pressing := loop.contacts and loop.contacts.pressing:
         return f"{pressing.describe('presses against')}, and the motors strain."
     if weak := weak_motor(goal, loop.body):
         return weak
+    if loop.controller:
+        return _under_their_controller(symptoms, loop)
     # The share of a joint's speed that D takes away in one tick. Past 2 it buzzes, too fast to be seen
     # in the symptoms.
     mobility = np.linalg.inv(loop.body.mass_matrix(np.array(goal))).diagonal()

@@ -44,3 +44,14 @@ def open_loop(body: Body) -> Unrolled:
         ]
 
     return Unrolled(give, [len(state_of(body, body.arm.zero_pose)), len(body.links)])
+
+
+@lru_cache(maxsize=16)
+def shafts(body: Body) -> Unrolled:
+    """state -> the shafts' angles, and then their speeds."""
+
+    def sense(state: list[Scalar]) -> list[Scalar]:
+        angles, speeds = zip(*(shaft_of(body, state, joint) for joint in range(len(body.links))), strict=True)
+        return [*angles, *speeds]
+
+    return Unrolled(sense, [len(state_of(body, body.arm.zero_pose))])

@@ -11,13 +11,16 @@ import numpy as np
 from armsim.arrays import Array, Point, Pose, Shared
 from armsim.control.pid import JointPID
 from armsim.control.sampled import SampledPID
+from armsim.control.user_controller import UserController
 from armsim.dynamics.contacts import Collision, Contacts
 from armsim.dynamics.gearing import beyond_backlash, geared_stepper, state_of
 from armsim.dynamics.integrator import DT, Runaway, StateVector, Stepper, stepper
+from armsim.dynamics.public_model import DynamicsModel
 from armsim.motion.profiles import Hold, Trajectory
 from armsim.scene.commands import Feedforward
 from armsim.scene.scene import Scene
 from armsim.simulation import drives
+from armsim.usercode.functions import UserFunction
 from armsim.world.distances import ContactPair
 from armsim.world.environment import Environment
 
@@ -39,14 +42,17 @@ class Signals(NamedTuple):
 
 
 class _Block(Shared):
-    """Rows of setpoints and then feedforward torques, from the tick `first` of a trajectory."""
+    """Rows of setpoints and then feedforward torques, from the tick `first` of a trajectory.
+
+    For a user's controller, the setpoints' speeds and accelerations take the torques' place.
+    """
 
     def __init__(self, first: int, rows: list[list[float]]) -> None:
         self.first, self.rows = first, rows
 
 
 class ControlLoop:
-    def __init__(self, scene: Scene) -> None:
+    def __init__(self, scene: Scene, controller: UserFunction | None = None) -> None:
         self.body, self.count = scene.body, scene.arm.joint_count
         self.channels = scene.channels
         self.is_ideal = self.body.is_ideal and all(channel.is_ideal for channel in self.channels)
@@ -56,6 +62,8 @@ class ControlLoop:
             else SampledPID(gains, channel, scene.anti_windup, seed=joint)
             for joint, (gains, channel) in enumerate(zip(scene.gains, self.channels, strict=True))
         ]
+        self.controller = controller and UserController(controller, self.channels)  # in place of the PIDs
+        self.target: Point | None = None  # for it to see
         self.feedforward: Feedforward = scene.feedforward
         self.tick = self.began = 0  # `began` is the tick at which the trajectory did
         self.state: StateVector = state_of(self.body, scene.start)
@@ -72,6 +80,7 @@ class ControlLoop:
         self._layout = f"{len(Signals._fields) * self.count}d"
         first = Signals._fields.index("torques") * self.count
         self._torque_columns = slice(first, first + self.count)
+        self._no_terms = (0.0,) * (len(Signals._fields) * self.count - self._torque_columns.stop)
         self._block: _Block | None = None
 
     @property
@@ -100,6 +109,10 @@ class ControlLoop:
     def setpoints(self) -> Pose:
         if self.open_loop is not None:
             return self.angles
+        if (
+            self._block is None and self.tick == self.began
+        ):  # a block would be wasted on `Torques` at each tick
+            return tuple(self._planned(self.tick)[0].tolist())
         return tuple(self._upcoming(1)[0][: self.count])
 
     def setpoint_state(self) -> Array:
@@ -113,6 +126,8 @@ class ControlLoop:
             pid.follow(moving=not isinstance(trajectory, Hold))
             if self.open_loop is not None:
                 pid.reset()
+        if self.controller and self.open_loop is not None:
+            self.controller.reset()
         self.trajectory, self.began, self.open_loop, self._block = trajectory, self.tick, None, None
         self.limp = False
 
@@ -167,7 +182,10 @@ class ControlLoop:
         # A torque acts for a whole tick, so it is worked out for that tick's middle.
         middle = (now + after) / 2
         accelerations = ((later - after) - (now - before)) / (2 * DT * DT)
-        rows[:, self.count :] = self.fed_forward(middle, (after - now) / DT, accelerations)
+        if self.controller:
+            rows = np.hstack([now, (after - before) / (2 * DT), (after - 2 * now + before) / DT**2])
+        else:
+            rows[:, self.count :] = self.fed_forward(middle, (after - now) / DT, accelerations)
         listed: list[list[float]] = rows.tolist()
         return listed
 
@@ -201,13 +219,15 @@ class ControlLoop:
         """A tick for each: setpoints and then feedforward torques, or demands if the loop is open."""
         while commands:
             before = len(self.rows)
+            closed = self._run_user if self.controller else self._run_closed
             try:
-                (self._run_closed if self.open_loop is None else self._run_open)(commands)
+                (closed if self.open_loop is None else self._run_open)(commands)
             except Runaway:
                 self.state = state_of(self.body, self.angles)
                 self.runaways += 1
-            done = len(self.rows) - before
-            self.tick, commands = self.tick + done, commands[done:]
+            finally:  # a user's controller may raise
+                done = len(self.rows) - before
+                self.tick, commands = self.tick + done, commands[done:]
 
     def _planned(self, tick: int) -> Array:
         return self.trajectory.at(np.array([(tick - self.began) * DT]))
@@ -251,12 +271,24 @@ class ControlLoop:
         finally:
             self.state = state
 
+    def _run_user(self, upcoming: Sequence[Sequence[float]]) -> None:
+        assert self.controller
+        body, count, target, update = self.body, self.count, self.target, self.controller.update
+        step, model, unused = self._stepper(), DynamicsModel(body), self._no_terms
+        give, sense = drives.open_loop(body).for_floats(), drives.shafts(body).for_floats()
+        plans, pack = np.reshape(upcoming, (-1, 3, count)), struct.Struct(self._layout).pack
+        for tick, (row, plan) in enumerate(zip(upcoming, plans, strict=True), self.tick):
+            state = self.state
+            torques = give(*state, *update(tick, sense(*state), plan, target, body, model))
+            self.rows.append(pack(*state[: 2 * count], *row[:count], *torques, *unused))
+            self.state = step(state, torques)
+
+    def drop_controller(self) -> None:
+        """The PIDs take over."""
+        self.controller = self._block = None
+
     def _run_open(self, upcoming: Sequence[Sequence[float]]) -> None:
-        step, unused, count = (
-            self._stepper(),
-            (0.0,) * (len(Signals._fields) * self.count - self._torque_columns.stop),
-            self.count,
-        )
+        step, unused, count = self._stepper(), self._no_terms, self.count
         give, pack = drives.open_loop(self.body).for_floats(), struct.Struct(self._layout).pack
         for demands in upcoming:
             state = self.state

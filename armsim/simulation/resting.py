@@ -24,6 +24,11 @@ def slack(loop: ControlLoop, goal: Pose) -> Array:
     for link, channel, pid, load, lever in zip(
         body.links, loop.channels, loop.pids, loads, body.arm.levers, strict=True
     ):
+        if loop.controller:  # its gains are not known
+            slacks.append(
+                channel.blur + (_MOST_STICTION * lever if link.friction or link.drive.load_friction else 0.0)
+            )
+            continue
         motor, (kp, ki, _) = link.drive, pid.gains
         lifting = min((load + link.friction) / (1 - motor.load_friction), motor.stall)
         droop = (lifting if motor.is_servo else max(lifting - load, 0.0)) / kp if kp else 0.0
@@ -46,6 +51,14 @@ def is_held_back(loop: ControlLoop) -> bool:
     return shortfall(loop, loop.setpoints) > (_PRESSED_BACK if loop.contacts.pressing else _ASTRAY)
 
 
+def is_on_target(loop: ControlLoop) -> bool:
+    """A user's controller may bring the tip there in a posture of its own."""
+    if not (loop.controller and loop.target):
+        return False
+    arm = loop.body.arm
+    return math.dist(arm.tip_point(loop.angles), loop.target) < SETTLED_ERROR * arm.reach
+
+
 class Rest:
     """Of an ideal arm. It is looked at every CHECK_TICKS."""
 
@@ -54,11 +67,10 @@ class Rest:
         self._calm, self._enough = 0, _CALM_CHECKS
 
     def _is_calm(self, loop: ControlLoop) -> bool:
+        goals = loop.angles if is_on_target(loop) else self._goal
         return all(
             abs(goal - angle) < SETTLED_ERROR * lever and abs(speed) < SETTLED_SPEED * lever
-            for goal, angle, speed, lever in zip(
-                self._goal, loop.angles, loop.speeds, self._levers, strict=True
-            )
+            for goal, angle, speed, lever in zip(goals, loop.angles, loop.speeds, self._levers, strict=True)
         )
 
     def is_reached(self, loop: ControlLoop) -> bool:
@@ -78,7 +90,7 @@ class RealRest(Rest):
             channel.step
             + 3 * channel.sensor.noise
             + channel.motor.backlash / 4
-            + 2 * channel.motor.dead_band * bool(pid.gains.ki)
+            + (2 * channel.motor.dead_band if pid.gains.ki else 0.0)
             for channel, pid in zip(loop.channels, loop.pids, strict=True)
         ]
         levers = loop.body.arm.levers  # one joint that trembles shakes them all
@@ -89,4 +101,4 @@ class RealRest(Rest):
             self._anchor = np.array(loop.shafts)
             return False
         has_landed = loop.contacts is not None and loop.contacts.pressing in loop.contacts.landings
-        return has_landed or shortfall(loop, self._goal) < SETTLED_ERROR
+        return has_landed or is_on_target(loop) or shortfall(loop, self._goal) < SETTLED_ERROR

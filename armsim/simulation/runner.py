@@ -13,6 +13,7 @@ from armsim.simulation.activities import StepReport
 from armsim.simulation.log import DEFAULT_RATE, Log, Rows
 from armsim.simulation.samples import Listener, Samples
 from armsim.simulation.simulation import Simulation
+from armsim.usercode.loading import UserCode
 
 Progress = Callable[[float], None]  # called with the share that is done
 _SLICE = 2000  # ticks between reports of progress
@@ -37,6 +38,7 @@ class Played:
     simulation: Simulation
     rows: Rows
     effort: Effort
+    by_user_code: bool = False  # if so, the forecast does not speak for it
 
     @property
     def ok(self) -> bool:
@@ -48,11 +50,12 @@ def play(
     rate: float = DEFAULT_RATE,
     listeners: Sequence[Listener] = (),
     progress: Progress | None = None,
+    code: UserCode | None = None,
 ) -> Played:
     log, effort = Log(scene.arm, rate), Effort(scene.arm.joint_count)
     weights = [step.duration + 0.2 for step in forecast(scene)]
     total, counted, behind = sum(weights), 0, 0.0
-    simulation = Simulation(scene)
+    simulation = Simulation(scene, code and code.control, ik=code and code.ik)
 
     def count_effort(samples: Samples) -> None:
         speeds, torques = samples.signals.speeds, samples.signals.torques
@@ -72,4 +75,4 @@ def play(
     for listener in simulation.listeners:
         listener(last)
     simulation.listeners.clear()
-    return Played(simulation, log.rows(), effort)
+    return Played(simulation, log.rows(), effort, bool(code and (code.ik or code.control)))

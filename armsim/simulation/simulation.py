@@ -7,7 +7,7 @@ import numpy as np
 
 from armsim.arrays import Point, Pose
 from armsim.dynamics.integrator import DT, TICKS_PER_SECOND
-from armsim.errors import InputError
+from armsim.errors import CodeError, InputError
 from armsim.kinematics.ik.targets import Elbow
 from armsim.motion.path_ik import PathDoesNotFit
 from armsim.motion.profiles import Hold, smooth_move
@@ -29,6 +29,7 @@ from armsim.planning.stages import (
     Stop,
 )
 from armsim.planning.state import ArmState, Moving
+from armsim.planning.user_ik import solved_by
 from armsim.scene import commands as c
 from armsim.scene.defaults import given
 from armsim.scene.scene import Scene
@@ -38,6 +39,7 @@ from armsim.simulation.jaws import Fall, Jaws
 from armsim.simulation.loop import ControlLoop, Signals
 from armsim.simulation.resting import SETTLED_ERROR, is_held_back
 from armsim.simulation.samples import Listener, Samples
+from armsim.usercode.functions import Function, guarded
 from armsim.world.environment import Environment
 
 _MOST_ROWS = 2000  # held before they are handed on
@@ -62,16 +64,26 @@ class Simulation:
     """Plays the scene's steps as it is stepped. A move that is sent to it takes over from them.
 
     If it is `paced`, each call plans for only a few milliseconds, so that a window stays alive.
+    A `controller` replaces the PIDs, and an `ik` solves each move to a point. If either fails, so does
+    the step: the PIDs hold the arm, and CodeError is raised.
     """
 
-    def __init__(self, scene: Scene, *, paced: bool = False) -> None:
+    def __init__(
+        self,
+        scene: Scene,
+        controller: Function | None = None,
+        *,
+        ik: Function | None = None,
+        paced: bool = False,
+    ) -> None:
         if not isinstance(scene, Scene):
             raise InputError(
                 f"a Simulation plays a scene, and {scene!r} is not one. Make it with armsim.load_scene, from "
                 "a file, a bundled scene's name or lengths such as [2, 1]."
             )
         self.scene, self.arm, self.paced = scene, scene.arm, paced
-        self.loop = ControlLoop(scene)
+        self.loop = ControlLoop(scene, guarded(controller, "control"))
+        self._ik = guarded(ik, "ik")
         self.profile = scene.profile
         self.plan = Plan.at(self.arm, scene.start)
         self.activity: Activity | None = None
@@ -182,7 +194,11 @@ class Simulation:
             if loop.tick >= end or self._planning or (until_idle and not self.busy):
                 break
             due = self.activity.until if self.activity else end
-            loop.run(min(end, due, loop.tick + _MOST_ROWS) - loop.tick)
+            try:
+                loop.run(min(end, due, loop.tick + _MOST_ROWS) - loop.tick)
+            except CodeError as error:
+                self._hold_by_pid(error)
+                raise
             if len(loop.rows) >= _MOST_ROWS:
                 self._hand_on()
         if self.listeners:
@@ -230,9 +246,31 @@ class Simulation:
         )
 
     def _begin(self, command: c.Command) -> None:
-        self._planning = plan(command, self._state())
+        state = self._state()
+        if self._ik and isinstance(command, c.MoveTo | c.Steer):
+            try:
+                command = solved_by(self._ik, command, state)
+            except CodeError as error:
+                self._fail(StepReport(command.kind, self.time, 0.0, str(error)))
+                raise
+        self._planning = plan(command, state)
         self.loop.allow()
         self._play(Activity(command, self.loop, 0))
+
+    def _fail(self, report: StepReport) -> None:
+        """No more of the scene's steps are played."""
+        if self.playing:
+            self.reports.append(report)
+        self.last_report, self.playing = report, False
+        self.activity, self._planning, self._stage, self._stages = None, None, None, ()
+
+    def _hold_by_pid(self, error: CodeError) -> None:
+        report = self.report_so_far() if self.activity else StepReport("control", self.time)
+        self._release()
+        self._fail(report._replace(message=str(error)))
+        self.loop.drop_controller()
+        self.loop.drive(None)
+        self._go(Plan.at(self.arm, self.arm.limits.clamp(self.joints)))
 
     def _play(self, activity: Activity) -> None:
         if self.activity:
@@ -250,6 +288,8 @@ class Simulation:
                 loop.allow(stage.allowed, stage.landings)
                 self.jaws = self.jaws.towards(0.0, loop.tick) if stage.opens else self.jaws
                 self._go(stage.plan)
+                is_to_point = isinstance(command, c.MoveTo | c.Steer | c.JogTip | c.Solved)
+                loop.target = stage.plan.target if is_to_point else None
                 self._play(Settling(command, loop, stage))
             case Gripping():
                 loop.allow(stage.allowed, stage.landings)

@@ -7,13 +7,14 @@ from armsim.dynamics.integrator import TICKS_PER_SECOND, ticks_in
 from armsim.scene.scene import MOST_SECONDS, Scene
 from armsim.simulation.samples import Listener
 from armsim.simulation.simulation import Simulation
+from armsim.usercode.loading import UserCode
 
 _MOST_CHECKPOINTS = 200
 
 
 def _copied(simulation: Simulation) -> Simulation:
     # Reports and plans never change once made, so a copy shares them.
-    shared = (simulation.last_report, simulation.plan)
+    shared = (simulation.last_report, simulation.plan, simulation._ik)
     memo: dict[int, object] = {id(part): part for part in shared}
     memo[id(simulation.reports)] = list(simulation.reports)
     memo[id(simulation.listeners)] = []
@@ -23,8 +24,10 @@ def _copied(simulation: Simulation) -> Simulation:
 class Timeline:
     """Plays the scene ahead, a little at a time, and keeps copies of the simulation along the way."""
 
-    def __init__(self, scene: Scene, *listeners: Listener) -> None:
-        self.scout = Simulation(scene, paced=True)
+    def __init__(self, scene: Scene, *listeners: Listener, code: UserCode | None = None) -> None:
+        """It runs on a copy of the `code`'s controller. Raises CodeError if none can be made."""
+        _, ik, control = code or UserCode()
+        self.scout = Simulation(scene, copy.deepcopy(control), ik=ik, paced=True)
         self._checkpoints = [_copied(self.scout)]
         self._spacing = 250  # ticks
         self.scout.subscribe(*listeners)

@@ -1,0 +1,73 @@
+"""Running a file that the user has named, for its `fk`, `ik` and `control`."""
+
+import linecache
+import sys
+from pathlib import Path
+from types import ModuleType
+from typing import NamedTuple
+
+from armsim.errors import CodeError
+from armsim.files import read_text
+from armsim.usercode import watchdog
+from armsim.usercode.functions import UserFunction, failure
+
+CALL_SECONDS, LOAD_SECONDS = 2.0, 15.0  # a large library can take many seconds to import
+_MODULE = "armsim_user_code"
+
+
+class UserCode(NamedTuple):
+    """None for each that is not defined."""
+
+    fk: UserFunction | None = None
+    ik: UserFunction | None = None
+    control: UserFunction | None = None
+
+
+def load_code(path: Path) -> UserCode:
+    """Afresh, from its text. Code under `if __name__ == "__main__"` is not run. Raises ArmsimError."""
+    name, text = str(path), read_text(path, 5)
+    try:
+        compiled = compile(text, name, "exec", dont_inherit=True)
+    except (SyntaxError, ValueError) as error:
+        problem = f"{type(error).__name__}: {getattr(error, 'msg', error)}"
+        raise CodeError(name, getattr(error, "lineno", None), problem) from None
+    linecache.checkcache(name)
+    module, folder = ModuleType(_MODULE), str(path.resolve().parent)
+    module.__file__ = name
+    if folder not in sys.path:  # so that it can import the files beside it, which must not hide our libraries
+        sys.path.append(folder)
+    sys.modules[_MODULE] = module  # dataclasses look for it. Once it is gone, its functions are copied whole.
+    try:
+        try:
+            watchdog.arm(LOAD_SECONDS)
+            exec(compiled, vars(module))
+        finally:
+            watchdog.disarm()
+    except (Exception, SystemExit, watchdog.Overdue) as error:
+        watchdog.disarm()
+        found = failure(error, name, "loading it")
+        raise found from found.__cause__
+    finally:
+        sys.modules.pop(_MODULE, None)
+    functions = {key: vars(module).get(key) for key in UserCode._fields}
+    functions = {key: value for key, value in functions.items() if not isinstance(value, ModuleType)}
+    for key, function in functions.items():
+        if function is not None and (isinstance(function, type) or not callable(function)):
+            mend = (
+                f"Make it an object of that class: {key} = {function.__name__}()"
+                if isinstance(function, type)
+                else f"Write def {key}(…):"
+            )
+            raise CodeError(name, None, f"{key} is not a function. {mend}")
+    code = UserCode(
+        **{
+            key: UserFunction(value, key, CALL_SECONDS)
+            for key, value in functions.items()
+            if value is not None
+        }
+    )
+    if not any(code):
+        raise CodeError(
+            name, None, "it defines no fk, ik or control. `armsim starter ARM` prints a file to fill in."
+        )
+    return code
