@@ -1,5 +1,6 @@
 """Plays steps as a user would, and checks each verdict with geometry that is not armsim's."""
 
+import itertools
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -51,6 +52,15 @@ def command(step):
     )
 
 
+def placement_of(box, part):
+    """Where armsim says that the part is. Once it has lain on another face, its sides come in a new order."""
+    sides, claimed = np.ptp(np.reshape(part["box"], (2, 3)), axis=0), 2 * np.array(box.half)
+    order = next(list(o) for o in itertools.permutations(range(3)) if np.allclose(claimed[list(o)], sides))
+    axes = np.array(box.rotation or np.eye(3), float)[:, order]
+    axes[:, 0] *= np.sign(np.linalg.det(axes))
+    return pin.SE3(axes, np.array(box.centre))
+
+
 def tilt(rotations):
     """The most that any has tipped from the first. A turn about the vertical is none."""
     return max(np.arccos(np.clip(rotation[2] @ rotations[0][2], -1, 1)) for rotation in rotations)
@@ -84,7 +94,10 @@ class Auditor:
             np.array(pose),
             simulation.jaws.opening(simulation.loop.tick),
             environment.held if boxes else None,
-            [pin.SE3(np.array(box.rotation or np.eye(3), float), np.array(box.centre)) for box in boxes],
+            [
+                placement_of(box, part)
+                for box, part in zip(boxes, self.cell.world.get("parts", []), strict=True)
+            ],
         )
 
     def play(self, step):
