@@ -162,14 +162,17 @@ def _dispatch(arguments: list[str]) -> int:
     from armsim.window.editing.document import SceneDocument
     from armsim.window.launch import open_window
 
-    document = (
-        SceneDocument.open(options.arm, options.tip, options.xacro)
-        if options.arm
-        else SceneDocument.bare("three-link")
-    )
-    for note in document.scene.notes:
-        warn(note)
-    open_window(document, options.csv, options.theme, options.port, options.yes)
+    def read() -> SceneDocument:
+        document = (
+            SceneDocument.open(options.arm, options.tip, options.xacro)
+            if options.arm
+            else SceneDocument.bare("three-link")
+        )
+        for note in document.scene.notes:
+            warn(note)
+        return document
+
+    open_window(options.arm or "three-link", read, options.csv, options.theme, options.port, options.yes)
     return 0
 
 

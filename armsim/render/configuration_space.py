@@ -4,6 +4,7 @@ With more than two joints, it is the slice through the present pose.
 """
 
 import math
+import time
 from collections.abc import Hashable
 from dataclasses import replace
 from functools import lru_cache
@@ -15,6 +16,7 @@ from pygame import Rect, Surface
 
 from armsim.arrays import Array, Mask, Pose
 from armsim.kinematics.arm import Arm
+from armsim.planning.incremental import Incremental, Work
 from armsim.render.camera import multiples, round_step
 from armsim.render.canvas import Canvas, Spot
 from armsim.render.figures import draw_cross, draw_dotted
@@ -32,6 +34,7 @@ _NEAR = 0.12  # of the reach: gaps up to this are exact, so that an edge falls b
 _SAME_SLICE = math.radians(1)
 _SLICE_SECONDS = 0.1  # for which a slice is kept while the arm moves
 _LARGEST = 640  # pixels across the shadows' picture, beyond which it is stretched
+_BUDGET, _CHUNK = 0.012, 250  # with hulls: the seconds of a frame that go to shadows, and the poses at a time
 
 PixelSize = tuple[int, int]
 Patch = tuple[Surface, tuple[int, int]]  # and where it goes
@@ -63,6 +66,8 @@ def _patch(size: PixelSize, gaps: Array, colour: Colour) -> Patch:
 
 
 def _tint(theme: Theme, kind: str) -> Colour:
+    if kind == "itself":
+        return theme.steel
     return (
         mix(theme.floor, theme.steel, 0.4) if kind == "floor" else mix(theme.background, theme.warning, 0.3)
     )
@@ -81,6 +86,13 @@ class JointMap:
         self._patches: dict[Hashable, Patch] = {}
         self._limits: list[Patch] = []
         self._picture = Surface((1, 1))
+        self._work: tuple[Hashable, Incremental[Surface]] | None = None  # the next picture's key and shadows
+        self._layout: Hashable = None
+
+    @property
+    def unfinished(self) -> bool:
+        """Whether a later frame will show newer shadows."""
+        return bool(self.rect and self._work)
 
     def lay_out(self, canvas: Canvas, rect: Rect, joint: int) -> None:
         """It shows that joint and the next, or the last two."""
@@ -118,7 +130,9 @@ class JointMap:
         poses[..., self.pair[1]] = up[::-1]
         return poses.reshape(-1, len(through))
 
-    def _things(self, theme: Theme, environment: Environment, poses: Array, size: PixelSize) -> list[Patch]:
+    def _things(
+        self, theme: Theme, environment: Environment, poses: Array, size: PixelSize
+    ) -> Work[list[Patch]]:
         """Only what has changed is worked out again, so that a drag keeps up."""
         world, near = environment.world, _NEAR * self.arm.reach
         colours = [colour_of(theme, environment, index) for index in range(len(environment.solids))]
@@ -131,10 +145,14 @@ class JointMap:
                 environment, world=world._replace(obstacles=tuple(world.obstacles[i] for i in new))
             )
             distances = DistanceTable(some)
-            pairs = np.minimum(distances.table(poses, near, 0.0), near)
-            table = distances.by_solid(pairs).min(axis=1).T
-            own = pairs[:, distances.first_own :].min(axis=1, initial=near)
-            fields = {0: (table[0], _tint(theme, "floor")), 1: (own, theme.steel)}
+            rows = []
+            for chunk in np.array_split(poses, len(poses) // _CHUNK if environment.hulls else 1):
+                yield
+                pairs = np.minimum(distances.table(chunk, near, 0.0), near)
+                itself = pairs[:, distances.first_own :].min(axis=1, initial=near)
+                rows.append(np.column_stack([distances.by_solid(pairs).min(axis=1), itself]))
+            *table, own = np.vstack(rows).T
+            fields = {0: (table[0], _tint(theme, "floor")), 1: (own, _tint(theme, "itself"))}
             for row, index in enumerate([*new, *range(len(world.obstacles), len(environment.solids))], 1):
                 fields[2 + index] = table[row], colours[index]
             self._patches = {
@@ -142,7 +160,7 @@ class JointMap:
             }
         return [self._patches[key] for key in keys]
 
-    def _shadows(self, theme: Theme, environment: Environment, through: Array) -> Surface:
+    def _shadows(self, theme: Theme, environment: Environment, through: Array) -> Work[Surface]:
         poses, shrink = self._grid(through), max(self.area.width / _LARGEST, 1)
         size = round(self.area.width / shrink), max(round(self.area.height / shrink), 2)
         held = environment.held is not None and environment.boxes[environment.held]
@@ -162,16 +180,41 @@ class JointMap:
                 value = poses[:, bound.first : bound.joint + 1].sum(axis=1)
                 for room in (value - bound.low, bound.high - value):
                     self._limits.append(_patch(size, room + 1e-9, _tint(theme, "limits")))
+                    yield
+        things = yield from self._things(theme, environment, poses, size)
         picture = Surface(size, depth=32)
         picture.fill(theme.region)
-        picture.blits([*self._things(theme, environment, poses, size), *self._limits])
+        picture.blits([*things, *self._limits])
         return pygame.transform.smoothscale(picture, self.area.size) if shrink > 1 else picture
 
-    def _draw_backdrop(self, canvas: Canvas, environment: Environment, through: Array) -> None:
+    def _refresh(self, canvas: Canvas, environment: Environment, through: Array) -> None:
+        """Hulls take many frames, in which the last picture stays. Work that has begun is finished first."""
+        layout = self.pair, tuple(self.rect), canvas.theme.name, canvas.scale
+        if layout != self._layout:
+            self._basis = None if self._work else self._basis  # its patches may be half made
+            self._layout, self._key, self._work = layout, None, None
+            self._draw_backdrop(canvas, None)
+        key, end = (environment, tuple(through)), time.perf_counter() + _BUDGET
+        while key != self._key:
+            self._work = self._work or (key, Incremental(self._shadows, canvas.theme, environment, through))
+            begun, shadows = self._work
+            if environment.hulls and time.perf_counter() > end:
+                return
+            shadows.advance()
+            if shadows.done:
+                self._key, self._work = begun, None
+                self._draw_backdrop(canvas, shadows.result())
+        if self._work:  # what is shown is right again
+            self._basis = self._work = None
+
+    def _draw_backdrop(self, canvas: Canvas, shadows: Surface | None) -> None:
         theme, px, rect, area = canvas.theme, canvas.px, self.rect, self.area
         canvas.fill(rect, theme.background)
         canvas.fill(Rect(rect.topleft, (1, rect.height)), theme.border)
-        canvas.surface.blit(self._shadows(theme, environment, through), area)
+        if shadows:
+            canvas.surface.blit(shadows, area)
+        else:
+            canvas.text("Working it out…", area.move(0, px(24)).midtop, theme.muted, 12, "center")
         title = "Configuration space, a slice" if self.arm.joint_count > 2 else "Configuration space"
         canvas.text(title, (rect.right - px(8), rect.y + 4), size=12, anchor="topright", bold=True)
         for axis, joint in enumerate(self.pair):
@@ -191,6 +234,7 @@ class JointMap:
             name = f"{'d' if self.arm.sliding[joint] else 'θ'}{joint + 1} ({self.arm.joint_unit(joint)})"
             at = (area.left - px(34), area.top - px(14)) if axis else (area.right, area.bottom + px(26))
             canvas.text(name, at, theme.joints[joint], 12, "midleft" if axis else "midright")
+        self._picture = canvas.surface.subsurface(rect).copy()
 
     def _runs(self, poses: Array) -> list[Array]:
         spots = self.spots(poses)
@@ -223,11 +267,8 @@ class JointMap:
             through = last
         else:
             self._slice = simulation.time, self.pair, through
-        key = (environment, tuple(through), self.pair, tuple(self.rect), theme.name, canvas.scale)
         with canvas.clipped(self.rect):
-            if key != self._key:
-                self._draw_backdrop(canvas, environment, through)
-                self._key, self._picture = key, canvas.surface.subsurface(self.rect).copy()
+            self._refresh(canvas, environment, through)
             canvas.surface.blit(self._picture, self.rect)
             for run in self._runs(traces.poses):
                 canvas.curve(run, theme.text)
@@ -248,12 +289,15 @@ class JointMap:
                 *sorted({kind for kind, _ in marks}, reverse=True),
                 *([] if self._wraps.all() else ["limits"]),
                 *([] if environment.world.floor is None else ["floor"]),
+                *(["itself"] if environment.world.self_collision else []),
             ]
             x, y = (
                 self.rect.x + canvas.px(18),
                 min(self.area.bottom + canvas.px(46), self.rect.bottom - canvas.px(12)),
             )
             for kind in kinds:
+                if x + canvas.px(11) + canvas.measure(kind, 11) > self.rect.right:
+                    x, y = self.rect.x + canvas.px(18), y + canvas.px(18)
                 self._mark(canvas, kind, (x, y))
                 label = (
                     "projected"

@@ -7,6 +7,7 @@ import numpy as np
 
 from armsim.arrays import Array, Pose
 from armsim.kinematics.arm import Arm
+from armsim.kinematics.chain import GROUND
 from armsim.render.canvas import Canvas, Spot
 from armsim.render.theme import BLACK, WHITE, Colour, mix
 from armsim.render.views import TopView, View
@@ -38,14 +39,19 @@ def draw_outline(canvas: Canvas, view: View, spots: Array, colour: Colour) -> No
 
 
 def footing(environment: Environment, base: Array) -> float | None:
-    """The height of the floor or the obstacle that is under the base, if there is one."""
+    """The height of the floor or the obstacle that is under the base, or else of a URDF's own foot."""
     world, touch = environment.world, environment.touch
-    if not world.is_solid:
+    if not (world.is_solid or environment.hulls):
         return None
     probe = Box.of(base + touch * np.eye(len(base))[-1], np.full(len(base), touch), np.eye(len(base)))
     tops = [solid.top_under(probe) for solid in environment.solids[: len(world.obstacles)]]
     top = max([*tops, world.floor if world.floor is not None and world.floor <= probe.top else -math.inf])
-    return top if top > -math.inf else None
+    if top > -math.inf:
+        return top
+    feet = (
+        float(hull.vertices[:, 2].min()) - hull.skin for hull in environment.hulls if hull.joint == GROUND
+    )
+    return min((foot for foot in feet if foot < base[-1]), default=None)
 
 
 def draw_stand(canvas: Canvas, view: View, base: Array, pose: Pose, ground: float | None) -> None:

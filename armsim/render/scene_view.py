@@ -1,5 +1,6 @@
 """All the views of one arm, laid out in a rectangle."""
 
+import math
 import time
 from collections.abc import Generator
 from dataclasses import dataclass, field
@@ -10,7 +11,7 @@ import numpy as np
 from pygame import Rect
 
 from armsim.arrays import Array, Point, Pose
-from armsim.render import figures, overlays
+from armsim.render import collision_shapes, figures, overlays
 from armsim.render.canvas import Canvas, Spot
 from armsim.render.configuration_space import JointMap
 from armsim.render.gripper import Gripper
@@ -39,6 +40,7 @@ class Shown:
     working: bool = False
     ellipse: bool = False
     frames: bool = False
+    collision_shapes: bool = False
     handles: bool = False
     selected: int | None = None
     stroke: list[Point] = field(default_factory=list)  # that the pointer is drawing
@@ -150,7 +152,9 @@ class SceneView:
         self.props = props = props_in(canvas.theme, simulation, environment)
         still = tuple(prop for prop in props if not prop.moving)
         setting, hand = StaticWorld(still, environment.world.floor, footing(environment, self._base)), []
-        if self.has_gripper or simulation.jaws.has_moved:
+        pose, opening = simulation.joints, simulation.jaws.opening(simulation.loop.tick)
+        shapes = collision_shapes.placed_shapes(environment, pose, opening) if shown.collision_shapes else []
+        if self._shows_gripper(simulation) and not environment.hand:
             parts = [t.shape for t in props[len(environment.world.obstacles) :] if isinstance(t.shape, Box)]
             hand = self._gripper.pieces(canvas.theme, simulation, parts)
         for view, scenery in zip(self.views, self._sceneries, strict=True):
@@ -161,7 +165,11 @@ class SceneView:
             with canvas.clipped(place):
                 scenery.draw(canvas, simulation, setting, ink, traces if shown.traces else None, ghost, twin)
                 self._draw_machine(canvas, view, simulation, points, setting, hand, shown.selected)
+                if shapes:
+                    collision_shapes.draw_collision_shapes(canvas, view, shapes, pose)
                 self._draw_view(canvas, view, simulation, points, goal_points[-1], shown)
+                if shapes and view is self.views[0]:
+                    collision_shapes.draw_legend(canvas, view, shapes)
                 if shown.chosen is not None and shown.chosen < len(props):
                     draw_handles(canvas, view, props[shown.chosen], simulation.joints)
             for edge in (
@@ -169,6 +177,9 @@ class SceneView:
                 Rect(place.x, place.bottom, place.width, 1),
             ):
                 canvas.fill(edge.clip(rect), canvas.theme.border)
+
+    def _shows_gripper(self, simulation: Simulation) -> bool:
+        return self.has_gripper or simulation.jaws.has_moved
 
     def _draw_machine(
         self,
@@ -191,6 +202,13 @@ class SceneView:
         else:
             turns = view.plane(pose) is not None
             draw_props(canvas, view, [prop for prop in self.props if prop.moving or turns], pose)
+            environment, last = simulation.loop.environment, self.arm.chain.last
+            if self._shows_gripper(simulation) and environment.hand:  # its own hand, in place of the last rod
+                hulls = [hull for hull in environment.hulls if hull.joint == last]
+                opening = simulation.jaws.opening(simulation.loop.tick)
+                shapes = collision_shapes.placed_hulls(self.arm, hulls, pose, opening)
+                collision_shapes.draw_silhouettes(canvas, view, shapes, pose, canvas.theme.steel)
+                depth = 0.99 * math.dist(points[-2], points[-1])
             draw_arm(canvas, view, points, pose, selected, depth)
             draw_props(canvas, view, hand, pose)
         if simulation.loop.payload > 0:

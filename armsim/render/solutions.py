@@ -37,6 +37,8 @@ def _solutions(environment: Environment, target: Point, phi: float | None, goal:
 
 
 def solutions(simulation: Simulation, environment: Environment) -> list[Solution]:
-    """With the tool pointing as it does at the goal. By search, up to eight."""
+    """With the tool pointing as it does at the goal. By search, up to eight, and only once it rests."""
     plan = simulation.plan
+    if simulation.busy and not simulation.arm.closed_form:  # a drag would search in every frame
+        return []
     return _solutions(environment, plan.target, plan.phi, plan.goal)

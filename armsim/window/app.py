@@ -75,7 +75,7 @@ class App:
         self.widgets = widgets = Widgets(Canvas(Surface((1, 1)), ui.theme))
 
         menus, panel = Menus(ui, viewport, files, actions, self.exporter), _side_panel(bench)
-        self.status_bar = StatusBar(session, ui, recorder, self.exporter, self.connection)
+        self.status_bar = StatusBar(session, ui, recorder, self.exporter, self.connection, files)
         bars = Toolbar(session, ui, controls, actions, menus), self.status_bar, GoalBar(session, actions)
         dialog_view = DialogView(ui, files)
         self._screen = Screen(session, ui, viewport, recorder, world, widgets, panel, *bars, dialog_view)
@@ -155,6 +155,12 @@ class App:
             if self.files.document is not document:
                 document = self.files.document
                 self._let_go()
+        if self.files.opening and not self.ui.dialog:  # its question must not replace another
+            with self._reporting():
+                self.files.finish_opening()
+            changed |= not self.files.opening
+            if self.files.document is not document:
+                self._let_go()
         with self._reporting():
             self.mouse.follow()
             self.keyboard.jog(min(seconds, LONGEST_FRAME))
@@ -166,7 +172,7 @@ class App:
                 self._background.run(_BACKGROUND_BUDGET) | self.exporter.update() | self._screen.unfinished
             )
             self._since_watch += seconds
-            if self._since_watch > _WATCH and not self.ui.dialog:
+            if self._since_watch > _WATCH and not (self.ui.dialog or self.files.opening):
                 self._since_watch = 0.0
                 if self.files.watch():
                     changed = True

@@ -12,15 +12,17 @@ import pygame
 from armsim.errors import ArmsimError
 from armsim.files import check_output
 from armsim.render.canvas import Canvas, forget_fonts
-from armsim.render.theme import Theme
+from armsim.render.theme import Theme, load_theme
 from armsim.window.app import App
 from armsim.window.editing.document import SceneDocument
 from armsim.window.files.csv_log import LogFile
+from armsim.window.files.opening import Opening, Reader
 from armsim.window.files.recovery import Autosave, rescue
 from armsim.window.state.display import SMALLEST
 from armsim.window.workbench import Workbench
 
 USUAL_SIZE = (1280, 800)
+_UNSEEN = 0.3  # s of reading before the window shows, so that none flashes up for a broken scene
 _NO_DISPLAY = "there is no display to open a window on. To play a scene without one, use `armsim run {}`."
 
 
@@ -43,7 +45,8 @@ def _icon(theme: Theme) -> pygame.Surface:
     return canvas.surface
 
 
-def _start_display(source: str) -> None:
+def _start_display() -> bool:
+    """Returns whether there is one."""
     asked_for = os.environ.get("SDL_VIDEODRIVER", "")
     os.environ.setdefault("SDL_VIDEO_ALLOW_SCREENSAVER", "1")
     os.environ.setdefault("SDL_MOUSE_FOCUS_CLICKTHROUGH", "1")
@@ -55,29 +58,60 @@ def _start_display(source: str) -> None:
         os.environ.setdefault("SDL_FRAMEBUFFER_ACCELERATION", "0")
     try:
         pygame.display.init()  # pygame.init() would start audio too
-        # With no display, SDL quietly draws to nowhere.
-        if pygame.display.get_driver() in {"offscreen", "dummy", "evdev"} - {asked_for}:
-            raise pygame.error
     except pygame.error:
-        raise ArmsimError(_NO_DISPLAY.format(source)) from None
+        return False
+    # With no display, SDL quietly draws to nowhere.
+    return pygame.display.get_driver() not in {"offscreen", "dummy", "evdev"} - {asked_for}
+
+
+def _show_window(theme: Theme) -> None:
+    if not pygame.display.get_surface():
+        pygame.display.set_icon(_icon(theme))
+        pygame.display.set_mode(window_size(pygame.display.get_desktop_sizes()[0]), pygame.RESIZABLE)
+        pygame.key.stop_text_input()
+
+
+def _wait_for(opening: Opening, theme: Theme) -> bool:
+    """Say what is being opened, in a window that can be moved and closed. Returns False if it was closed."""
+    _show_window(theme)
+    pygame.display.set_caption("armsim")
+    while surface := pygame.display.get_surface():
+        for event in pygame.event.get():
+            control = event.type == pygame.KEYDOWN and event.mod & (pygame.KMOD_CTRL | pygame.KMOD_META)
+            if event.type == pygame.QUIT or (control and event.key == pygame.K_q):
+                return False
+        surface.fill(theme.background)
+        canvas, area = Canvas(surface, theme), surface.get_rect()
+        canvas.text(opening.message, area.center, size=20, anchor="center", width=area.width - 40)
+        pygame.display.flip()
+        if opening.is_done(0.05):
+            break
+    return True
 
 
 def open_window(
-    document: SceneDocument, csv: Path | None, theme: str, port: str | None = None, yes: bool = False
+    name: str, read: Reader, csv: Path | None, theme: str, port: str | None = None, yes: bool = False
 ) -> None:
-    """Run the window until it is closed. With `port` it drives a real arm, at once if `yes`."""
-    scene, log, bench, autosave = document.scene, None, None, Autosave()
-    if csv:
-        check_output(csv, scene.files)
+    """Run the window on the scene that `read` gives, until it is closed.
+
+    With `port` it drives a real arm, at once if `yes`.
+    """
+    opening, log, bench, autosave = Opening(Path(name).name, read), None, None, Autosave()
     try:
-        _start_display(scene.source)
+        slow = not opening.is_done(_UNSEEN)
+        if slow and _start_display() and not _wait_for(opening, load_theme(theme)):
+            return
+        document = opening.result()
+        scene = document.scene
+        if csv:
+            check_output(csv, scene.files)
+        if not _start_display():
+            raise ArmsimError(_NO_DISPLAY.format(scene.source))
         log = LogFile(csv, scene.arm) if csv else None
         bench = Workbench(document, theme, log)
         for path in Autosave.abandoned():
             bench.session.tell(f"armsim ended with unsaved work, which is kept in {path}", warning=True)
-        pygame.display.set_icon(_icon(bench.ui.theme))
-        pygame.display.set_mode(window_size(pygame.display.get_desktop_sizes()[0]), pygame.RESIZABLE)
-        pygame.key.stop_text_input()
+        _show_window(bench.ui.theme)
         if port is not None:
             bench.ui.tab, bench.connection.port = "Drive", port
             bench.connection.connect(asks=not yes)

@@ -11,7 +11,7 @@ FRAMES, WARMING = 1500, 360  # the first are left out, while the plots and trace
 
 
 def measured(desktop, arm, keys):
-    """Seconds for "open", and for each frame while "loading" meshes and while "moving"."""
+    """Seconds for each frame while "moving"."""
     command = [sys.executable, "-m", "tests.benchmarks.frames", str(arm), keys]
     environment = desktop | {"SDL_FRAMEBUFFER_ACCELERATION": "0"}
     return json.loads(subprocess.run(command, env=environment, check=True, stdout=subprocess.PIPE).stdout)
@@ -30,12 +30,11 @@ def _measure(arm, keys):
         return time.perf_counter() - start
 
     pygame.display.init()
-    surface, start = pygame.display.set_mode((1280, 800)), time.perf_counter()
+    surface = pygame.display.set_mode((1280, 800))
     window = Driver(arm)
-    window.surface, loading, moving = surface, [], []
+    window.surface, moving = surface, []
     while window.bench.viewport.scene_view.loading:
-        loading.append(frame())
-    opening = time.perf_counter() - start
+        frame()
     if keys == "drag":
         window.bench.ui.shown.joint_map = True
         window.key("w")
@@ -65,7 +64,7 @@ def _measure(arm, keys):
         busy, seconds = window.sim.busy, frame()
         if index >= WARMING and (busy or arm.dimensions == 2):
             moving.append(seconds)
-    return {"open": opening, "loading": loading, "moving": moving}
+    return {"moving": moving}
 
 
 if __name__ == "__main__":

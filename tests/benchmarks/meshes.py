@@ -2,11 +2,13 @@
 
 import tempfile
 import time
+from contextlib import suppress
 
 import numpy as np
 
 from tests.benchmarks.frames import measured
 from tests.benchmarks.measuring import Row, duration, skipped, within
+from tests.benchmarks.opening import opened
 from tests.window.desktop import MISSING, x_server
 
 
@@ -24,14 +26,17 @@ def rows(options):
         yield skipped("meshes", *(MISSING or ["--urdf"]))
         return
     name = options.urdf.stem
-    with x_server() as desktop, tempfile.TemporaryDirectory() as empty:
-        times = measured(desktop | {"XDG_CACHE_HOME": empty}, options.urdf, "")
-    try:
-        yield within(f"open {name} with its meshes", times["open"], "MuJoCo", _mujoco_opens(options.urdf), 2)
-    except ValueError:  # it reads neither package:// nor COLLADA
-        yield Row(
-            f"open {name} with its meshes", duration(times["open"]), goal="≤ 2 s", met=times["open"] <= 2
-        )
-    yield Row("  the longest frame meanwhile", duration(max(times["loading"], default=0)))
+    with x_server() as desktop:
+        for how in ("launch", "drop"):
+            with tempfile.TemporaryDirectory() as state:
+                for cache, most in (("empty", 4), ("warm", 1)):
+                    took = opened(desktop | {"XDG_STATE_HOME": state}, options.urdf, how)
+                    work, usable = f"open {name} by a {how}, {cache} cache", took["usable"]
+                    yield Row(work, duration(usable), goal=f"≤ {most} s", met=usable <= most)
+                    yield Row("  until its meshes are drawn", duration(took["meshes"]))
+                    yield Row("  the longest frame meanwhile", duration(took["longest"]))
+        times = measured(desktop, options.urdf, "")
+    with suppress(ValueError):  # it reads neither package:// nor COLLADA
+        yield within(f"drop {name}, until drawn", took["meshes"], "MuJoCo", _mujoco_opens(options.urdf), 2)
     for label, share, most in (("median", 50, 0.016), ("99th percentile", 99, None)):
         yield within(f"frame, {name}, {label}", np.percentile(times["moving"], share), "60 Hz", 1 / 60, most)

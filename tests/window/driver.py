@@ -50,6 +50,9 @@ class Driver:
 
     def post(self, kind, **values):
         self.app.update([Event(kind, values)], 0)
+        while (opening := self.bench.files.opening) and not self.bench.ui.dialog:
+            assert opening.is_done(60)
+            self.app.update([], 0)
 
     def wait(self, seconds, frame=0.05):
         for _ in range(round(seconds / frame)):

@@ -15,7 +15,7 @@ from armsim.window.state.dialogs import FileDialog, Question
 from tests.window.driver import Driver
 
 URDF = Path(__file__).parents[1] / "scene" / "format-1-urdf.toml"
-KEYS = [*"cdefgjklmprtvxwnk[].", "space", "tab", "up", "down", "left", "right", "delete", "escape", "return"]
+KEYS = [*"bcdefgjklmprtvxwnk[].", "space", "tab", "up", "down", "left", "right", "delete", "escape", "return"]
 TEXTS = [
     "0",
     "1",

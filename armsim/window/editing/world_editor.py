@@ -16,6 +16,7 @@ from armsim.formats.toml.places import Keys
 from armsim.formats.toml.writer import table_for
 from armsim.render.camera import round_step
 from armsim.render.handles import handles_of
+from armsim.render.linkage import footing
 from armsim.render.orbit import OrbitView
 from armsim.render.scene_view import SceneView, Shown
 from armsim.render.views import View
@@ -135,9 +136,15 @@ class WorldEditor:
         half = significant((0.04 if kind == "part" else 0.08) * arm.reach, 1)
         word = {"circle": "ball", "polygon": "wedge", "part": "block"}.get(kind, kind)
         name = next(each for n in count(1) if (each := f"{word} {n}".removesuffix(" 1")) not in names)
-        if kind == "part" and not world.is_solid:  # it needs something to stand on
+        if kind == "part" and world.floor is None and not world.parts:  # it needs something to stand on
             lowest = float(arm.points(np.array([scene.start, pose]))[..., -1].min())
-            world = world._replace(floor=-half * math.ceil(-lowest / half + 2 * (arm.dimensions == 2)))
+            foot = footing(scene.environment, arm.points(pose)[0]) if scene.hulls else None
+            if foot is not None:  # a real base reaches below its first joint, and its hulls are a little fat
+                lowest = min(lowest, foot + 0.01 * arm.reach)
+            level = -half * math.ceil(-lowest / half + 2 * (arm.dimensions == 2))
+            solids, least = scene.environment.solids, level - arm.tolerance
+            if all(arm.dimensions == 3 and s.corners[:, -1].min() - s.rounding >= least for s in solids):
+                world = world._replace(floor=level)
         for centre in self._places(world, half, on_floor=kind == "part" or arm.dimensions == 3):
             box = _listed(np.concatenate([centre - half, centre + half]))
             item: WorldItem = {
@@ -146,7 +153,7 @@ class WorldEditor:
                 "polygon": Obstacle(name, polygon=_listed(centre[:2] + half * _TRIANGLE)),
                 "part": Part(box, name, significant(0.05 * sum(link.mass for link in scene.body.links), 1)),
             }[kind]  # type: ignore[assignment]
-            alone = self._environment_of(World(obstacles=(Obstacle(box=box),)))
+            alone = self._environment_of(World(self_collision=False, obstacles=(Obstacle(box=box),)))
             crowded = any(
                 Box.between(box).distance(tuple(s.corners.mean(axis=0))) < 2 * half
                 for s in scene.environment.solids
@@ -165,8 +172,12 @@ class WorldEditor:
 
     def _places(self, world: World, half: float, on_floor: bool) -> list[Array]:
         arm, places = self._document.scene.arm, []
-        for share in (0.7, 0.5, 0.9):
-            for degrees in (50, 130, 90, 20, 160, -30, -150, -90):
+        bearings: tuple[float, ...] = (50, 130, 90, 20, 160, -30, -150, -90)
+        if arm.dimensions == 3:  # in front first, as a turntable seldom goes all the way round
+            ahead = math.degrees(arm.yaw(self._document.scene.start))
+            bearings = tuple(ahead + aside for aside in (50, -50, 20, -20, 80, -80))
+        for share in (0.7, 0.5, 0.9) if arm.dimensions == 2 else (0.5, 0.7, 0.9):
+            for degrees in bearings:
                 way = np.array([math.cos(math.radians(degrees)), math.sin(math.radians(degrees)), 0.0])
                 place = ((share * arm.reach * way + arm.chain.base.translation) / half).round() * half
                 place = place[: arm.dimensions]

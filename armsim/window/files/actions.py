@@ -1,6 +1,7 @@
 """What the user can ask to open, and quitting."""
 
 import os
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -37,16 +38,17 @@ class FileActions:
             self.session.tell("No lesson follows this scene. O shows them all.")
             return
         beside = self.files.document.context.folder / name
-        self.files.open(SceneDocument.open(beside if name.lower().endswith(".toml") else name))
+        self.files.open(name, partial(SceneDocument.open, beside if name.lower().endswith(".toml") else name))
 
     def ask_to_open(self, problem: str = "", folder: Path | None = None) -> None:
         """Show the Open dialog, and show it again if the file will not do."""
 
         def use(path: Path) -> None:
+            again = partial(self.ask_to_open, folder=path.parent if os.path.isdir(path.parent) else None)  # noqa: PTH112
             try:
-                self.open_file(path)
+                self.open_file(path, again)
             except ArmsimError as error:
-                self.ask_to_open(str(error), path.parent if os.path.isdir(path.parent) else None)  # noqa: PTH112
+                again(str(error))
 
         suffixes = (".toml", ".urdf", *_STEP_FILES)
         self.ui.dialog = FileDialog(
@@ -55,13 +57,13 @@ class FileActions:
 
     def choose_arm(self, name: str) -> None:
         """Start afresh with one of `ARMS`."""
-        self.files.open(SceneDocument.bare(name))
+        self.files.open(name, partial(SceneDocument.bare, name))
 
-    def open_file(self, path: Path) -> None:
+    def open_file(self, path: Path, refused: Callable[[str], object] | None = None) -> None:
         """A scene or a URDF is opened. A drawing or a table of waypoints becomes this arm's only step."""
         kind = _STEP_FILES.get(path.suffix.lower())
         if kind is None:
-            self.files.open(SceneDocument.open(path))
+            self.files.open(path.name, partial(SceneDocument.open, path), refused)
             return
         document, had_steps = self.files.document, bool(self.files.document.scene.steps)
         step = {

@@ -8,8 +8,11 @@ from pathlib import Path
 from armsim.errors import ArmsimError
 from armsim.files import unused_name
 from armsim.window.editing.document import SceneDocument
+from armsim.window.files.opening import Opening, Reader
 from armsim.window.files.recent import remember
 from armsim.window.state.dialogs import Action, Dialog, FileDialog, Question
+
+_AT_ONCE = 0.05  # s. A scene that is read within this opens in the same frame.
 
 
 class FileManager:
@@ -25,8 +28,26 @@ class FileManager:
     ) -> None:
         self.document, self._opened, self._ask, self._tell = document, opened, ask, tell
         self._replay = replay
+        self.opening: Opening | None = None
+        self._refused: Callable[[str], object] | None = None
 
-    def open(self, document: SceneDocument) -> None:
+    def open(self, name: str, read: Reader, refused: Callable[[str], object] | None = None) -> None:
+        """Start reading a scene, in place of any that is on its way. `refused` is told if it will not do."""
+        self.opening, self._refused = Opening(name, read), refused
+        self.finish_opening(_AT_ONCE)
+
+    def finish_opening(self, within: float = 0.0) -> None:
+        """Switch to the scene that is on its way, if it has come. Only now is unsaved work asked about."""
+        if not self.opening or not self.opening.is_done(within):
+            return
+        opening, self.opening = self.opening, None
+        try:
+            document = opening.result()
+        except ArmsimError as error:
+            if not self._refused:
+                raise
+            self._refused(str(error))
+            return
         self.unless_unsaved(partial(self._switch, document), "Opening another scene")
 
     def _switch(self, document: SceneDocument) -> None:

@@ -64,12 +64,12 @@ class TargetGestures:
             point = (*point[:-1], level)
             if index >= first:
                 return Place((*environment.boxes[index - first].centre[:-1], level))
-        if isinstance(view, OrbitView):
-            point = point if level is None else view.on_level(pixel, level)
-        elif not view.upright:
-            point = (*point[:-1], 10 * environment.arm.reach if environment.falls else point[-1])
+        if isinstance(view, OrbitView) and level is not None:
+            point = view.on_level(pixel, level)
+        from_above = not (view.upright or isinstance(view, OrbitView))
+        height = 10 * environment.arm.reach if from_above else point[-1]
         held = environment.box_of(environment.held, simulation.joints).levelled()
-        below = environment.landing(environment.held, held._replace(centre=point).standing_on(point[-1]))
+        below = environment.landing(environment.held, held._replace(centre=point).standing_on(height))
         return Place((*point[:-1], below.bottom) if below and environment.falls else point)
 
     def click_joint_map(self, pixel: Pixel) -> None:

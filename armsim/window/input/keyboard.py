@@ -95,6 +95,8 @@ class Keyboard:
                 isinstance(dialog, str) and key in (pygame.K_h, pygame.K_F1, pygame.K_o)
             ):
                 self.ui.dialog = None
+        elif key == pygame.K_ESCAPE and self.files.opening:
+            self.files.opening = None
         elif enter and self.connection.state == "asking" and self.ui.tab == "Drive":
             self.connection.start()
         elif control:

@@ -37,6 +37,7 @@ class Shortcuts:
         """Those with no modifier, by key code."""
         session = self.session
         return {
+            pygame.K_b: partial(self.ui.toggle, "collision_shapes"),
             pygame.K_c: session.clear_traces,
             pygame.K_d: partial(self.ui.toggle, "frames"),
             pygame.K_e: self.controls.flip_elbow,

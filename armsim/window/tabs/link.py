@@ -35,14 +35,14 @@ def _defaults(scene: Scene, joint: int, context: Context) -> dict[str, Any]:
     link, index = scene.body.links[joint], scene.arm.chain.driven[joint]
     spec = LinkSpec(
         centre=None if link.centre else math.hypot(*scene.arm.rods[index]) / 2,
-        radius=scene.radii[index],
+        radius=None if any(hull.joint == index for hull in scene.design.hulls) else scene.radii[index],
         **{
             name: getattr(link, name)
             for name in ("mass", "max_speed", "max_torque", "damping", "rotor_inertia", "friction")
         },
     )
     own = "the URDF's" if scene.design.robot else "a rod's"
-    return {"centre": own, "inertia": own} | table_for(spec, context)
+    return {"centre": own, "inertia": own, "radius": "its real shape"} | table_for(spec, context)
 
 
 @dataclass(frozen=True)

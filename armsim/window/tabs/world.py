@@ -58,7 +58,11 @@ class WorldForm:
             widgets.button(
                 cell, f"+ {label}", partial(world_editor.add, kind, self.session.simulation.joints), hint=hint
             )
-        defaults = {"floor": "none", "clearance": tidy(scene.environment.clearance / scene.arm.unit.metres)}
+        defaults = {
+            "floor": "none",
+            "clearance": tidy(scene.environment.clearance / scene.arm.unit.metres),
+            "self_collision": scene.avoids_itself,
+        }
         form(
             column,
             World,

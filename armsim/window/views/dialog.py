@@ -46,6 +46,7 @@ HELP = {
         ("X", "explain the kinematics"),
         ("V, D", "velocity ellipse, DH frames"),
         ("J", "configuration space"),
+        ("B", "collision shapes"),
         ("L", "light or dark"),
         ("F11", "full screen"),
         ("Ctrl + −", "larger and smaller text"),
@@ -66,7 +67,7 @@ def _size(dialog: Dialog) -> tuple[int, int]:
     if isinstance(dialog, Menu):
         return 600, 100 + 23 * len(dialog.entries)
     if isinstance(dialog, str):
-        return (720, 530) if dialog == "help" else (880, 570)
+        return (720, 550) if dialog == "help" else (880, 570)
     return (660, 420) if isinstance(dialog, FileDialog) else (520, 156)
 
 

@@ -32,7 +32,7 @@ def draw_gallery(column: Column, ui: UiState, files: FileManager, pointer: tuple
 
     def choose(name: str) -> None:
         ui.dialog = None
-        files.open(SceneDocument.open(bundled_scenes()[name]))
+        files.open(name, partial(SceneDocument.open, bundled_scenes()[name]))
 
     for title, names in scene_groups().items():
         for first in range(0, len(names), _ACROSS):

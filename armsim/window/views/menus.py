@@ -50,6 +50,11 @@ class Menus:
                 "Joint against joint, beside the arm (J)",
                 partial(self.ui.toggle, "joint_map"),
             ),
+            MenuItem(
+                "Collision shapes",
+                "The hulls and rods that the arm collides as (B)",
+                partial(self.ui.toggle, "collision_shapes"),
+            ),
             MenuItem("Fit the view", "Undo zooming and panning (F)", self.viewport.fit),
         ]
         self.ui.dialog = Menu("View", entries)

@@ -10,6 +10,7 @@ from armsim.simulation.simulation import Phase
 from armsim.units import number
 from armsim.window.editing.recorder import Recorder
 from armsim.window.files.exporter import Exporter
+from armsim.window.files.manager import FileManager
 from armsim.window.real_arm.connection import Connection
 from armsim.window.state.session import Notice, Session
 from armsim.window.state.ui import UiState
@@ -27,11 +28,14 @@ class StatusBar:
     recorder: Recorder
     exporter: Exporter
     connection: Connection
+    files: FileManager
 
     def message(self) -> Notice:
         """The last notice, or else what the arm is doing."""
         session, simulation = self.session, self.session.simulation
         arm, plan = simulation.arm, simulation.plan
+        if self.files.opening:
+            return Notice(f"{self.files.opening.message} Esc cancels.")
         if session.notice:
             return session.notice
         if self.connection.state == "connecting":
@@ -75,8 +79,8 @@ class StatusBar:
     def draw(self, widgets: Widgets, rect: Rect, hint: str) -> None:
         """A message of more than two lines grows upwards, over whatever is there."""
         canvas, px, theme, session = widgets.canvas, widgets.canvas.px, widgets.canvas.theme, self.session
-        notice = self.message()
-        notice = Notice(hint) if hint and not (session.notice and session.notice.warning) else notice
+        notice, urgent = self.message(), self.files.opening or (session.notice and session.notice.warning)
+        notice = Notice(hint) if hint and not urgent else notice
         flags = ["Recording"] if self.recorder.recording else []
         flags += ["Paused"] if session.paused else []
         flags += _REAL_ARM.get(self.connection.state, [])

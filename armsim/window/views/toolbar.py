@@ -99,7 +99,7 @@ class Toolbar:
                 ("Reset", self.controls.reset, False, "Go back to the start (R)."),
             ],
             [
-                ("View", self.menus.view_menu, False, "Theme, full screen, text size, configuration space."),
+                ("View", self.menus.view_menu, False, "Theme, full screen, text size, and more to see."),
                 ("Help", partial(self.ui.show_dialog, "help"), False, "Every key and gesture (H)."),
             ],
         ]
