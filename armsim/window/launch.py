@@ -106,7 +106,7 @@ def open_window(
         if csv:
             check_output(csv, scene.files)
         if not _start_display():
-            raise ArmsimError(_NO_DISPLAY.format(scene.source))
+            raise ArmsimError(_NO_DISPLAY.format(name))
         log = LogFile(csv, scene.arm) if csv else None
         bench = Workbench(document, theme, log)
         for path in Autosave.abandoned():
