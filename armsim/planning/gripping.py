@@ -10,8 +10,10 @@ from armsim.dynamics.body import Body
 from armsim.planning.incremental import Work
 from armsim.planning.stages import Gripping, Plan, Stages, moving, refusal
 from armsim.scene import commands as c
+from armsim.units import angle_text, significant
 from armsim.world.distances import ContactPair, DistanceTable, distance_table
 from armsim.world.environment import Environment
+from armsim.world.hand import SQUARE
 
 _NEAR_MISS = 0.06  # of the reach. Jaws that close on air this near a part were meant for it.
 
@@ -81,3 +83,18 @@ def dropped(stage: Gripping, before: Environment, after: Environment) -> str | N
     way = "below" if box.bottom < planned.bottom else "above"
     name, length = before.world.part_names[stage.part], before.arm.unit.length(off)
     return f'"{name}" missed its spot, and landed {length} {way} it. Use stiffer motors, or a wider spot.'
+
+
+def pushed(before: Environment, after: Environment, pose: Pose) -> str | None:
+    """Words for how real jaws moved a part as they closed on it."""
+    if not before.hand or before.held is not None or (part := after.held) is None:
+        return None
+    lying, held = before.in_hand(part, pose), after.boxes[part]
+    slid, turned = math.dist(lying.centre, held.centre), before.hand.skew(lying)[1]
+    moves = [f"turned it by {angle_text(turned, 0)}"] if turned > SQUARE else []
+    moves += [f"slid it by {before.arm.unit.length(significant(slid, 2))}"] if slid > 2 * before.touch else []
+    return (
+        f'As the jaws closed on "{before.world.part_names[part]}", they {" and ".join(moves)}.'
+        if moves
+        else None
+    )

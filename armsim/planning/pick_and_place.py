@@ -33,10 +33,9 @@ from armsim.planning.gripping import jaws_problem
 from armsim.planning.incremental import Work
 from armsim.planning.stages import Gripping, Motion, Plan, Refusal, Stages, moving, refusal
 from armsim.scene import commands as c
-from armsim.units import angle_text, significant
+from armsim.units import significant
 from armsim.world.distances import ContactPair, distance_table
 from armsim.world.environment import Environment
-from armsim.world.hand import SQUARE
 
 _LIFT = 0.06  # of the reach, past what it takes to clear the part
 _LINE_POINTS = 10
@@ -291,17 +290,8 @@ def _visit_stages(body: Body, environment: Environment, visit: _Visit, line: Arr
     inward, outward = _states(environment, visit, Grasp(posture, opening))
     landings = frozenset() if body.is_ideal else _landings(environment, visit.part, posture)
     going_in, going_out = replace(glide(inward, line[::-1]), landings=landings), glide(outward, line)
-    warning = None
-    if (
-        visit.closes
-        and inward.hand
-        and (skew := inward.hand.skew(inward.in_hand(visit.part, posture))[1]) > SQUARE
-    ):
-        warning = (
-            f"this arm cannot roll its jaws, so they turn the part by {angle_text(skew, 0)} as they close."
-        )
     allowed = going_in.allowed | going_out.allowed
     still = Gripping(
         Plan.at(arm, posture), visit.closes, inward.straddled, allowed, visit.part, opening, landings
     )
-    return going_in, still, replace(going_out, warning=warning)
+    return going_in, still, going_out

@@ -12,7 +12,7 @@ from armsim.kinematics.ik.targets import Elbow
 from armsim.motion.path_ik import PathDoesNotFit
 from armsim.motion.profiles import Hold, smooth_move
 from armsim.motion.time_parameterisation import PathTrajectory
-from armsim.planning.gripping import dropped, jaws_problem, missed
+from armsim.planning.gripping import dropped, jaws_problem, missed, pushed
 from armsim.planning.incremental import Incremental
 from armsim.planning.planner import plan
 from armsim.planning.stages import (
@@ -328,7 +328,7 @@ class Simulation:
         self._hand_on()
         self._release()
         stage, self._stage = self._stage, None
-        if isinstance(stage, Gripping) and stage.closes:
+        if isinstance(stage, Gripping) and stage.closes and not self.loop.environment.hand:
             self._grip(stage)
         report = activity.report(self.loop)
         if isinstance(stage, Stop):
@@ -369,14 +369,12 @@ class Simulation:
         return stage.plan.goal if settled else self.joints
 
     def _move_jaws(self, stage: Gripping) -> None:
-        """They let go as they begin to open, and hold once they have closed."""
-        environment, tick = self.loop.environment, self.loop.tick
-        if stage.closes:
-            stop = stage.applied(environment, self._pose_for(stage)).opening if environment.hand else 0.0
-            self.jaws = self.jaws.towards(1.0, tick, stop)
-        else:
-            self.jaws = self.jaws.towards(1 - stage.opening, tick)
+        """A plain gripper takes hold once it has closed. Real fingers must know at once where to stop."""
+        if self.loop.environment.hand or not stage.closes:
             self._grip(stage)
+        environment = self.loop.environment
+        stop = environment.opening if stage.closes and environment.hand else 0.0
+        self.jaws = self.jaws.towards(1.0 if stage.closes else 1 - stage.opening, self.loop.tick, stop)
 
     def _grip(self, stage: Gripping) -> None:
         assert self.activity
@@ -387,6 +385,7 @@ class Simulation:
         problem = missed(stage, after, pose) or dropped(stage, before, after)
         if problem := problem or jaws_problem(before, after, pose, landings=stage.landings):
             self.activity.problems.append(problem)
+        self.activity.warning = self.activity.warning or pushed(before, after, pose)
         self.loop.set_environment(after)
 
     def _apply(self, setting: c.Setting) -> None:

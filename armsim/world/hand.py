@@ -31,6 +31,7 @@ class Hand(Shared):
     def __init__(self, arm: Arm, hulls: Sequence[Hull], touch: float) -> None:
         self.touch, self._to_tip = touch, np.reshape(arm.chain.tip.inverse().flat(), (4, 4))
         self._fingers = [hull for hull in hulls if hull.fingers]
+        self._pads = [pad for hull in self._fingers for pad in hull.pads or [hull]]
         self._palm = [hull for hull in hulls if hull.joint == arm.chain.last and not hull.fingers]
         self.approach = np.array(arm.tool)
         closed, ajar = ([self._in_tip(hull, opening) for hull in self._fingers] for opening in (0.0, 0.1))
@@ -79,10 +80,15 @@ class Hand(Shared):
         return gaps, (self.across @ found.normals).reshape(shape)
 
     def _first(
-        self, box: Box, gap: float, openings: tuple[float, float], shifts: tuple[float, float]
+        self,
+        hulls: list[Hull],
+        box: Box,
+        gap: float,
+        openings: tuple[float, float],
+        shifts: tuple[float, float],
     ) -> float | None:
-        """The share of the way at which the fingers, or for a box that moves the palm, come within `gap`."""
-        hulls, low, width = self._fingers if shifts[0] == shifts[1] else self._palm, 0.0, 1.0
+        """How far from the first opening and shift to the second the hulls come within `gap`."""
+        low, width = 0.0, 1.0
         for _ in range(3):
             shares = low + width * np.linspace(0, 1, _STEPS + 1)
             along = (start + shares * (end - start) for start, end in (openings, shifts))
@@ -93,7 +99,7 @@ class Hand(Shared):
         return low
 
     def _closed_to(self, box: Box, gap: float, opening: float) -> float | None:
-        share = self._first(box, gap, (opening, 0.0), (0.0, 0.0))
+        share = self._first(self._fingers if gap else self._pads, box, gap, (opening, 0.0), (0.0, 0.0))
         return None if share is None else opening * (1 - share)
 
     def _shifted(self, box: Box, by: float) -> Box:
@@ -124,7 +130,7 @@ class Hand(Shared):
                 yield seated
                 continue
             far, near = width / 2 + standoff + self.length / 2, -self.length / 4
-            share = self._first(seated, standoff, (0.0, 0.0), (far, near)) if self._palm else None
+            share = self._first(self._palm, seated, standoff, (0.0, 0.0), (far, near)) if self._palm else None
             if share:
                 yield self._shifted(seated, far + share * (near - far))
 
@@ -149,7 +155,7 @@ class Hand(Shared):
             touches = self._closed_to(box, 0.0, opening)
             if touches is None:
                 return None
-            hulls = self._fingers if self.is_two_sided else [*self._fingers, *self._palm]
+            hulls = self._pads if self.is_two_sided else [*self._pads, *self._palm]
             gaps, sides = self._apart(hulls, box, np.array([touches]), np.zeros(1))
             ahead, behind = (gaps[way * sides > _OPPOSED].min(initial=math.inf) for way in (1, -1))
             if gaps.min() < -self.touch or min(ahead, behind) > self.touch or math.isinf(ahead + behind):

@@ -45,6 +45,7 @@ class Hull(Shared):
     vertices: Array  # (k, 3), in the frame of the joint, or of the last of `fingers`
     skin: float = 0.0
     fingers: tuple[Finger, ...] = ()
+    pads: tuple["Hull", ...] = ()  # finer hulls of the same piece of a finger, by which it closes on a part
 
     def at(self, opening: float) -> Array:
         """The vertices in the joint's frame."""

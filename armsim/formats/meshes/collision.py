@@ -17,11 +17,12 @@ from armsim.scene.robot import Visual
 from armsim.world.hulls import Hull
 
 Convex = tuple[Array, float]  # vertices, and a skin
-_METHOD = 1  # raised when the same meshes would give other hulls
+_METHOD = 2  # raised when the same meshes would give other hulls
 _SIDES = 24  # of the prism round a cylinder
 _MOST_PRIMITIVES = 12  # of one link. More are covered as a mesh is.
 # The most hulls for a link, and the share of their volume that a cut must save. Jaws need their gap.
 _LINK, _HAND, _FINGER = (4, 0.25), (6, 0.06), (3, 0.12)
+_PADS = 6  # slices of each hull of a finger
 
 
 def _primitive(shape: Visual) -> Convex:
@@ -60,8 +61,8 @@ class _Coverer:
         mesh = mesh.placed(shape.origin)
         return mesh.vertices[mesh.faces]
 
-    def cover(self, shapes: list[Visual], most: int, least_saving: float) -> list[Convex]:
-        """The hulls round one link's meshes."""
+    def cover(self, shapes: list[Visual], most: int, least_saving: float) -> list[list[Convex]]:
+        """The hulls round one link's meshes. A finger's are each followed by those of their slices."""
         stamps = []
         with suppress(OSError):
             stamps = [
@@ -71,9 +72,11 @@ class _Coverer:
         cache = state_folder() / "hulls" / f"{hashlib.sha256(ascii(source).encode()).hexdigest()[:32]}.json"
         with suppress(OSError, ValueError, TypeError):
             kept = json.loads(cache.read_text(encoding="utf-8"))
-            if hulls := [(np.array(vertices, float).reshape(-1, 3), float(skin)) for vertices, skin in kept]:
+            if hulls := [
+                [(np.array(v, float).reshape(-1, 3), float(skin)) for v, skin in each] for each in kept
+            ]:
                 return hulls
-        from armsim.formats.meshes.convex_decomposition import decompose, simplified_hull
+        from armsim.formats.meshes.convex_decomposition import decompose, simplified_hull, slices
 
         found = []
         for shape in shapes:
@@ -84,14 +87,15 @@ class _Coverer:
                 self.notes.append(f"The mesh {name} {error}, so collisions leave it out.")
         if not found:
             return []
-        hulls = [simplified_hull(points) for points in decompose(np.concatenate(found), most, least_saving)]
+        hulls = [
+            [simplified_hull(some) for some in (cell, *(slices(cell, _PADS) if shapes[0].fingers else ()))]
+            for cell in decompose(np.concatenate(found), most, least_saving)
+        ]
         if len(found) == len(shapes):
             with suppress(ArmsimError, OSError):  # only a saving of time
                 cache.parent.mkdir(parents=True, exist_ok=True)
                 with writing(cache) as temporary:
-                    temporary.write_text(
-                        json.dumps([(v.tolist(), skin) for v, skin in hulls]), encoding="utf-8"
-                    )
+                    temporary.write_text(json.dumps(hulls, default=np.ndarray.tolist), encoding="utf-8")
         return hulls
 
 
@@ -103,10 +107,12 @@ def read_hulls(collisions: Sequence[Visual], hand: int) -> tuple[tuple[Hull, ...
         shapes = list(group)
         plain = [shape for shape in shapes if not shape.file]
         plain = plain if len(plain) <= _MOST_PRIMITIVES else []
-        found = [_primitive(shape) for shape in plain]
+        found = [[_primitive(shape)] for shape in plain]
         if meshes := [shape for shape in shapes if shape not in plain]:
             found += coverer.cover(
                 meshes, *(_FINGER if fingers else _HAND if grips and joint == hand else _LINK)
             )
-        hulls += [Hull(joint, link, vertices, skin, fingers) for vertices, skin in found]
+        for whole, *pads in found:
+            finer = tuple(Hull(joint, link, *pad, fingers) for pad in pads)
+            hulls.append(Hull(joint, link, *whole, fingers, finer))
     return tuple(hulls), tuple(dict.fromkeys(coverer.notes))

@@ -61,7 +61,7 @@ def _clipped(triangles: Array, heights: Array) -> Array:
 
 
 def decompose(triangles: Array, most: int, least_saving: float) -> list[Array]:
-    """Up to `most` sets of points, whose hulls cover the (T, 3, 3) triangles.
+    """The (T, 3, 3) triangles, cut into up to `most` sets that are more nearly convex.
 
     A cut must save `least_saving` of the hulls' volume.
     """
@@ -74,11 +74,22 @@ def decompose(triangles: Array, most: int, least_saving: float) -> list[Array]:
         heights = whole.triangles[..., whole.axis] - whole.at
         halves = _clipped(whole.triangles, heights), _clipped(whole.triangles, -heights - 1e-300)
         cells += [_cell(half) for half in halves if len(half)]
-    return [cell.triangles.reshape(-1, 3) for cell in cells]
+    return [cell.triangles for cell in cells]
+
+
+def slices(triangles: Array, count: int) -> list[Array]:
+    """Cut evenly across their longest side."""
+    axis, found = int(np.ptp(triangles, axis=(0, 1)).argmax()), []
+    for at in np.linspace(triangles[..., axis].min(), triangles[..., axis].max(), count + 1)[1:-1].tolist():
+        heights = triangles[..., axis] - at
+        found.append(_clipped(triangles, heights))
+        triangles = _clipped(triangles, -heights - 1e-300)
+    return [some for some in (*found, triangles) if len(some)]
 
 
 def simplified_hull(points: Array) -> tuple[Array, float]:
     """Up to MOST_VERTICES of the points, the worst outliers first, and the skin that covers the rest."""
+    points = points.reshape(-1, 3)
     once = np.unique(points @ _HASH, return_index=True)[1]  # an STL has each corner six times
     points = points[once]
     if len(points) > MOST_VERTICES:
