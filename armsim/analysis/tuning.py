@@ -144,8 +144,10 @@ class _Bench:
         return Score(overshoot, first, second, error, longest)
 
 
-def _rounded(gains: Array) -> Array:
-    return np.array([[significant(gain, 3) for gain in row] for row in gains.tolist()])
+def _rounded(gains: Array, scene: Scene) -> Array:
+    """To three figures in the scene's own units, so that what is printed is what was tried."""
+    rows = zip(gains.tolist(), scene.pids, strict=True)
+    return np.array([[significant(gain / pid.scale, 3) * pid.scale for gain in row] for row, pid in rows])
 
 
 def _changes(count: int) -> Iterator[Array]:
@@ -170,7 +172,7 @@ def tune(scene: Scene) -> Generator[float, None, Tuning]:
 
     def attempt(gains: Array) -> Generator[float, None, bool]:
         nonlocal best, after
-        gains = np.where(servos, best, _rounded(np.minimum(gains, ceiling)))
+        gains = np.where(servos, best, _rounded(np.minimum(gains, ceiling), scene))
         if bench.spent >= BUDGET or (gains == best).all():
             return False
         score = yield from bench.score(gains, 2 * after.cost if after.resting_time else math.inf)

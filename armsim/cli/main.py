@@ -16,6 +16,7 @@ from armsim.cli.process import ReaderLeft, safe_streams, stopping_tidily
 from armsim.errors import ArmsimError, InputError, SceneError, suggestion
 from armsim.kinematics.ik.targets import AUTO
 from armsim.resources import bundled_scenes
+from armsim.scene.pid import ANGLES, LENGTHS, OUTPUTS
 from armsim.simulation.log import DEFAULT_RATE
 
 BAD_INPUT, INTERRUPTED = 2, 130
@@ -100,6 +101,10 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
         add("--explain", action="store_true", help="show the working, line by line")
     if command in ("compare", "fit"):
         add("logs", nargs="+", type=_path, metavar="LOG", help="a CSV file of times, angles and commands")
+    if command == "tune":
+        add("--output", choices=OUTPUTS, help="what the gains give (default: as in the scene)")
+        add("--per", choices=[*ANGLES, *LENGTHS], help="the unit of their error (default: as in the scene)")
+        add("--integral-limit", type=_number, metavar="SIZE", help="bound the I term, in the output's unit")
     if command == "compare":
         add("--plot", type=_path, metavar="FILE", help="real against simulated: .png, .svg or .pdf")
     if command == "fit":

@@ -1,11 +1,11 @@
 """A joint's controller: simple-pid, with feedforward, a torque limit and anti-windup around it."""
 
+import math
 from typing import NamedTuple
 
 from simple_pid import PID
 
 from armsim.dynamics.integrator import DT
-from armsim.keys import Amount
 
 GLIDE_TICKS = 200  # over which new gains take effect
 
@@ -13,9 +13,9 @@ GLIDE_TICKS = 200  # over which new gains take effect
 class Gains(NamedTuple):
     """N·m per rad of error, per rad·s, and per rad/s."""
 
-    kp: Amount = 0.0
-    ki: Amount = 0.0
-    kd: Amount = 0.0
+    kp: float = 0.0
+    ki: float = 0.0
+    kd: float = 0.0
 
 
 class JointPID:
@@ -31,6 +31,16 @@ class JointPID:
         self._ki = gains.ki
         self._glide = 0
         self.period = DT  # s since the last update
+        self.limit_integral(math.inf)
+
+    def limit_integral(self, torque: float) -> None:
+        """Keep the I term within ±`torque`."""
+        self.integral_limit = torque
+        self._pid.output_limits = (-torque, torque)
+
+    @property
+    def integral_is_at_limit(self) -> bool:
+        return bool(self.gains.ki and abs(self._pid.components[1]) >= self.integral_limit)
 
     def update(self, angle: float, setpoint: float, feedforward: float) -> tuple[float, float, float, float]:
         """One tick. Returns the torque asked of the motor, then the P, I and D terms."""
@@ -38,8 +48,9 @@ class JointPID:
         if self._glide:
             self._ease()
         pid.setpoint = setpoint
-        demand = (self._output(angle, self.period) or 0.0) + feedforward
+        self._output(angle, self.period)  # its own sum is cut to the limit that is meant for I alone
         p, i, d = pid.components
+        demand = p + i + d + feedforward
         # On a fast approach D can hide the saturation while the error is still large, so the demand
         # has to fit without it too. At rest the two are the same.
         steady = demand - d
@@ -69,7 +80,7 @@ class JointPID:
             pid.Ki = self._ki = 0.0
             left = abs(pid.components[1]) * (1 - share)
             pid.output_limits = (-left, left)
-            pid.output_limits = (None, None)
+            self.limit_integral(self.integral_limit)
 
     def reset(self) -> None:
         self._pid.reset()

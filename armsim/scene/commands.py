@@ -288,6 +288,7 @@ class Control(Setting):
 class Retune(Setting):
     kind = "gains"
     gains: tuple[Gains, ...]
+    integral_limits: tuple[float, ...] = ()  # none leaves them as they are
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,6 @@ from weakref import WeakValueDictionary
 
 from armsim import keys as k
 from armsim.arrays import Point, Range
-from armsim.control.pid import Gains
 from armsim.control.sensors import Sensor
 from armsim.kinematics.arm import Arm
 from armsim.kinematics.dh import DHArm, DHRow
@@ -15,6 +14,7 @@ from armsim.kinematics.servos import Servo
 from armsim.kinematics.spatial import SpatialArm
 from armsim.scene.motors import MotorSpec
 from armsim.scene.mounting import Origin
+from armsim.scene.pid import PidSpec
 from armsim.scene.robot import Robot
 from armsim.scene.tools import JawsServo, PenServo
 from armsim.world.hulls import Hull
@@ -37,7 +37,7 @@ class LinkSpec(NamedTuple):
     max_torque: k.Size | None = None
     damping: k.Amount | None = None
     rotor_inertia: k.Amount | None = None
-    pid: Annotated[Gains, k.table_of(Gains)] | None = None
+    pid: Annotated[PidSpec, k.table_of(PidSpec)] | None = None
     servo: Annotated[Servo, k.table_of(Servo)] | None = None
     joint: k.Text | None = None
     slides: k.Switch = False

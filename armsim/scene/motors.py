@@ -31,6 +31,7 @@ class MotorSpec(NamedTuple):
     ) = None
     delay: Delay | None = None
     steps: Steps | None = None  # of its own encoder
+    voltage: k.Size | None = None  # that the stall torque and the free speed are for
 
     def over(self, entry: "MotorSpec") -> "MotorSpec":
         """With the catalogue's entry for what it leaves out. A gear shrinks that entry's angles."""

@@ -21,6 +21,7 @@ from armsim.scene.commands import Command, Control, Draw, Feedforward, Follow, G
 from armsim.scene.defaults import RADIUS, Duty, complete_body, given
 from armsim.scene.lesson import Lesson
 from armsim.scene.links import Design, LinkSpec
+from armsim.scene.pid import JointGains, PidSpec
 from armsim.units import STANDARD_GRAVITY
 from armsim.world.distances import nearest_free
 from armsim.world.environment import CLEARANCE, Environment
@@ -193,10 +194,25 @@ class Scene(Shared):
     @property
     def given_gains(self) -> tuple[Gains, ...]:
         """A position servo keeps its own."""
-        joints = zip(self.specs, self.channels, self.model_gains, strict=True)
-        return tuple(
-            gains if channel.motor.is_servo else given(spec.pid, gains) for spec, channel, gains in joints
-        )
+        return tuple(pid.gains for pid in self.pids)
+
+    @cached_property
+    def pids(self) -> tuple[JointGains, ...]:
+        """`given_gains` in the scene's own units, with each joint's limit on its I term."""
+        pids = []
+        for spec, channel, default in zip(self.specs, self.channels, self.model_gains, strict=True):
+            own = (
+                spec.pid
+                if spec.pid and not channel.motor.is_servo
+                else PidSpec(default.kp, default.ki, default.kd)
+            )
+            pids.append(JointGains(own, channel.motor.stall, spec.motor.voltage if spec.motor else None))
+        return tuple(pids)
+
+    @property
+    def integral_limits(self) -> tuple[float, ...]:
+        """In SI units, and infinite where there is none."""
+        return tuple(pid.integral_limit for pid in self.pids)
 
     @property
     def model_gains(self) -> tuple[Gains, ...]:

@@ -118,6 +118,11 @@ def diagnose(symptoms: Symptoms, goal: Pose, loop: ControlLoop) -> str:
         return (
             f"{name} has no gains, so nothing brings it to its goal. Give it kp and kd, or run `armsim tune`."
         )
+    if loop.pids[joint].integral_is_at_limit and swing <= 0.2 * size:
+        return (
+            f"{name} rests {arm.joint_text(joint, size, 3)} from its goal, with its I term held at "
+            "integral_limit. Raise that limit or kp, or add feedforward."
+        )
     if reason := _real_fault(symptoms, loop, joint, swing > 0.2 * size):
         return f"{name} {reason.format(arm.joint_text(joint, swing, 3), arm.joint_text(joint, size, 3))}"
     if symptoms.reversals[joint] and swing > 0.2 * size:

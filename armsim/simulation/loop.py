@@ -64,6 +64,8 @@ class ControlLoop:
         ]
         self.controller = controller and UserController(controller, self.channels)  # in place of the PIDs
         self.target: Point | None = None  # for it to see
+        for pid, limit in zip(self.pids, scene.integral_limits, strict=True):
+            pid.limit_integral(limit)
         self.feedforward: Feedforward = scene.feedforward
         self.tick = self.began = 0  # `began` is the tick at which the trajectory did
         self.state: StateVector = state_of(self.body, scene.start)

@@ -401,7 +401,9 @@ class Simulation:
                 self.pen_down = down
             case c.Pull(force):
                 loop.force = force
-            case c.Retune(gains):
+            case c.Retune(gains, integral_limits):
+                for pid, limit in zip(loop.pids, integral_limits, strict=False):
+                    pid.limit_integral(limit)
                 for pid, channel, new in zip(loop.pids, loop.channels, gains, strict=True):
                     pid.retune(pid.gains if channel.motor.is_servo else new)
             case c.Control(feedforward, profile, anti_windup):

@@ -37,6 +37,27 @@ def saved(window):
     return tomllib.loads(Path("s.toml").read_text())
 
 
+def test_gains_are_shown_edited_and_saved_in_the_users_units():
+    link = 'length = 0.6\nmotor = { name = "neo", gear = 150 }\npid = { kp = 36, output = "V" }'
+    window = opened(f"[[arm.links]]\n{link}", "Tune")
+    fill(window, "I limit field", "3")
+    fill(window, "Kd field", "2")
+    assert saved(window)["arm"]["links"][0]["pid"] == {"kp": 36, "kd": 2, "output": "V", "integral_limit": 3}
+    window.press("output duty")
+    window.press("per turn")
+    duty = {"kp": 6 * np.pi, "kd": np.pi / 3, "output": "duty", "per": "turn", "integral_limit": 0.25}
+    assert saved(window)["arm"]["links"][0]["pid"] == approx(duty, abs=1e-4)
+    running, volt = window.sim.loop.pids[0], 2.6 * 150 / 12
+    assert (*running.gains, running.integral_limit) == approx((36 * volt, 0, 2 * volt, 3 * volt), rel=1e-5)
+    fill(window, "Speed field", "20")
+    pid = saved(window)["arm"]["links"][0]["pid"]
+    assert (pid["output"], pid["per"], pid["integral_limit"]) == ("duty", "turn", 0.25)
+    assert pid["kp"] != approx(duty["kp"], rel=0.01)
+    window.press("Restore")
+    assert window.sim.loop.pids[0].integral_limit == np.inf
+    assert saved(window)["arm"]["links"][0]["pid"] == {"kp": 36, "ki": 0, "kd": 0, "output": "V"}
+
+
 def test_another_unit_keeps_the_arms_size():
     window = opened(STEPS, "Build")
     window.press("mm")

@@ -137,6 +137,8 @@ def _spec(
             "the other two together. Check them, or give one number."
         )
     spec = with_motor_filled_in(spec._replace(slides=slides), place, has_masses)
+    if problem := spec.pid and spec.pid.problem(spec.motor, slides):
+        raise (place / "pid").error(problem)
     if spec.motor and spec.motor.backlash and spec.rotor_inertia == 0:
         raise (place / "rotor_inertia").error(
             "across backlash the motor turns by itself, so rotor_inertia cannot be 0. Raise or remove it."

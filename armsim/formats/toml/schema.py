@@ -3,7 +3,6 @@
 from typing import Annotated, Any, NamedTuple
 
 from armsim import keys as k
-from armsim.control.pid import Gains
 from armsim.control.sensors import Sensor
 from armsim.kinematics.dh import DHRow
 from armsim.kinematics.servos import Servo
@@ -12,6 +11,7 @@ from armsim.scene.lesson import Lesson
 from armsim.scene.links import LinkSpec
 from armsim.scene.motors import MotorSpec
 from armsim.scene.mounting import ORIGIN, Origin
+from armsim.scene.pid import PidSpec
 from armsim.scene.tools import JawsServo, PenServo
 from armsim.units import STANDARD_GRAVITY, UNITS
 from armsim.world.world import Obstacle, Part, World
@@ -73,7 +73,7 @@ HOMES: dict[type, str] = {
     Obstacle: "under [[world.obstacles]]",
     Part: "under [[world.parts]]",
     Origin: "in the arm's base = { … } or tool = { … }",
-    Gains: "in a link's pid = { … }",
+    PidSpec: "in a link's pid = { … }",
     DHRow: "in a link's dh = { … }",
     Servo: "in a link's servo = { … }",
     MotorSpec: "in a link's motor = { … }",

@@ -81,8 +81,9 @@ def read_value(name: str, value: Any, key: Key, place: Location, context: Contex
 
 def _value(name: str, value: Any, key: Key, place: Location, context: Context) -> Any:
     word = value.strip().lower() if isinstance(value, str) else None
-    if word in dict(key.words):
-        return dict(key.words)[word]
+    for spelling, meaning in key.words:
+        if word == spelling.lower():
+            return meaning
     if key.rule == "phi" and not context.takes_phi:
         raise place.error(
             f"phi is {shown(value)}, but this arm has no joint to spare for choosing it. Remove it."

@@ -6,6 +6,7 @@ from typing import Any
 from armsim.formats.toml.named_files import name_of
 from armsim.keys import Context, Key, keys_of
 from armsim.scene.commands import Command, Control
+from armsim.scene.pid import PidSpec
 from armsim.units import significant
 
 _DIGITS = 10
@@ -78,3 +79,12 @@ def fresh_text(table: dict[str, Any], heading: str = "") -> str:
         else:
             lines.append(f"{key} = {toml_value(value)}\n")
     return "".join(lines + later)
+
+
+def pid_table(pid: PidSpec, digits: int) -> dict[str, Any]:
+    """A link's `pid`: all three gains, and those of its other keys that are not at their defaults."""
+    return {
+        name: value if isinstance(value, str) else tidy(value, digits)
+        for name, value in pid._asdict().items()
+        if value not in (None, "Nm")
+    }

@@ -37,7 +37,7 @@ class Notice(NamedTuple):
 
 def _settings(scene: Scene) -> list[c.Setting]:
     return [
-        c.Retune(scene.gains),
+        c.Retune(scene.gains, scene.integral_limits),
         c.Payload(scene.payload),
         c.Gravity(scene.gravity),
         c.Control(feedforward=scene.feedforward),

@@ -12,6 +12,7 @@ from armsim.control.pid import Gains
 from armsim.dynamics.body import Body
 from armsim.formats.toml.writer import tidy
 from armsim.scene import commands as c
+from armsim.scene.pid import ANGLES, OUTPUTS
 from armsim.units import STANDARD_GRAVITY, figures, significant
 from armsim.window.editing.recorder import Recorder
 from armsim.window.editing.scene_editor import SceneEditor
@@ -24,9 +25,9 @@ from armsim.window.widgets.basic import Column, parse_number
 _DECADES = 4.5  # along a gain's slider, which is logarithmic but for its left end, 0
 _HEADROOM = 4  # times the default gain, at its right end
 _HINTS = (
-    "Kp, in N·m/rad: a spring towards the setpoint. More is quicker, and rings more.",
-    "Ki, in N·m/(rad·s): adds up the error, and so removes sag. Too much overshoots.",
-    "Kd, in N·m·s/rad: a shock absorber. It stops the ringing. Too much is sluggish.",
+    "Kp, in {output}/{per}: a spring towards the setpoint. More is quicker, and rings more.",
+    "Ki, in {output}/({per}·s): adds up the error, and so removes sag. Too much overshoots.",
+    "Kd, in {output}·s/{per}: a shock absorber. It stops the ringing. Too much is sluggish.",
 )
 _ON_OFF = (("on", True), ("off", False))
 
@@ -53,18 +54,17 @@ class TuneTab:
 
     def _gain(self, column: Column, index: int) -> None:
         scene, joint = self.session.scene, self.ui.joint
-        top, gain = _HEADROOM * scene.model_gains[joint][index], scene.gains[joint][index]
+        pid, name, (output, per) = scene.pids[joint], Gains._fields[index], self._unit_names()
+        top, gain = _HEADROOM * scene.model_gains[joint][index] / pid.scale, getattr(pid.spec, name)
 
         def set_gain(value: float) -> None:
-            gains = list(self.session.scene.gains)
-            gains[joint] = gains[joint]._replace(**{Gains._fields[index]: value})
-            self.tuner.set_gains(tuple(gains))
+            self.tuner.set_keys(joint, **{name: value})
 
         def slide(share: float) -> None:
             set_gain(significant(top * 10 ** (_DECADES * (share - 1)), 3) if share > 0.01 else 0.0)
 
         share = 1 + math.log10(gain / top) / _DECADES if gain else 0.0
-        label, colour = Gains._fields[index].capitalize(), column.canvas.theme.terms[index]
+        label, colour = name.capitalize(), column.canvas.theme.terms[index]
         slider_row(
             column,
             label,
@@ -75,7 +75,49 @@ class TuneTab:
             slide,
             lambda text: set_gain(parse_number(text, 0)),
             colour,
-            _HINTS[index],
+            _HINTS[index].format(output=output, per=per),
+        )
+
+    def _unit_names(self) -> tuple[str, str]:
+        """Of the selected joint's output, and of its error."""
+        arm, joint = self.session.arm, self.ui.joint
+        pid = self.session.scene.pids[joint].spec
+        output = arm.effort_unit(joint) if pid.output == "Nm" else pid.output
+        return output, pid.per or ("m" if arm.sliding[joint] else "rad")
+
+    def _units(self, column: Column) -> None:
+        """The units that the gains are shown and saved in, and the limit on the I term."""
+        arm, joint, widgets = self.session.arm, self.ui.joint, column.widgets
+        pid, (output, per) = self.session.scene.pids[joint].spec, self._unit_names()
+        widgets.choices(
+            column.labelled("Gains in"),
+            [(arm.effort_unit(joint) if name == "Nm" else name, name) for name in OUTPUTS],
+            pid.output,
+            partial(self.tuner.set_units, joint),
+            "Torque, volts, or duty from −1 to 1. The last two need a motor. The gains are converted.",
+            "output ",
+        )
+        travels = dict.fromkeys(["m", "mm", arm.unit.name, per]) if arm.sliding[joint] else ANGLES
+        widgets.choices(
+            column.labelled("per"),
+            [(name, name) for name in travels],
+            per,
+            partial(self.tuner.set_units, joint, None),
+            "The unit of the joint's error. The gains are converted.",
+            "per ",
+        )
+
+        def limit(text: str) -> None:
+            size = None if text.strip().lower() in ("", "none") else parse_number(text, 0)
+            self.tuner.set_keys(joint, integral_limit=size)
+
+        widgets.field(
+            column.labelled(f"I limit ({output})"),
+            "I limit field",
+            "none" if pid.integral_limit is None else figures(pid.integral_limit, 4),
+            limit,
+            "The most that the I term may give, either way. Leave it empty for no limit.",
+            faint=pid.integral_limit is None,
         )
 
     def draw(self, column: Column) -> None:
@@ -97,14 +139,14 @@ class TuneTab:
         scene, joint = self.session.scene, self.ui.joint
         inertia, (kp, ki, kd) = float(_inertias(scene.extreme_bodies()[0])[joint]), scene.gains[joint]
         speed, top = math.sqrt(kp / inertia), math.sqrt(_HEADROOM * scene.model_gains[joint].kp / inertia)
-        damping = kd / (2 * inertia * speed) if kp else 1.0
+        damping, scale = kd / (2 * inertia * speed) if kp else 1.0, scene.pids[joint].scale
 
         def set_feel(new_speed: float, new_damping: float) -> None:
             gains, more = list(self.session.scene.gains), new_speed / (speed or new_speed or 1.0)
             wanted = (inertia * new_speed**2, ki * more**3, 2 * new_damping * inertia * new_speed)
             gains[joint] = Gains(
                 *(
-                    new if math.isclose(new, old) else significant(new, 4)
+                    old if math.isclose(new, old) else significant(new / scale, 4) * scale
                     for new, old in zip(wanted, gains[joint], strict=True)
                 )
             )
@@ -138,11 +180,7 @@ class TuneTab:
         )
         for index in range(3):
             self._gain(column, index)
-        slides = session.arm.sliding[self.ui.joint]
-        column.note(
-            "In N per m, per m·s, and per m/s." if slides else "In N·m per rad, per rad·s, and per rad/s.",
-            gap=6,
-        )
+        self._units(column)
         test, search, restore = widgets.split(column.row(28, 8), 3)
         widgets.button(
             test,
