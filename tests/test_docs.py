@@ -39,7 +39,8 @@ def test_commands_print_what_the_page_shows(page, tmp_path, monkeypatch, capsys)
 
 
 @pages_with("python")
-def test_python_examples_hold(page):
+def test_python_examples_hold(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     source = "".join(blocks(page, "python"))
     assert "assert" in source
     exec(source, {})

@@ -25,7 +25,7 @@ def check_figure(path: Path) -> None:
         raise OutputError(f"{path}: a figure is PNG, SVG or PDF. End its name in .png, .svg or .pdf.")
     if importlib.util.find_spec("matplotlib") is None:
         raise OutputError(
-            f"{path}: --plot needs matplotlib. Install it with `pip install matplotlib`, "
+            f"{path}: a plot needs matplotlib. Install it with `pip install matplotlib`, "
             'or with `pip install ".[plot]"` in armsim\'s folder.'
         )
 

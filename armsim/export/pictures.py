@@ -1,18 +1,19 @@
 """A scene as a PNG picture or a GIF animation."""
 
 import math
+from io import BytesIO
 from pathlib import Path
 from typing import BinaryIO
 
 import numpy as np
 from PIL import GifImagePlugin, Image
 
-from armsim.dynamics.integrator import TICKS_PER_SECOND
 from armsim.files import writing
 from armsim.kinematics.arm import Arm
 from armsim.render.poster import Poster
 from armsim.render.theme import Theme, mix
 from armsim.scene.scene import Scene
+from armsim.simulation.film import Film
 from armsim.simulation.runner import Progress
 from armsim.simulation.simulation import Simulation
 
@@ -22,9 +23,23 @@ MOST_FRAMES = 750  # a longer scene is played faster
 _UNCHANGED = 255  # the palette's transparent entry
 
 
-def write_png(path: Path, poster: Poster, simulation: Simulation) -> None:
+def _picture(poster: Poster, simulation: Simulation) -> Image.Image:
+    return Image.frombytes("RGB", poster.size, poster.pixels(simulation))
+
+
+def start_png(scene: Scene, theme: Theme) -> bytes:
+    """The arm and its world before the first step."""
+    file = BytesIO()
+    _picture(Poster(scene, theme, GIF_SIZE, still=True), Simulation(scene)).save(file, "PNG")
+    return file.getvalue()
+
+
+def write_png(path: Path, scene: Scene, theme: Theme, film: Film) -> None:
+    """The end of a run, with its traces."""
+    poster = Poster(scene, theme, PNG_SIZE, still=True)
+    *_, end = film.frames(film.last_tick + 1, poster)
     with writing(path) as temporary:
-        Image.frombytes("RGB", poster.size, poster.pixels(simulation)).save(temporary, "PNG")
+        _picture(poster, end).save(temporary, "PNG")
 
 
 def _palette(theme: Theme, arm: Arm, first: Image.Image) -> Image.Image:
@@ -82,20 +97,14 @@ class _GifStream:
         self._last = indices
 
 
-def write_gif(path: Path, scene: Scene, theme: Theme, duration: float, progress: Progress) -> None:
-    """Plays the scene again, now that its `duration` is known."""
-    simulation, poster = Simulation(scene), Poster(scene, theme, GIF_SIZE)
-    simulation.listeners.append(poster)
-    simulation.step(0)
-    ticks = max(FRAME_TICKS, math.ceil(duration * TICKS_PER_SECOND / MOST_FRAMES))
+def write_gif(path: Path, scene: Scene, theme: Theme, film: Film, progress: Progress) -> None:
+    """The run as it was played."""
+    poster, last = Poster(scene, theme, GIF_SIZE), film.last_tick
     with writing(path) as temporary, temporary.open("wb") as file:
         stream = None
-        while True:
-            picture = Image.frombytes("RGB", poster.size, poster.pixels(simulation))
+        for frame in film.frames(max(FRAME_TICKS, math.ceil(last / MOST_FRAMES)), poster):
+            picture = _picture(poster, frame)
             stream = stream or _GifStream(file, _palette(theme, scene.arm, picture))
-            stream.add(picture, FRAME_TICKS if simulation.busy else 1500)
-            if not simulation.busy:
-                break
-            simulation.advance(ticks, until_idle=True)
-            progress(simulation.time / max(duration, 0.001))
+            stream.add(picture, FRAME_TICKS if frame.loop.tick < last else 1500)
+            progress(frame.loop.tick / max(last, 1))
         file.write(b";")

@@ -9,8 +9,10 @@ from armsim.errors import OutputError
 from armsim.export import figure, tables
 from armsim.files import check_output
 from armsim.hardware.dry_run import first_mishap, first_problem
+from armsim.render.theme import load_theme
 from armsim.scene.scene import Scene
-from armsim.simulation.log import DEFAULT_RATE, Log
+from armsim.simulation.film import Film
+from armsim.simulation.log import DEFAULT_RATE, Log, Rows
 from armsim.simulation.runner import Played, Progress, play
 from armsim.simulation.samples import Listener
 from armsim.usercode.loading import UserCode
@@ -51,29 +53,37 @@ def play_and_write(
 ) -> Played:
     servo_log = Log(scene.arm, tables.SERVO_RATE)
     listeners: list[Listener] = [*more, servo_log] if outputs.servo_csv else [*more]
-    if outputs.png or outputs.gif:  # pygame is loaded only for these
-        from armsim.export import pictures
-        from armsim.render.poster import Poster
-        from armsim.render.theme import load_theme
-
-        theme = load_theme(theme_name)
-        poster = Poster(scene, theme, pictures.PNG_SIZE, still=True)
-        listeners += [poster] if outputs.png else []
     with progress_of("Simulating") as progress:
         played = play(scene, rate, listeners, progress, code)
-    if outputs.csv:
-        tables.write_log(outputs.csv, scene.arm, played.rows)
+    write(scene, played.rows, played.film, outputs, theme_name, progress_of)
     if outputs.servo_csv:
         if fault := first_problem(scene) or first_mishap(played):
             warn(f"{outputs.servo_csv} was not written, because of step {fault[0]}: {fault[1]}")
         else:
             for warning in tables.write_servos(outputs.servo_csv, scene, servo_log.rows()):
                 warn(warning)
-    if outputs.png:
-        pictures.write_png(outputs.png, poster, played.simulation)
-    if outputs.plot:
-        figure.write_figure(outputs.plot, scene, played.rows)
-    if outputs.gif:
-        with progress_of("Animating") as progress:
-            pictures.write_gif(outputs.gif, scene, theme, played.simulation.time, progress)
     return played
+
+
+def write(
+    scene: Scene,
+    rows: Rows,
+    film: Film,
+    outputs: Outputs,
+    theme_name: str,
+    progress_of: Callable[[str], AbstractContextManager[Progress]],
+) -> None:
+    """All but the servos' file, from a run that has ended."""
+    if outputs.csv:
+        tables.write_log(outputs.csv, scene.arm, rows)
+    if outputs.plot:
+        figure.write_figure(outputs.plot, scene, rows)
+    if outputs.png or outputs.gif:
+        from armsim.export import pictures  # pygame is loaded only for these
+
+        theme = load_theme(theme_name)
+        if outputs.png:
+            pictures.write_png(outputs.png, scene, theme, film)
+        if outputs.gif:
+            with progress_of("Animating") as progress:
+                pictures.write_gif(outputs.gif, scene, theme, film, progress)

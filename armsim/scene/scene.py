@@ -1,8 +1,10 @@
 """An arm, its settings and its steps: all that a simulation starts from."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
+from typing import ClassVar
 
 from armsim.arrays import Pose, Range, Shared
 from armsim.control.accuracy import usual_tip_error
@@ -56,6 +58,7 @@ class Scene(Shared):
     rate: float = TICKS_PER_SECOND  # Hz at which the controllers run
     lesson: Lesson | None = field(default=None, repr=False)
     rearranged: Environment | None = field(default=None, repr=False)  # to start with the parts elsewhere
+    _repr_png_: ClassVar[Callable[["Scene"], bytes | None]]  # for Jupyter. `api` sets it, as it may draw.
 
     @property
     def specs(self) -> tuple[LinkSpec, ...]:

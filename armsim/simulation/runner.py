@@ -1,15 +1,15 @@
 """Playing a whole scene, as fast as it will go."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from functools import partial
 
-from armsim.arrays import Array
 from armsim.control.metrics import Effort
 from armsim.dynamics.integrator import TICKS_PER_SECOND
 from armsim.planning.forecast import forecast
 from armsim.planning.time_limit import too_long
 from armsim.scene.scene import MOST_SECONDS, Scene
-from armsim.simulation.activities import StepReport
+from armsim.simulation.film import Film
 from armsim.simulation.log import DEFAULT_RATE, Log, Rows
 from armsim.simulation.samples import Listener, Samples
 from armsim.simulation.simulation import Simulation
@@ -20,24 +20,11 @@ _SLICE = 2000  # ticks between reports of progress
 
 
 @dataclass(frozen=True)
-class Result:
-    """The arrays have one row for each sample."""
-
-    ok: bool
-    duration: float
-    steps: tuple[StepReport, ...]
-    time: Array = field(repr=False)
-    joints: Array = field(repr=False)
-    setpoints: Array = field(repr=False)
-    torques: Array = field(repr=False)
-    tip: Array = field(repr=False)
-
-
-@dataclass(frozen=True)
 class Played:
     simulation: Simulation
     rows: Rows
     effort: Effort
+    film: Film
     by_user_code: bool = False  # if so, the forecast does not speak for it
 
     @property
@@ -52,7 +39,7 @@ def play(
     progress: Progress | None = None,
     code: UserCode | None = None,
 ) -> Played:
-    log, effort = Log(scene.arm, rate), Effort(scene.arm.joint_count)
+    log, effort, film = Log(scene.arm, rate), Effort(scene.arm.joint_count), Film()
     weights = [step.duration + 0.2 for step in forecast(scene)]
     total, counted, behind = sum(weights), 0, 0.0
     simulation = Simulation(scene, code and code.control, ik=code and code.ik)
@@ -61,7 +48,7 @@ def play(
         speeds, torques = samples.signals.speeds, samples.signals.torques
         effort.add(scene.body.shafts(speeds).T, torques.T, scene.body.saturated(speeds, torques).T)
 
-    simulation.listeners += [log, count_effort, *listeners]
+    simulation.listeners += [log, count_effort, partial(film.add, simulation), *listeners]
     while simulation.busy:
         simulation.advance(_SLICE, until_idle=True)
         ended = len(simulation.reports)
@@ -75,4 +62,4 @@ def play(
     for listener in simulation.listeners:
         listener(last)
     simulation.listeners.clear()
-    return Played(simulation, log.rows(), effort, bool(code and (code.ik or code.control)))
+    return Played(simulation, log.rows(), effort, film, bool(code and (code.ik or code.control)))

@@ -1,5 +1,6 @@
 """The simulation that the window, the command line and users' programs all drive. It plays stages."""
 
+from copy import copy
 from enum import Enum, auto
 from typing import assert_never
 
@@ -207,6 +208,15 @@ class Simulation:
     def present(self) -> Samples:
         """The state now, as one row."""
         return self._samples(self.loop.tick, self.loop.present())
+
+    def _snapshot(self) -> "Simulation":
+        """A light copy that can be drawn and pickled, but not played on. It holds none of a user's code."""
+        still, loop = copy(self), copy(self.loop)
+        loop.drop_controller()
+        loop.pids, loop.rows, loop.contacts = [], [], None
+        still.loop, still.listeners, still._ik, still._planning, still._stages = loop, [], None, None, ()
+        still.activity = self.activity and Activity(self.activity.command, loop, 0)
+        return still
 
     def report_so_far(self) -> StepReport:
         """On the running command, or else on the last one."""
