@@ -15,8 +15,12 @@ from armsim.units import plural
 
 
 def check(options: Namespace) -> int:
-    """`armsim check`: plan each step without playing it. Returns the exit status."""
+    """`armsim check`: plan each step without playing it, or mark a user's code. Returns the exit status."""
     scene = open_scene(options)
+    if options.code:
+        from armsim.cli.marking import check_code
+
+        return check_code(scene, options.code)
     if not scene.can_simulate and not scene.steps:
         print(f"{scene.source}: a valid DH table, for forward kinematics only.")
         return 0

@@ -1,5 +1,6 @@
 """Running a file that the user has named, for its `fk`, `ik` and `control`."""
 
+import ast
 import linecache
 import sys
 from pathlib import Path
@@ -16,11 +17,30 @@ _MODULE = "armsim_user_code"
 
 
 class UserCode(NamedTuple):
-    """None for each that is not defined."""
+    """None for each that is not defined, or not yet filled in."""
 
     fk: UserFunction | None = None
     ik: UserFunction | None = None
     control: UserFunction | None = None
+
+
+def _unfilled(text: str) -> set[str]:
+    """The functions that hold only a docstring, `...`, `pass` or `raise NotImplementedError`."""
+
+    def is_placeholder(line: ast.stmt) -> bool:
+        is_constant = isinstance(line, ast.Expr) and isinstance(line.value, ast.Constant)
+        return (
+            is_constant
+            or isinstance(line, ast.Pass)
+            or ast.unparse(line).startswith("raise NotImplementedError")
+        )
+
+    last = {getattr(node, "name", ""): node for node in ast.parse(text).body}
+    return {
+        name
+        for name, node in last.items()
+        if isinstance(node, ast.FunctionDef) and all(map(is_placeholder, node.body))
+    }
 
 
 def load_code(path: Path) -> UserCode:
@@ -70,4 +90,7 @@ def load_code(path: Path) -> UserCode:
         raise CodeError(
             name, None, "it defines no fk, ik or control. `armsim starter ARM` prints a file to fill in."
         )
-    return code
+    unfilled = _unfilled(text)
+    return UserCode(
+        *(None if each and getattr(each.function, "__name__", None) in unfilled else each for each in code)
+    )
