@@ -75,6 +75,22 @@ def test_jaws_that_close_just_above_a_part_fail(tmp_path):
     assert auditor.sample().held is None
 
 
+def test_jaws_turn_a_part_that_is_askew_and_carry_it_level(tmp_path):
+    world = {"floor": 0, "parts": [{"name": "block", "box": [0.11, 0.19, 0, 0.134, 0.208, 0.012]}]}
+    robot = arms.sliding(tmp_path, np.random.default_rng(0))
+    auditor = Auditor(robot, world, tmp_path / "job.toml")
+    findings = [
+        auditor.play({"move_to": [0.122, 0.2, 0.05], "phi": -90}),
+        auditor.play({"line_to": [0.125, 0.195, 0.012]}),
+        auditor.play({"grip": "close"}),
+        auditor.play({"line_to": [0.125, 0.195, 0.05]}),
+        auditor.play({"move_to": [0.25, 0.05, 0.15], "level": True}),
+    ]
+    assert [(finding.report.ok, finding.faults) for finding in findings] == [(True, [])] * 5
+    assert "turned" in findings[2].report.warning
+    assert auditor.sample().held == 0
+
+
 def test_fat_rods_do_not_pick_from_above_the_part(tmp_path):
     robot = arms.pivoting(tmp_path, np.random.default_rng(0))
     links = [{"joint": joint, "radius": 0.03} for joint in ("wrist_joint", "hand_joint")]
