@@ -29,7 +29,7 @@ class Jobs:
     def __init__(self, robot, world, reach, random):
         self.robot, self.reach, self.random = robot, reach, random
         self.cell = Cell(robot, world)
-        # Some pairs are near by design, as across a short wrist, or a turret and the floor. They need only be apart.
+        # Some pairs are near by design, such as a turret and the floor. They need only be apart.
         bare = Cell(robot, {"floor": world["floor"]})
         near = [set(bare.near(robot.random_pose(random), SPARE * reach)) for _ in range(12)]
         self.neighbours = {pair for pair in set().union(*near) if sum(pair in each for each in near) >= 9}
