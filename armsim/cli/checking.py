@@ -6,7 +6,7 @@ from dataclasses import replace
 from armsim.cli.opening import open_scene
 from armsim.cli.output import table, warn
 from armsim.errors import InputError, suggestion
-from armsim.hardware.wiring import Wiring
+from armsim.hardware.pwm import pwm_wiring
 from armsim.planning.forecast import forecast
 from armsim.resources import bundled_scenes, scene_descriptions
 from armsim.scene.commands import Draw
@@ -24,7 +24,7 @@ def check(options: Namespace) -> int:
     if not scene.can_simulate and not scene.steps:
         print(f"{scene.source}: a valid DH table, for forward kinematics only.")
         return 0
-    if clash := Wiring(scene).clash:
+    if clash := pwm_wiring(scene).clash:
         print(f"warning: {clash}")
     failed = 0
     for number, step in enumerate(list(forecast(scene)), 1):

@@ -16,6 +16,7 @@ from armsim.cli.process import ReaderLeft, safe_streams, stopping_tidily
 from armsim.errors import ArmsimError, InputError, SceneError, suggestion
 from armsim.kinematics.ik.targets import AUTO
 from armsim.resources import bundled_scenes
+from armsim.scene.links import BOARD_NAMES
 from armsim.scene.pid import ANGLES, LENGTHS, OUTPUTS
 from armsim.simulation.log import DEFAULT_RATE
 
@@ -127,8 +128,15 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
         add(
             "--port", required=bool(command), help="the serial port of a real arm's board; see `armsim ports`"
         )
+        add(
+            "--board",
+            choices=BOARD_NAMES,
+            type=str.lower,
+            help="what drives the servos, in place of the scene's",
+        )
         add("--yes", action="store_true", help="do not ask before the real arm's first pulse")
     if command == "drive":
+        add("--log", type=_path, metavar="FILE", help="on a bus, write what was sent and measured")
         add("--limp", action="store_true", help="play nothing, and switch the servos off")
     if command == "run":
         add(

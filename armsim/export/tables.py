@@ -9,7 +9,8 @@ from armsim.arrays import Array
 from armsim.errors import OutputError
 from armsim.files import writing
 from armsim.hardware.board import PERIOD
-from armsim.hardware.wiring import SLACK, Wiring
+from armsim.hardware.pwm import pwm_wiring
+from armsim.hardware.wiring import SLACK
 from armsim.kinematics.arm import Arm
 from armsim.scene.scene import Scene
 from armsim.simulation.log import Rows
@@ -76,7 +77,7 @@ def check_servos(scene: Scene, path: Path) -> None:
 
 def write_servos(path: Path, scene: Scene, rows: Rows) -> list[str]:
     """Returns warnings."""
-    wiring, count = Wiring(scene), scene.arm.joint_count
+    wiring, count = pwm_wiring(scene), scene.arm.joint_count
     angles, warnings = wiring.angles(rows.setpoints, rows.pen, rows.grip), []
     for channel, column in zip(wiring.channels, angles.T, strict=True):
         outside = np.abs(column - np.clip(column, *channel.range)) > SLACK
@@ -92,7 +93,7 @@ def write_servos(path: Path, scene: Scene, rows: Rows) -> list[str]:
                 f"{path}: {channel.name} goes beyond {low} to {high}, which its pulses cover, so its widths "
                 "there are extrapolated. Give it pulses for its whole range."
             )
-    widths, joints = wiring.widths(angles), range(1, count + 1)
+    widths, joints = wiring.commands(angles), range(1, count + 1)
     header = ["t_s", *(f"servo{j}_deg" for j in joints), "pen", *(f"pulse{j}_us" for j in joints), "grip"]
     header += [
         name for name, servo in (("pen_us", scene.design.pen), ("jaws_us", scene.design.jaws)) if servo

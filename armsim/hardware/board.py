@@ -1,29 +1,54 @@
-"""All that armsim needs of a servo controller. A new protocol is one more class of this shape."""
+"""All that armsim needs of a servo controller. A new protocol is one more such class, named in `boards`."""
 
 from collections.abc import Callable, Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
+
+from armsim.hardware.wiring import Wiring
+from armsim.scene.scene import Scene
 
 PERIOD = 0.02  # s between a servo's commands
 
 Cancelled = Callable[[], bool]
 
 
+class Reading(NamedTuple):
+    """What one servo says of itself."""
+
+    position: int  # in the unit of its commands
+    load: float  # from −1 to 1
+    volts: float
+    celsius: float
+
+
 class Board(Protocol):
-    """Making one touches no port. Every method but `close` may block, and may raise HardwareError."""
+    """It is made from a port's name and a scene, and that touches no port.
+
+    `open`, `send`, `listen` and `go_limp` may block, and may raise HardwareError.
+    """
 
     port: str
-    widths: tuple[int, int]  # the shortest and the longest pulse that it can give, in µs
+    measures: bool  # whether `listen` gives readings
+    caution: str  # once it is open: what to tell the user before anything moves, or ""
 
-    def open(self, servos: dict[int, str], cancelled: Cancelled) -> None:
-        """Find the board, and see that it can drive these pins, each named for messages. Nothing moves."""
+    def wiring(self, scene: Scene) -> Wiring:
+        """Its servos, in this board's units. Raises SceneError unless the arm is fully wired.
 
-    def send(self, widths: Sequence[int]) -> None:
+        Once it is open, this takes in what the board has told of itself.
+        """
+
+    def adapted(self, scene: Scene) -> Scene:
+        """With the motors and the limits that the board is known to have."""
+
+    def open(self, cancelled: Cancelled, to_drive: bool = True) -> None:
+        """Find the board and, `to_drive` them, see that the servos are fit for it. Nothing moves."""
+
+    def send(self, commands: Sequence[int]) -> None:
         """One for each servo. They hold until the next call, even after `close`."""
 
-    def listen(self) -> None:
-        """See that the board is still there, and has not restarted."""
+    def listen(self) -> list[Reading]:
+        """See that all is well. A board that finds a fault holds the arm before it raises."""
 
     def go_limp(self) -> None:
-        """End the pulses."""
+        """Until the next `send`."""
 
     def close(self) -> None: ...

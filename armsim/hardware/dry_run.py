@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from armsim.arrays import Array, Range
+from armsim.arrays import Array
 from armsim.dynamics.integrator import DT
 from armsim.errors import ArmsimError
 from armsim.hardware.board import PERIOD
@@ -34,7 +34,7 @@ def first_problem(scene: Scene) -> tuple[int, str] | None:
     """The number of the first step whose plan fails, as `armsim check` finds it, and why."""
     for step_number, step in enumerate(forecast(scene), 1):
         if step.command.kind == "torques":
-            return step_number, "it sets torques, which a hobby servo cannot follow. Remove that step."
+            return step_number, "it sets torques, which a servo cannot follow. Remove that step."
         if step.plan and step.plan.problem:
             return step_number, step.plan.problem
     return None
@@ -75,7 +75,7 @@ def drawn_angles(wiring: Wiring, simulation: Simulation) -> Array:
     return angles
 
 
-def dry_run(wiring: Wiring, widths: Range, progress: Progress | None = None) -> DryRun:
+def dry_run(wiring: Wiring, progress: Progress | None = None) -> DryRun:
     """Every servo angle that the scene asks for. Raises Unsafe if any of it cannot be played."""
     scene = wiring.scene
     _refuse(scene, first_problem(scene))
@@ -85,16 +85,16 @@ def dry_run(wiring: Wiring, widths: Range, progress: Progress | None = None) -> 
     start = wiring.angles([scene.start], [0], [0])  # the first row may already have jumped from it
     end = present_angles(wiring, played.simulation)
     angles = np.vstack([start, wiring.angles(rows.setpoints, rows.pen, rows.grip), end])
-    if fault := wiring.first_fault(angles, widths):
+    if fault := wiring.first_fault(angles):
         seconds = number(max(fault[0] - 1, 0) * PERIOD)
         raise Unsafe(f"{scene.source} was not sent to the arm: at {seconds} s, {fault[1]}")
     return DryRun(angles, played.simulation.reports)
 
 
-def vet(wiring: Wiring, widths: Range) -> None:
+def vet(wiring: Wiring) -> None:
     """Raises as `rehearse` does. Where nothing can be hit and every plan can be sent, it need not play."""
-    sendable = all(np.allclose(each.usable(widths), each.range, 0, SLACK) for each in wiring.channels)
+    sendable = all(np.allclose(each.usable, each.range, 0, SLACK) for each in wiring.channels)
     if sendable and not wiring.scene.is_solid:
         _refuse(wiring.scene, first_problem(wiring.scene))
     else:
-        dry_run(wiring, widths)
+        dry_run(wiring)

@@ -2,13 +2,16 @@
 
 import re
 import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from armsim.errors import HardwareError
-from armsim.hardware.board import Cancelled
-from armsim.hardware.ports import open_port
+from armsim.hardware.board import Cancelled, Reading
+from armsim.hardware.ports import open_port, watching
+from armsim.hardware.pwm import PULSES, whole_pwm_wiring
+from armsim.hardware.wiring import Wiring
+from armsim.scene.scene import Scene
 
 if TYPE_CHECKING:
     from serial import Serial
@@ -51,22 +54,31 @@ def _runs(pins: list[int]) -> str:
 class Firmata:
     """The `Board` that speaks the Firmata protocol. `board` describes its methods."""
 
+    measures = False
+    caution = ""
     # The firmware reads a value under 544 as degrees, so 500 µs would give the longest pulse of all.
-    widths = (544, 2600)
+    _unit = PULSES._replace(least=544, most=2600)
     _serial: "Serial"
 
-    def __init__(self, port: str) -> None:
-        self.port = port
-        self._pins: list[int] = []
+    def __init__(self, port: str, scene: Scene) -> None:
+        self.port, self._servos = port, self.wiring(scene).addresses()
+        self._pins = list(self._servos)
         self._attached, self._heard = False, b""
 
-    def open(self, servos: dict[int, str], cancelled: Cancelled) -> None:
+    def wiring(self, scene: Scene) -> Wiring:
+        return whole_pwm_wiring(scene, self._unit)
+
+    def adapted(self, scene: Scene) -> Scene:
+        return scene
+
+    def open(self, cancelled: Cancelled, to_drive: bool = True) -> None:
+        servos = self._servos
         if len(servos) > _MOST_SERVOS:
             raise HardwareError(
                 f"{self.port}: this arm has {len(servos)} servos, and one board drives {_MOST_SERVOS}. "
                 "Leave out the pen's or the jaws'."
             )
-        self._serial, self._pins = open_port(self.port, BAUD), list(servos)
+        self._serial = open_port(self.port, BAUD)
         self._ask(bytes([_VERSION]), _GREETING, cancelled, again=_BOOT)
         answer = self._ask(bytes([_SYSEX, _CAPABILITY_QUERY, _END]), _CAPABILITIES, cancelled, again=PATIENCE)
         able = _servo_pins(answer[1])
@@ -96,23 +108,24 @@ class Firmata:
         self._heard = self._heard[found.end() :]
         return found
 
-    def send(self, widths: Sequence[int]) -> None:
+    def send(self, commands: Sequence[int]) -> None:
         # Attaching a servo starts 1500 µs pulses, unless its position follows in the same write.
-        message, (shortest, longest) = b"", self.widths
-        for pin, width in zip(self._pins, widths, strict=True):
+        message, shortest, longest = b"", int(self._unit.least), int(self._unit.most)
+        for pin, width in zip(self._pins, commands, strict=True):
             if not self._attached:
                 message += bytes([_SYSEX, _SERVO_CONFIG, pin, *_septets(shortest), *_septets(longest), _END])
             message += _position(pin, width)
         self._attached = True
         self._write(message)
 
-    def listen(self) -> None:
+    def listen(self) -> list[Reading]:
         if _GREETING.search(self._read()):
             raise HardwareError(
                 f"{self.port}: the board has restarted, so the servos are limp. That happens when they draw "
                 "on its USB power. Give them a supply of their own, and connect again."
             )
         self._heard = self._heard[-2:]
+        return []
 
     def go_limp(self) -> None:
         self._attached = False
@@ -123,19 +136,10 @@ class Firmata:
             self._serial.close()
 
     def _read(self) -> bytes:
-        with self._watching():
+        with watching(self.port):
             self._heard = (self._heard + self._serial.read(_MOST_HEARD))[-_MOST_HEARD:]
         return self._heard
 
     def _write(self, message: bytes) -> None:
-        with self._watching():
+        with watching(self.port):
             self._serial.write(message)
-
-    @contextmanager
-    def _watching(self) -> Iterator[None]:
-        try:
-            yield
-        except OSError:
-            raise HardwareError(
-                f"{self.port}: the connection is lost. Check the cable, and connect again."
-            ) from None

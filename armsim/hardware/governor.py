@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from armsim.arrays import Array, Range
+from armsim.arrays import Array
 from armsim.errors import HardwareError
 from armsim.hardware.board import PERIOD
 from armsim.hardware.wiring import ServoChannel
@@ -14,12 +14,12 @@ from armsim.hardware.wiring import ServoChannel
 _SETTLING = 25  # periods for the servos to reach the start, if the arm was not quite there
 
 
-def _bounds(channel: ServoChannel, widths: Range) -> list[float]:
-    """Its usable angles, drawn in to whole microseconds so that rounding cannot pass them."""
-    low, high = channel.usable(widths)
+def _bounds(channel: ServoChannel) -> list[float]:
+    """Its usable angles, drawn in to whole commands so that rounding cannot pass them."""
+    low, high = channel.usable
     if low > high:
-        raise HardwareError(channel.fault(channel.range[0], widths))
-    short, long = sorted(channel.width([low, high]).tolist())
+        raise HardwareError(channel.fault(channel.range[0]))
+    short, long = sorted(channel.command([low, high]).tolist())
     return sorted(channel.angle([math.ceil(short - 1e-6), math.floor(long + 1e-6)]).tolist())
 
 
@@ -29,15 +29,14 @@ class Governor:
     Where one servo cannot keep up, all wait for it. So the arm is late, but keeps to its path.
     """
 
-    def __init__(self, channels: Sequence[ServoChannel], widths: Range, start: Array) -> None:
-        self._widths = widths
+    def __init__(self, channels: Sequence[ServoChannel], start: Array) -> None:
         self._legs: deque[tuple[Array, float]] = deque()  # where each ends, and the seconds that it takes
         self._queued, self._settling = 0.0, _SETTLING
         self._use(channels)
         self.angles = self._inside(start)
 
     def _use(self, channels: Sequence[ServoChannel]) -> None:
-        self._low, self._high = np.array([_bounds(channel, self._widths) for channel in channels]).T
+        self._low, self._high = np.array([_bounds(channel) for channel in channels]).T
         self.channels, self._speeds = channels, np.array([channel.speed for channel in channels])
 
     def _inside(self, angles: Array) -> Array:
@@ -46,11 +45,11 @@ class Governor:
         return np.asarray(np.clip(angles, self._low, self._high))
 
     def recalibrate(self, channels: Sequence[ServoChannel]) -> None:
-        """Hold the present pulses, which stand for other angles from now on."""
-        widths = self._exact_pulses()
+        """Hold the present commands, which stand for other angles from now on."""
+        commands = self._exact_commands()
         self.hold()
         self._use(channels)
-        self.angles = np.array([new.angle(width) for new, width in zip(channels, widths, strict=True)])
+        self.angles = np.array([new.angle(command) for new, command in zip(channels, commands, strict=True)])
 
     def follow(self, rows: Array, seconds: float) -> None:
         """Queue (N, channels) angles, each at least `seconds` after the one before."""
@@ -85,12 +84,12 @@ class Governor:
             self._legs[0] = goal, seconds - left
         self._queued = max(self._queued - PERIOD, 1e-9) if self._legs else 0.0
 
-    def _exact_pulses(self) -> list[float]:
+    def _exact_commands(self) -> list[float]:
         return [
-            float(channel.width(angle)) for channel, angle in zip(self.channels, self.angles, strict=True)
+            float(channel.command(angle)) for channel, angle in zip(self.channels, self.angles, strict=True)
         ]
 
     @property
-    def pulses(self) -> list[int]:
-        """The widths to send now, in µs."""
-        return [round(width) for width in self._exact_pulses()]
+    def commands(self) -> list[int]:
+        """Those to send now."""
+        return [round(command) for command in self._exact_commands()]

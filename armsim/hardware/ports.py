@@ -3,6 +3,8 @@
 import errno
 import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, NamedTuple
 
 from armsim.errors import HardwareError
@@ -43,6 +45,15 @@ def open_port(name: str, baud: int) -> "Serial":
         return Serial(name, baud, timeout=0, write_timeout=_WRITE_PATIENCE, exclusive=True)
     except Exception as error:  # pyserial lets termios.error through, which is no OSError
         raise HardwareError(f"{name}: {_why_not(name, error)}") from None
+
+
+@contextmanager
+def watching(name: str) -> Iterator[None]:
+    """Turns the failure of an open port into a HardwareError."""
+    try:
+        yield
+    except OSError:
+        raise HardwareError(f"{name}: the connection is lost. Check the cable, and connect again.") from None
 
 
 def _why_not(name: str, error: Exception) -> str:

@@ -2,32 +2,46 @@
 
 import threading
 import time
+from collections import deque
+from typing import NamedTuple
+
+import numpy as np
 
 from armsim.arrays import Array
 from armsim.errors import HardwareError
-from armsim.hardware.board import PERIOD, Board
-from armsim.hardware.firmata import Firmata
+from armsim.hardware.board import PERIOD, Board, Reading
 from armsim.hardware.governor import Governor
 from armsim.hardware.wiring import Wiring
+from armsim.scene.scene import MOST_SECONDS
 
-_CLOSING = 1.0  # s at most. It takes a period, unless the port is stuck.
+_CLOSING = 3.0  # s at most. It takes a period, unless the port is stuck or servos are silent.
 
 
-def board_on(port: str) -> Board:
-    """The board for a port, not yet opened."""
-    return Firmata(port)
+class Measurement(NamedTuple):
+    """One period, on a board that measures. Angles are the servos' own."""
+
+    time: float  # s since it was connected
+    sent: Array | None  # None while it is limp, or not yet started
+    angles: Array
+    readings: list[Reading]
 
 
 class RealArm:
-    """Connects at once, but sends no pulse before `start`. `check` raises what has gone wrong."""
+    """Connects at once, but moves nothing before `start`. `check` raises what has gone wrong.
 
-    def __init__(self, board: Board, wiring: Wiring) -> None:
-        self.board, self.wiring, self.pins = board, wiring, wiring.pins()
+    Once it has `answered`, take its wiring from the board again. If not `to_drive`, it can only go limp.
+    """
+
+    def __init__(self, board: Board, wiring: Wiring, to_drive: bool = True) -> None:
+        self.board, self.wiring, self.addresses = board, wiring, wiring.addresses()
         self.answered = False
-        self.pulses: list[int] = []  # the last that were sent
+        self.commands: list[int] = []  # the last that were sent
+        self.measurements: deque[Measurement] = deque()  # for its user to take from the left
+        self._readings: list[Reading] = []
         self._governor: Governor | None = None
         self._problem: HardwareError | None = None
-        self._limp, self._lock, self._closing = False, threading.Lock(), threading.Event()
+        self._to_drive, self._limp = to_drive, False
+        self._lock, self._closing = threading.Lock(), threading.Event()
         self._thread = threading.Thread(target=self._run, name="real arm", daemon=True)
         self._thread.start()
 
@@ -42,58 +56,78 @@ class RealArm:
     @property
     def backlog(self) -> float:
         """Seconds until it has done all that it was asked."""
-        return self._governor.backlog if self._governor else 0.0
+        return governor.backlog if (governor := self._governor) else 0.0
 
     @property
     def angles(self) -> Array:
-        """Of the servos, once it has started."""
+        """Those that the servos are told, once it has started."""
         assert self._governor
         return self._governor.angles
 
+    @property
+    def measured(self) -> Array | None:
+        """The servos' angles, if the board can tell them."""
+        return self._angles_of(self._readings) if self._readings else None
+
+    def _angles_of(self, readings: list[Reading]) -> Array:
+        pairs = zip(self.wiring.channels, readings, strict=True)
+        return np.array([channel.angle(reading.position) for channel, reading in pairs])
+
     def start(self, angles: Array) -> None:
-        """The first pulses. Nothing says where the servos are, so they go there as fast as they can."""
-        if fault := self.wiring.first_fault(angles[None], self.board.widths):
+        """From where the servos are. If that cannot be told, they go to `angles` as fast as they can."""
+        measured = self.measured
+        if measured is None and (fault := self.wiring.first_fault(angles[None])):
             raise HardwareError(fault[1])
-        self._governor = self._governor or Governor(self.wiring.channels, self.board.widths, angles)
+        with self._lock:
+            if self._governor is None:
+                self._governor, self.commands = (
+                    Governor(self.wiring.channels, angles if measured is None else measured),
+                    [],
+                )
 
     def follow(self, rows: Array, seconds: float = PERIOD) -> None:
-        """Queue rows of servo angles. Before `start` it does nothing."""
         with self._lock:
             if self._governor:
                 self._governor.follow(rows, seconds)
 
     def hold(self) -> None:
-        """Drop what is queued, and stay here."""
         with self._lock:
             if self._governor:
                 self._governor.hold()
 
+    def relax(self) -> None:
+        """Go limp, and stay connected. `start` takes hold again."""
+        with self._lock:
+            self._governor, self._limp = None, True
+
     def rewire(self, wiring: Wiring) -> None:
-        """For the same pins. If the calibration has changed, it holds."""
+        """For the same addresses. If the calibration has changed, it holds."""
         with self._lock:
             if self._governor and wiring.channels != self.wiring.channels:
                 self._governor.recalibrate(wiring.channels)
-        self.wiring = wiring
+            self.wiring = wiring
 
     def close(self, limp: bool = False) -> None:
         """Stop at once. The board goes on holding the servos, unless they are to go `limp`."""
         self.hold()
-        self._limp = self._limp or limp
+        if limp:
+            self.relax()
         self._closing.set()
         self._thread.join(_CLOSING)
 
     def _run(self) -> None:
         try:
-            self.board.open(self.pins, self._closing.is_set)
-            self.answered = True
+            self.board.open(self._closing.is_set, self._to_drive)
+            self._readings = self.board.listen() if self._to_drive else []
+            self.answered, began = True, time.perf_counter()
             while not self._closing.is_set():
-                # Each period counts from the last write, so pulses never bunch up after a stall.
-                pulses, due = self._next_pulses(), time.perf_counter() + PERIOD
-                if pulses:
-                    self.board.send(pulses)
-                    self.pulses = pulses
-                self.board.listen()
-                time.sleep(max(due - time.perf_counter(), 0))  # Event.wait is 16 ms coarse on Windows
+                # Each period counts from the last write, so commands never bunch up after a stall.
+                now = time.perf_counter()
+                if self._to_drive:
+                    self._period(now - began)
+                time.sleep(
+                    max(now + PERIOD - time.perf_counter(), 0)
+                )  # Event.wait is 16 ms coarse on Windows
             if self._limp:
                 self.board.go_limp()
         except HardwareError as problem:
@@ -103,10 +137,19 @@ class RealArm:
         finally:
             self.board.close()
 
-    def _next_pulses(self) -> list[int]:
+    def _period(self, seconds: float) -> None:
         with self._lock:
-            if self._governor is None:
-                return []
-            if self.pulses:  # the first are the start itself
-                self._governor.step()
-            return self._governor.pulses
+            limp, self._limp, governor = self._limp, False, self._governor
+            if governor and self.commands:  # the first are the start itself
+                governor.step()
+            sent, commands = (governor.angles, governor.commands) if governor else (None, [])
+        if limp:
+            self.board.go_limp()
+        if commands:
+            self.board.send(commands)
+            self.commands = commands
+        if readings := self.board.listen():
+            self._readings = readings
+            self.measurements.append(Measurement(seconds, sent, self._angles_of(readings), readings))
+            if len(self.measurements) > MOST_SECONDS / PERIOD:
+                self.measurements.popleft()

@@ -1,5 +1,6 @@
-"""From setpoints to servo angles, and from those to pulse widths in µs."""
+"""From setpoints to servo angles, and from those to the whole numbers that a board sends."""
 
+from collections.abc import Sequence
 from itertools import combinations
 from typing import NamedTuple
 
@@ -8,7 +9,6 @@ from numpy.typing import ArrayLike
 
 from armsim.arrays import Array, Range
 from armsim.errors import SceneError
-from armsim.kinematics.servos import Pulses
 from armsim.scene.scene import Scene
 from armsim.units import angle_text, number
 
@@ -23,70 +23,86 @@ def _along(values: ArrayLike, given: Array, wanted: Array) -> Array:
     return np.asarray(wanted[piece] + (at - given[piece]) * (np.diff(wanted) / np.diff(given))[piece])
 
 
+class CommandUnit(NamedTuple):
+    """What a board's commands are, how far they go, and what it calls a servo's address."""
+
+    noun: str  # such as "pulse"
+    symbol: str  # such as "µs"
+    address: str  # such as "pin"
+    least: float
+    most: float
+
+    def text(self, command: float) -> str:
+        return f"{number(command, 0)} {self.symbol}"
+
+
 class ServoChannel(NamedTuple):
     """One servo. Its angles are its own, not its joint's."""
 
     name: str
-    pin: int | None
-    pulses: Pulses
+    address: int | None
+    table: tuple[tuple[float, float], ...]  # angles, rising, each with its command
     range: Range
     speed: float  # rad/s
+    unit: CommandUnit
 
-    def width(self, angles: ArrayLike) -> Array:
-        """The pulse widths for these angles, in µs."""
-        return _along(angles, *np.array(self.pulses).T)
+    def command(self, angles: ArrayLike) -> Array:
+        return _along(angles, *np.array(self.table).T)
 
-    def angle(self, widths: ArrayLike) -> Array:
-        """The inverse of `width`."""
-        return _along(widths, *np.array(self.pulses).T[::-1])
+    def angle(self, commands: ArrayLike) -> Array:
+        """The inverse of `command`."""
+        return _along(commands, *np.array(self.table).T[::-1])
 
     @property
     def calibrated(self) -> Range:
-        """The range of angles that its `pulses` span."""
-        return self.pulses[0][0], self.pulses[-1][0]
+        """The range of angles that its table spans."""
+        return self.table[0][0], self.table[-1][0]
 
-    def usable(self, widths: Range) -> Range:
-        """The part of its range that `pulses` covers, and that a board with these widths can ask for."""
-        lows, highs = zip(self.range, self.calibrated, sorted(self.angle(widths).tolist()), strict=True)
+    @property
+    def usable(self) -> Range:
+        """The part of its range that its table covers, and that the board can ask for."""
+        sendable = sorted(self.angle([self.unit.least, self.unit.most]).tolist())
+        lows, highs = zip(self.range, self.calibrated, sendable, strict=True)
         return max(lows), min(highs)
 
-    def fault(self, angle: float, widths: Range) -> str | None:
+    def fault(self, angle: float) -> str | None:
         """Why it cannot go there, with the mend."""
-        needs = f"{self.name} would need {angle_text(angle)}"
+        needs, unit = f"{self.name} would need {angle_text(angle)}", self.unit
         for (low, high), what, mend in (
             (self.range, "its range of", "Change the move there."),
-            (self.calibrated, "what its pulses cover,", "Add a pair to pulses, or narrow its range."),
+            (
+                self.calibrated,
+                f"what its {unit.noun}s cover,",
+                f"Add a pair to {unit.noun}s, or narrow its range.",
+            ),
         ):
             if not low - SLACK <= angle <= high + SLACK:
                 return f"{needs}, outside {what} {angle_text(low)} to {angle_text(high)}. {mend}"
-        low, high = self.usable(widths)
+        low, high = self.usable
         if low - SLACK <= angle <= high + SLACK:
             return None
         return (
-            f"{needs}, a pulse of {number(float(self.width(angle)), 0)} µs, and the board gives "
-            f"{widths[0]} to {widths[1]} µs. Keep it from {angle_text(low)} to {angle_text(high)}."
+            f"{needs}, a {unit.noun} of {unit.text(float(self.command(angle)))}, and the board gives "
+            f"{number(unit.least, 0)} to {unit.text(unit.most)}. "
+            f"Keep it from {angle_text(low)} to {angle_text(high)}."
         )
 
 
 class Wiring:
-    """A scene's servos: the joints', then the pen's and the jaws', if it has those."""
+    """A scene's servos: the joints', then the pen's and the jaws', if it has those.
 
-    def __init__(self, scene: Scene) -> None:
-        self.scene, self.arm = scene, scene.arm
-        pen, jaws = scene.design.pen, scene.design.jaws
-        self.channels = [
-            ServoChannel(
-                f"servo {n}", servo.pin, servo.pulses, servo.range, link.max_speed * abs(servo.direction)
-            )
-            for n, (spec, link) in enumerate(zip(scene.specs, scene.body.links, strict=True), 1)
-            if (servo := spec.servo)
-        ]
-        self._pen, self._jaws = pen and (pen.up, pen.down), jaws and (jaws.open, jaws.closed)
-        for name, tool, ends in (("the pen's servo", pen, self._pen), ("the jaws' servo", jaws, self._jaws)):
-            if tool and ends:
-                self.channels.append(
-                    ServoChannel(name, tool.pin, tool.pulses, (min(ends), max(ends)), tool.max_speed)
-                )
+    `pen` is that servo's angle when up and when down, and `jaws` when open and when closed.
+    """
+
+    def __init__(
+        self,
+        scene: Scene,
+        channels: Sequence[ServoChannel],
+        pen: Range | None = None,
+        jaws: Range | None = None,
+    ) -> None:
+        self.scene, self.arm, self.channels = scene, scene.arm, list(channels)
+        self._pen, self._jaws = pen, jaws
 
     def angles(self, setpoints: ArrayLike, pen: ArrayLike, grip: ArrayLike) -> Array:
         """(N, n), (N,), (N,) -> (N, channels). `pen` and `grip` run from 0, up or open, to 1."""
@@ -97,40 +113,47 @@ class Wiring:
         ]
         return np.column_stack([self.arm.servos.from_joints(setpoints), *tools])
 
-    def widths(self, angles: Array) -> Array:
-        """(..., servos) angles -> pulse widths in µs."""
-        return np.stack([channel.width(angles[..., i]) for i, channel in enumerate(self.channels)], axis=-1)
+    def joints(self, angles: Array) -> Array:
+        """(..., channels) -> (..., n)."""
+        return self.arm.servos.to_joints(angles[..., : self.arm.joint_count])
 
-    def first_fault(self, angles: Array, widths: Range) -> tuple[int, str] | None:
+    def crossing(self, here: Array, poses: Array, there: Array) -> Array:
+        """(N, channels) angles for (N, n) poses, with the tools' going evenly from `here` to `there`."""
+        tools = np.linspace(here, there, len(poses))[:, self.arm.joint_count :]
+        low, high = np.array([channel.usable for channel in self.channels]).T
+        return np.asarray(np.clip(np.column_stack([self.arm.servos.from_joints(poses), tools]), low, high))
+
+    def commands(self, angles: Array) -> Array:
+        """(..., channels) angles -> what the board is sent, before rounding."""
+        return np.stack([channel.command(angles[..., i]) for i, channel in enumerate(self.channels)], axis=-1)
+
+    def first_fault(self, angles: Array) -> tuple[int, str] | None:
         """The first of these rows that cannot be sent, and why."""
-        low, high = np.array([channel.usable(widths) for channel in self.channels]).T
+        low, high = np.array([channel.usable for channel in self.channels]).T
         for row, index in np.argwhere(~((low - SLACK <= angles) & (angles <= high + SLACK)))[:1].tolist():
-            return row, self.channels[index].fault(angles[row, index], widths) or ""
+            return row, self.channels[index].fault(angles[row, index]) or ""
         return None
 
-    def pins(self) -> dict[int, str]:
-        """Each servo's pin and name. Raises SceneError unless the arm is fully wired."""
-        source, named = self.scene.source, dict[int, str]()
-        if bare := [str(n) for n, spec in enumerate(self.scene.specs, 1) if spec.servo is None]:
-            raise SceneError(
-                source,
-                f"it declares no servo for link {', '.join(bare)}. Give each link one, such as "
-                "servo = { zero = 90, pin = 9 }, or type its pin in the window's Drive tab.",
-            )
-        for name, pin, *_ in self.channels:
-            if pin is None:
+    def addresses(self) -> dict[int, str]:
+        """Each servo's, and its name. Raises SceneError if one has none, or two share one."""
+        named = {}
+        for channel in self.channels:
+            if channel.address is None:
+                word = channel.unit.address
                 raise SceneError(
-                    source, f"{name} has no pin. Add the one that it is wired to, such as pin = 9."
+                    self.scene.source,
+                    f"{channel.name} has no {word}. Add the one that it is wired to, such as {word} = 9.",
                 )
-            named[pin] = name
+            named[channel.address] = channel.name
         if clash := self.clash:
-            raise SceneError(source, clash)
+            raise SceneError(self.scene.source, clash)
         return named
 
     @property
     def clash(self) -> str | None:
-        """Of two servos on one pin."""
+        """Of two servos at one address."""
         for first, second in combinations(self.channels, 2):
-            if first.pin is not None and first.pin == second.pin:
-                return f"{first.name} and {second.name} are both on pin {first.pin}. Give each its own."
+            if first.address is not None and first.address == second.address:
+                where = f"{first.unit.address} {first.address}"
+                return f"{first.name} and {second.name} are both on {where}. Give each its own."
         return None

@@ -1,7 +1,7 @@
 """Servo angles, and how they follow from joint angles."""
 
 from collections.abc import Sequence
-from math import pi
+from math import inf, pi
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -12,6 +12,7 @@ from armsim.arrays import Array
 from armsim.kinematics.limits import Bound
 
 Pin = Annotated[int, k.Key("a pin's number, such as 9 (an Uno's A0 is 14)", int, least=0, most=127)]
+BusId = Annotated[int, k.Key("a bus servo's id, from 1 to 253", int, least=1, most=253)]
 Pulses = Annotated[
     tuple[tuple[float, float], ...],
     k.ANGLE._replace(
@@ -21,6 +22,7 @@ Pulses = Annotated[
         rule="pulses",
     ),
 ]
+ANY_ANGLE = (-inf, inf)  # the range of a bus servo that is given none: it has its own stored
 USUAL_PULSES = ((0.0, 544.0), (pi, 2400.0))  # those of Arduino's Servo library
 
 
@@ -35,11 +37,16 @@ class Servo(NamedTuple):
     linked: k.Switch = False
     pin: Pin | None = None
     pulses: Pulses = USUAL_PULSES
+    id: BusId | None = None
+    trim: Annotated[float, k.Key("an angle from -90 to 90", least=-90, most=90, measure="angle")] | None = (
+        None
+    )
 
     @property
-    def unwired(self) -> "Servo":
-        """With only what bears on the kinematics."""
-        return self._replace(pin=None, pulses=USUAL_PULSES)
+    def unwired(self) -> "Servo | None":
+        """With only what bears on the kinematics. None if nothing does."""
+        bare = self._replace(pin=None, pulses=USUAL_PULSES, id=None, trim=None)
+        return None if bare == Servo(range=ANY_ANGLE) else bare
 
 
 class Heading(NamedTuple):
@@ -63,6 +70,8 @@ class ServoMap:
             first, offset, sign = headings[joint] if servo.linked else Heading(joint)
             zero, direction = servo.zero + servo.direction * offset, servo.direction * sign
             self._matrix[joint, first : joint + 1], self._zeros[joint] = direction, zero
+            if servo.range == ANY_ANGLE:
+                continue
             low, high = sorted((end - zero) / direction for end in servo.range)
             self.bounds.append(Bound(first, joint, low, high, f"joint {joint + 1}'s servo", zero, direction))
 

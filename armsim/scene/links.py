@@ -26,6 +26,9 @@ _MOTOR = k.Key(
 )
 
 
+BOARD_NAMES = ("firmata", "pca9685", "feetech")
+
+
 class LinkSpec(NamedTuple):
     """In SI units. None asks for the URDF's value, or else the default."""
 
@@ -60,6 +63,7 @@ class Design(NamedTuple):
     robot: Robot | None = None
     pen: PenServo | None = None
     jaws: JawsServo | None = None
+    board: str = "firmata"
     hulls: tuple[Hull, ...] = ()  # of the URDF's collision shapes
     base: Origin = Origin()  # `robot` already has these two applied
     tool: Origin = Origin()
@@ -99,7 +103,7 @@ class Design(NamedTuple):
             )
             for spec in self.rated_specs
         )
-        return _arm(self._replace(specs=shapes, pen=None, jaws=None, hulls=()))
+        return _arm(self._replace(specs=shapes, pen=None, jaws=None, board="", hulls=()))
 
 
 _in_use: WeakValueDictionary[Design, Arm] = WeakValueDictionary()

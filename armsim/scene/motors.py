@@ -31,11 +31,21 @@ class MotorSpec(NamedTuple):
     ) = None
     delay: Delay | None = None
     steps: Steps | None = None  # of its own encoder
+    p_gain: Annotated[float, k.Key("a bus servo's P gain, from 1 to 16383", least=1, most=16383)] | None = (
+        None
+    )
+
+    def with_p_gain(self, p_gain: float | None) -> "MotorSpec":
+        """A servo with twice the gain gives its all at half the error."""
+        if not (p_gain and self.p_gain and self.full_drive_at):
+            return self
+        return self._replace(full_drive_at=self.full_drive_at * self.p_gain / p_gain, p_gain=p_gain)
+
     voltage: k.Size | None = None  # that the stall torque and the free speed are for
 
     def over(self, entry: "MotorSpec") -> "MotorSpec":
         """With the catalogue's entry for what it leaves out. A gear shrinks that entry's angles."""
-        gear = self.gear or 1.0
+        gear, entry = self.gear or 1.0, entry.with_p_gain(self.p_gain)
         angles = {name: getattr(entry, name) for name in ("full_drive_at", "dead_band", "backlash")}
         geared = entry._asdict() | {name: angle / gear for name, angle in angles.items() if angle}
         geared["steps"] = entry.steps and max(round(entry.steps * gear), 2)

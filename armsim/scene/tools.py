@@ -4,7 +4,7 @@ from math import radians
 from typing import Annotated, NamedTuple
 
 from armsim import keys as k
-from armsim.kinematics.servos import USUAL_PULSES, Pin, Pulses
+from armsim.kinematics.servos import USUAL_PULSES, BusId, Pin, Pulses
 
 _Speed = Annotated[float, k.SIZE._replace(measure="angle")]
 _USUAL_SPEED = radians(300)
@@ -28,3 +28,4 @@ class JawsServo(NamedTuple):
     closed: k.Angle = radians(30)
     pulses: Pulses = USUAL_PULSES
     max_speed: _Speed = _USUAL_SPEED
+    id: BusId | None = None

@@ -4,21 +4,21 @@ from pytest import approx
 
 from armsim.errors import HardwareError
 from armsim.hardware.governor import Governor
-from armsim.hardware.wiring import ServoChannel
+from armsim.hardware.wiring import CommandUnit, ServoChannel
 
-BOARD = (544, 2600)
+BOARD = CommandUnit("pulse", "µs", "pin", 544, 2600)
 
 
 def channel(pulses=((0, 600), (180, 2400)), span=(0, 180), speed=100):
     pairs = tuple((np.radians(angle), width) for angle, width in pulses)
-    return ServoChannel("a servo", 9, pairs, tuple(np.radians(span)), np.radians(speed))
+    return ServoChannel("a servo", 9, pairs, tuple(np.radians(span)), np.radians(speed), BOARD)
 
 
 def run(governor, steps):
-    sent = [governor.pulses]
+    sent = [governor.commands]
     for _ in range(steps):
         governor.step()
-        sent.append(governor.pulses)
+        sent.append(governor.commands)
     return np.array(sent)
 
 
@@ -26,7 +26,7 @@ def run(governor, steps):
 def test_whatever_is_asked_the_pulses_keep_to_range_and_speed(seed):
     random = np.random.default_rng(seed)
     channels = [channel(span=(20, 150)), channel(((0, 2500), (180, 500)), speed=450)]
-    governor, sent = Governor(channels, BOARD, random.normal(1, 3, 2)), []
+    governor, sent = Governor(channels, random.normal(1, 3, 2)), []
     for _ in range(60):
         governor.follow(random.normal(1, 3, (random.integers(1, 4), 2)), random.choice([0, 1e-3, 0.02, 0.5]))
         sent.extend(run(governor, random.integers(40)))
@@ -37,7 +37,7 @@ def test_whatever_is_asked_the_pulses_keep_to_range_and_speed(seed):
 
 
 def test_all_wait_for_the_slowest_servo_so_the_path_is_kept():
-    governor = Governor([channel(), channel(speed=1000)], BOARD, np.zeros(2))
+    governor = Governor([channel(), channel(speed=1000)], np.zeros(2))
     governor.follow(np.radians([[10, 20]]), 0.02)
     assert (run(governor, 25) == 600).all()  # half a second for the servos to reach the start
     assert governor.backlog == approx(0.1)
@@ -46,7 +46,7 @@ def test_all_wait_for_the_slowest_servo_so_the_path_is_kept():
 
 
 def test_rows_keep_the_pace_asked_and_the_backlog_counts_down_to_their_end():
-    governor = Governor([channel()], BOARD, np.zeros(1))
+    governor = Governor([channel()], np.zeros(1))
     for degrees in range(1, 11):
         governor.follow(np.radians([[degrees / 2]]), 0.01 if degrees <= 5 else 0.05)
     sent, backlogs = [], []
@@ -60,7 +60,7 @@ def test_rows_keep_the_pace_asked_and_the_backlog_counts_down_to_their_end():
 
 
 def test_holding_stops_at_once_and_forgets_the_queue():
-    governor = Governor([channel()], BOARD, np.zeros(1))
+    governor = Governor([channel()], np.zeros(1))
     governor.follow(np.radians([[90]]), 0.02)
     run(governor, 30)
     governor.hold()
@@ -70,19 +70,19 @@ def test_holding_stops_at_once_and_forgets_the_queue():
 @pytest.mark.parametrize("pulses", [((0, 600), (180, 2400)), ((0, 2400), (180, 600))])
 def test_rounding_to_whole_microseconds_never_passes_the_range(pulses):
     servo = channel(pulses, span=(20.02, 159.98))
-    sent = [Governor([servo], BOARD, np.array([angle])).pulses[0] for angle in (-9, 9)]
+    sent = [Governor([servo], np.array([angle])).commands[0] for angle in (-9, 9)]
     assert sorted(sent) == [801, 2199]
 
 
 def test_a_new_calibration_moves_nothing():
-    governor = Governor([channel()], BOARD, np.radians([30]))
+    governor = Governor([channel()], np.radians([30]))
     governor.follow(np.radians([[170]]), 0.02)
     governor.recalibrate([channel(((0, 2400), (180, 600)))])
     assert run(governor, 30).tolist() == [[900]] * 31 and np.degrees(governor.angles) == approx([150])
 
 
 def test_what_is_not_a_number_is_not_sent():
-    governor = Governor([channel()], BOARD, np.radians([30]))
+    governor = Governor([channel()], np.radians([30]))
     with pytest.raises(HardwareError, match="not a number"):
         governor.follow(np.array([[1.0], [np.nan]]), 0.02)
     assert run(governor, 1).tolist() == [[900]] * 2

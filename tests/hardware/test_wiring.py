@@ -6,7 +6,7 @@ from pytest import approx
 
 from armsim.errors import HardwareError
 from armsim.hardware.governor import Governor
-from armsim.hardware.wiring import Wiring
+from armsim.hardware.pwm import pwm_wiring
 from tests.hardware.arms import ARM, PINS, scene_from, widths
 from tests.hardware.test_governor import BOARD, channel
 
@@ -23,7 +23,7 @@ def test_pulses_are_straight_between_the_pairs_and_beyond_them(pulses):
         (middle + last) / 2,
         2 * last - middle,
     ]
-    assert servo.width(angles) == approx(expected)
+    assert servo.command(angles) == approx(expected)
     assert servo.angle(expected) == approx(angles)
 
 
@@ -36,29 +36,29 @@ def test_pulses_are_straight_between_the_pairs_and_beyond_them(pulses):
     ],
 )
 def test_the_tightest_of_range_calibration_and_board_is_kept_to_and_named(servo, low, high, words):
-    assert np.degrees(servo.usable(BOARD)) == approx([low, high])
+    assert np.degrees(servo.usable) == approx([low, high])
     for end, beyond in ((low, -0.01), (high, 0.01)):
-        assert servo.fault(radians(end + 1e-4 * beyond), BOARD) is None  # rounding is no fault
-        assert words in servo.fault(radians(end + beyond), BOARD)
+        assert servo.fault(radians(end + 1e-4 * beyond)) is None  # rounding is no fault
+        assert words in servo.fault(radians(end + beyond))
 
 
 def test_a_servo_with_no_usable_angle_is_refused():
     with pytest.raises(HardwareError, match="its pulses cover"):
-        Governor([channel(((100, 1000), (180, 2000)), span=(0, 90))], BOARD, np.zeros(1))
+        Governor([channel(((100, 1000), (180, 2000)), span=(0, 90))], np.zeros(1))
 
 
 def test_each_servo_gets_its_own_pin_speed_and_pulses(tmp_path):
-    wiring = Wiring(scene_from(tmp_path, ARM))
-    assert tuple(wiring.pins()) == PINS
+    wiring = pwm_wiring(scene_from(tmp_path, ARM), BOARD)
+    assert tuple(wiring.addresses()) == PINS
     assert np.degrees([each.speed for each in wiring.channels]) == approx([200, 200, 300, 300])
     angles = wiring.angles(np.radians([[30, -60], [-10, -5]]), [0, 1], [1, 0])
-    assert wiring.widths(angles) == approx(np.array([widths(30, -60, 90, 90), widths(-10, -5, 45, 135)]))
+    assert wiring.commands(angles) == approx(np.array([widths(30, -60, 90, 90), widths(-10, -5, 45, 135)]))
 
 
 @pytest.mark.parametrize("bad", [44.9, 90.1, inf, np.nan])
 def test_the_first_row_that_cannot_be_sent_is_found(tmp_path, bad):
-    wiring = Wiring(scene_from(tmp_path, ARM))
+    wiring = pwm_wiring(scene_from(tmp_path, ARM), BOARD)
     rows = np.radians([[10, 0, 45, 90], [170, 180, 90, 135], [90, 90, bad, 90], [0, 90, 90, 90]])
-    assert wiring.first_fault(rows[:2], BOARD) is None
-    row, why = wiring.first_fault(rows, BOARD)
+    assert wiring.first_fault(rows[:2]) is None
+    row, why = wiring.first_fault(rows)
     assert row == 2 and "the pen's servo" in why

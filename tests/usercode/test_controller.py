@@ -146,7 +146,8 @@ IK = """
 
 def test_run_moves_by_their_ik_and_reports_its_miss(code, tmp_path, capsys):
     (scene := tmp_path / "scene.toml").write_text(
-        'arm.links = [2, 1]\nsteps = [{move_to = [2, 1], elbow = "down"}, {move_to = [-2, 1]}, {move_to = [4, 0]}]'
+        "arm.links = [2, 1]\n"
+        'steps = [{move_to = [2, 1], elbow = "down"}, {move_to = [-2, 1]}, {move_to = [4, 0]}]'
     )
     assert main(["run", str(scene), "--json", "--code", str(code(IK.format(aim="atan(y / x)")))]) == 1
     right, wrong, far = json.loads(capsys.readouterr().out)["steps"]

@@ -28,6 +28,13 @@ def _plain(name: str) -> str:
     return re.sub(r"[\W_]", "", name.lower())
 
 
+def _check_p_gain(motor: MotorSpec, listed: MotorSpec, place: Location) -> None:
+    if motor.p_gain and not (motor.full_drive_at or listed.p_gain):
+        raise (place / "motor").error(
+            "p_gain is for a bus servo, such as sts3215. For this motor, give full_drive_at."
+        )
+
+
 def with_motor_filled_in(spec: LinkSpec, place: Location, has_masses: bool) -> LinkSpec:
     """A URDF that `has_masses` counts its motors in them already."""
     motor = spec.motor
@@ -36,6 +43,7 @@ def with_motor_filled_in(spec: LinkSpec, place: Location, has_masses: bool) -> L
     if spec.servo and not spec.slides and motor.gear is None:
         motor = motor._replace(gear=abs(spec.servo.direction))
     if motor.name is None:
+        _check_p_gain(motor, motor, place)
         return spec._replace(motor=motor)
     entries = {_plain(name): entry for name, entry in catalogue().items()}
     if (entry := entries.get(_plain(motor.name))) is None:
@@ -48,5 +56,6 @@ def with_motor_filled_in(spec: LinkSpec, place: Location, has_masses: bool) -> L
             "the catalogue's motors turn, and this joint slides. Give the drive's own figures, as in "
             "motor = { stall_torque = 40, free_speed = 0.2 }: newtons, and lengths a second."
         )
+    _check_p_gain(motor, entry.spec, place)
     listed = entry.spec._replace(mass=None) if has_masses else entry.spec
     return spec._replace(motor=motor._replace(name=None).over(listed))

@@ -13,6 +13,7 @@ from armsim.formats.toml.schema import ArmTable
 from armsim.formats.toml.tables import read_table, read_value
 from armsim.keys import Context, keys_of
 from armsim.kinematics.chain import MOST_JOINTS
+from armsim.kinematics.servos import ANY_ANGLE
 from armsim.scene.links import Design, LinkSpec
 from armsim.scene.mounting import Origin, mounted_robot
 from armsim.scene.robot import Robot
@@ -27,6 +28,8 @@ def read_arm(arm: ArmTable, place: Location, context: Context, xacro: bool) -> t
     entries, at = [e if isinstance(e, dict) else {"length": e} for e in arm.links or ()], place / "links"
     if len(entries) > MOST_DH_ROWS:
         raise at.error(f"there are {len(entries)} links, past the limit of {MOST_DH_ROWS}. Remove some.")
+    if arm.board == "feetech":
+        entries = [_on_a_bus(entry) for entry in entries]
     if arm.urdf:
         robot = mounted_robot(_robot(arm.urdf, stamp(arm.urdf), arm.tip, xacro), arm.base, arm.tool)
         specs, notes = _overrides(robot, entries, at, context), robot.notes
@@ -55,7 +58,13 @@ def read_arm(arm: ArmTable, place: Location, context: Context, xacro: bool) -> t
     fixed_rows = tuple((index, spec.dh) for index, spec in enumerate(specs) if spec.fixed and spec.dh)
     specs = tuple(spec for spec in specs if not spec.fixed)
     design = Design(specs, context.unit.name, arm.gripper, arm.convention, robot, arm.pen, arm.jaws)
-    return design._replace(base=arm.base, tool=arm.tool, fixed_rows=fixed_rows), notes
+    return design._replace(base=arm.base, tool=arm.tool, fixed_rows=fixed_rows, board=arm.board), notes
+
+
+def _on_a_bus(link: dict[str, Any]) -> dict[str, Any]:
+    """A trim, even of 0, marks a servo with no pin as a bus servo."""
+    servo = link.get("servo")
+    return link | {"servo": {"trim": 0} | servo} if isinstance(servo, dict) and "pin" not in servo else link
 
 
 @lru_cache(maxsize=4)
@@ -127,6 +136,8 @@ def _spec(
     table: dict[str, Any], slides: bool, place: Location, context: Context, has_masses: bool = False
 ) -> LinkSpec:
     spec = read_table(table, LinkSpec, place, context._replace(sliding=(slides,)))
+    if spec.servo and (spec.servo.id or spec.servo.trim is not None) and "range" not in table["servo"]:
+        spec = spec._replace(servo=spec.servo._replace(range=ANY_ANGLE))
     if slides and spec.servo:  # its direction is in degrees for each unit of length
         spec = spec._replace(
             servo=spec.servo._replace(direction=math.radians(spec.servo.direction) / context.unit.metres)

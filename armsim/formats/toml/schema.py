@@ -8,7 +8,7 @@ from armsim.kinematics.dh import DHRow
 from armsim.kinematics.servos import Servo
 from armsim.scene.commands import Feedforward, Profile
 from armsim.scene.lesson import Lesson
-from armsim.scene.links import LinkSpec
+from armsim.scene.links import BOARD_NAMES, LinkSpec
 from armsim.scene.motors import MotorSpec
 from armsim.scene.mounting import ORIGIN, Origin
 from armsim.scene.pid import PidSpec
@@ -43,6 +43,7 @@ class ArmTable(NamedTuple):
     payload: k.Amount = 0.0
     gripper: k.Gap = 0.0
     convention: Annotated[str, k.choice("standard", "modified")] = "standard"
+    board: Annotated[str, k.choice(*BOARD_NAMES)] = "firmata"
     urdf: k.File | None = None
     tip: k.Text | None = None
     base: Annotated[Origin, ORIGIN] = Origin()

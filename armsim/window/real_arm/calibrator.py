@@ -45,7 +45,7 @@ class Calibrator:
         scene, servo = self._session.scene, self._session.scene.specs[joint].servo
         assert servo
         angle = float(scene.arm.servos.from_joints(self._session.simulation.setpoints)[joint])
-        match = Match((angle - servo.zero) / servo.direction, follower.arm.pulses[joint])
+        match = Match((angle - servo.zero) / servo.direction, follower.arm.commands[joint])
         if abs(match.width - follower.width(joint)) > 1.5:
             raise InputError("The servo is still on its way. Look again once it is there.")
         matches = with_match(self.matches.get(joint, []), match, servo)

@@ -3,10 +3,10 @@
 from typing import Literal
 
 from armsim.errors import ArmsimError, InputError, SceneError
+from armsim.hardware.boards import board_on
 from armsim.hardware.dry_run import drawn_angles, vet
 from armsim.hardware.ports import Port, list_ports
-from armsim.hardware.real_arm import RealArm, board_on
-from armsim.hardware.wiring import Wiring
+from armsim.hardware.real_arm import RealArm
 from armsim.scene.scene import Scene
 from armsim.window.real_arm.follower import Follower
 from armsim.window.state.session import Session
@@ -19,6 +19,7 @@ class Connection:
 
     def __init__(self, session: Session) -> None:
         self._session, self.port = session, ""
+        self.board: str | None = None  # in place of the scene's own
         self.state: ConnectionState = "off"
         self.follower: Follower | None = None  # unless it is off
         self.problem = ""  # why it last stopped or disconnected by itself
@@ -45,10 +46,10 @@ class Connection:
         if not self.port:
             raise InputError("No port is chosen. Plug the board in and press Look again, or type its port.")
         self.disconnect()
-        wiring, board = Wiring(self._session.scene), board_on(self.port)
         try:
-            wiring.pins()
-            vet(wiring, board.widths)
+            board = board_on(self.port, self._session.scene, self.board)
+            wiring = board.wiring(self._session.scene)
+            vet(wiring)
         except ArmsimError as error:
             self._report(str(error))
             return
@@ -135,9 +136,9 @@ class Connection:
         arm, scene = follower.arm, self._session.scene
         if scene is arm.wiring.scene:
             return
-        wiring = Wiring(scene)
         try:
-            same = list(wiring.pins().items()) == list(arm.pins.items())
+            wiring = arm.board.wiring(scene)
+            same = list(wiring.addresses().items()) == list(arm.addresses.items())
         except SceneError:
             same = False
         if not same:
@@ -152,7 +153,7 @@ class Connection:
         if not self._session.simulation.playing:
             return
         if self._vetted is not follower.arm.wiring.scene:
-            vet(follower.arm.wiring, follower.arm.board.widths)
+            vet(follower.arm.wiring)
             self._vetted = follower.arm.wiring.scene
         if follower.trims.any():
             follower.trims[:] = 0

@@ -97,7 +97,7 @@ class Follower:
         if not len(angles) or self._fault or (self._last is not None and (angles == self._last).all()):
             return
         # A nudged servo may be asked past its range, and then just stays at the end.
-        if fault := self.arm.wiring.first_fault(angles, self.arm.board.widths):
+        if fault := self.arm.wiring.first_fault(angles):
             self._fault = fault[1]
             return
         self._last = angles[-1]
@@ -115,7 +115,7 @@ class Follower:
     def width(self, joint: int) -> float:
         """The pulse that the joint's servo has, or is on its way to."""
         angle = present_angles(self.arm.wiring, self._session.simulation)[joint] + self.trims[joint]
-        return float(self.arm.wiring.channels[joint].width(self._usable(joint, angle)))
+        return float(self.arm.wiring.channels[joint].command(self._usable(joint, angle)))
 
     def _usable(self, joint: int, angle: float) -> float:
-        return float(np.clip(angle, *self.arm.wiring.channels[joint].usable(self.arm.board.widths)))
+        return float(np.clip(angle, *self.arm.wiring.channels[joint].usable))

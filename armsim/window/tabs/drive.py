@@ -109,7 +109,14 @@ class DriveTab:
             angles = drawn_angles(wiring, self.session.simulation)
             for channel, angle in zip(wiring.channels, angles, strict=True):
                 name = channel.name.removeprefix("the ").capitalize()
-                column.cells(name, [str(channel.pin), angle_text(angle, 1), f"{channel.width(angle):.0f} µs"])
+                column.cells(
+                    name,
+                    [
+                        str(channel.address),
+                        angle_text(angle, 1),
+                        channel.unit.text(float(channel.command(angle))),
+                    ],
+                )
         elif connection.state == "stopped":
             column.heading(f"Stopped, and holding, on {connection.port}")
             _buttons(
@@ -125,7 +132,7 @@ class DriveTab:
     def _calibration(self, column: Column, follower: Follower) -> None:
         calibrator, joint = self.calibrator, self.ui.joint
         channel, width = follower.arm.wiring.channels[joint], follower.width(joint)
-        low, high = sorted(channel.width(channel.usable(follower.arm.board.widths)).tolist())
+        low, high = sorted(channel.command(channel.usable).tolist())
         nudge = partial(calibrator.nudge, follower, joint)
         column.heading("Calibrate")
         column.note("Nudge the servo until the real link matches the drawn one. Do so at two or more poses.")
