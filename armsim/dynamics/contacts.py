@@ -54,6 +54,7 @@ class Contacts:
         self._anchor = self._looked = environment.arm.zero_pose
         self._allowance = -1.0  # how far any point may move from the anchor before the allowances are checked
         self._allowances = np.array([-1.0])  # how far each pair may move from where it was last looked at
+        self._is_near = np.array([False])
         self._walls: dict[Wall, ContactPair] = {}
 
     @property
@@ -99,9 +100,12 @@ class Contacts:
 
     def _keep_up(self, pose: Pose, after: Pose) -> None:
         bounds = self.distances.pair_bounds
-        left = float((self._allowances - np.abs(np.subtract(after, self._looked)) @ bounds).min())
-        if left >= 0:
-            self._anchor, self._allowance = after, left
+        now, soon = (
+            self._allowances - np.abs(np.subtract(each, self._looked)) @ bounds for each in (pose, after)
+        )
+        # An arm that presses hard would move far in every tick, but for its wall.
+        if np.where(self._is_near, now, soon).min() >= 0:
+            self._anchor, self._allowance = after, float(soon.min())
         else:
             self._look(pose, 2 * (np.abs(np.subtract(after, pose)) @ bounds + self._near))
 
@@ -110,7 +114,7 @@ class Contacts:
         distances, arm, at = self.distances, self.distances.arm, np.array(pose)
         widest = float(within.max())
         table = distances.table(at[None], max(2 * widest, _HORIZON * arm.reach), widest)[0]
-        near = table < within
+        self._is_near = near = table < within
         self._anchor = self._looked = pose
         self._allowances = np.where(near, self._near, np.minimum(table, math.pi * arm.reach) - self._near)
         self._allowance, self._walls, touched = float(self._allowances.min()), {}, set()
@@ -119,6 +123,8 @@ class Contacts:
             if gap.size < distances.environment.touch:
                 touched.add(pair)
             if slope > _LEAST_SLOPE * arm.reach:
+                if gap.size < -_EASING * slope:  # it takes more looks to ease it out
+                    self._allowance, self._allowances = -1.0, np.array([-1.0])
                 floor = float(gap.row @ at) - max(gap.size, -_EASING * slope)
                 self._walls[
                     Wall(tuple(gap.row.tolist()), floor, _tangents(gap) if pair in self.pressed else ())

@@ -47,6 +47,7 @@ def plan_avoiding(
     ):
         return plan
     best, others = [plan.goal], []
+    yield
     if isinstance(command, c.MoveTo) and not plan.problem:
         best = arm.solutions(command.point, command.aim, pose, command.elbow, most=8)
         for found in _more_goals(arm, command, pose):

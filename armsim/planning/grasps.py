@@ -144,8 +144,11 @@ def _orientations(hand: Hand, box: Box, rotation: Array) -> Iterator[Array]:
 
 def finger_grasps(
     environment: Environment, part: int, aim: Aim, near: Pose, faults: list[str]
-) -> Iterator[Grasp]:
-    """With the part between the jaws, and those square to its faces. `faults` gains why others fail."""
+) -> Iterator[Grasp | None]:
+    """With the part between the jaws, and those square to its faces. `faults` gains why others fail.
+
+    Each None is a pause in the work.
+    """
     arm, hand, box, gap = environment.arm, environment.hand, environment.boxes[part], standoff(environment)
     assert hand
     last_axis = np.array(arm.chain.joints[arm.chain.last].axis) @ np.array(arm.chain.tip.rotation)
@@ -165,6 +168,7 @@ def finger_grasps(
     for start in _postures(environment, tuple(behind.tolist()), aim, near, 3):
         present = environment.tip_frame(start)[0]
         for wanted in [present] if isinstance(aim, tuple) else list(_orientations(hand, box, present))[:3]:
+            yield None
             if not (seats := seated(wanted)):
                 faults.append("its jaws have no room for it.")
             for depth, seat in enumerate(seats):
@@ -202,8 +206,11 @@ def tip_to_place(environment: Environment, point: Point, pose: Pose) -> Point:
     if environment.hand:  # a hand that drooped as it took the part may reach below it
         frame = arm.joint_frames(pose)[arm.chain.last, 2]
         hulls = (hull for hull in environment.hulls if hull.joint == arm.chain.last)
-        lowest = (
-            min((hull.at(environment.opening) @ frame[:3]).min() - hull.skin for hull in hulls) + frame[3]
+        openings = np.linspace(environment.opening, 1, 8).tolist()
+        lowest = frame[3] + min(
+            (hull.at(at) @ frame[:3]).min() - hull.skin
+            for hull in hulls
+            for at in (openings if hull.fingers else [0.0])
         )
         above += float(np.clip(box.bottom - lowest + 2 * environment.touch, 0, environment.clearance))
     spot = np.array([*point[:-1], point[-1] + above])

@@ -11,9 +11,11 @@ from armsim.planning.incremental import Work
 from armsim.planning.stages import Gripping, Plan, Stages, moving, refusal
 from armsim.scene import commands as c
 from armsim.units import angle_text, significant
+from armsim.world import gjk
 from armsim.world.distances import ContactPair, DistanceTable, distance_table
 from armsim.world.environment import Environment
 from armsim.world.hand import SQUARE
+from armsim.world.shapes import Box
 
 _NEAR_MISS = 0.06  # of the reach. Jaws that close on air this near a part were meant for it.
 
@@ -22,7 +24,8 @@ def plan_grip(body: Body, environment: Environment, command: c.Grip, pose: Pose)
     yield from ()
     stage = Gripping(Plan.at(body.arm, pose), command.closed, environment.straddled)
     after = stage.applied(environment, pose)
-    if problem := jaws_problem(environment, after, pose, "would hit") or missed(stage, after, pose):
+    problem = jaws_problem(environment, after, pose, "would hit") or missed(stage, after, pose)
+    if problem := problem or dropped(stage, environment, after, pose):
         return refusal(environment, pose, problem)
     return (replace(stage, allowed=moving(after, stage.plan, [pose]).allowed),)
 
@@ -72,9 +75,27 @@ def missed(stage: Gripping, after: Environment, pose: Pose) -> str | None:
     return f"the jaws closed on nothing: the tip is {off} from where it was sent."
 
 
-def dropped(stage: Gripping, before: Environment, after: Environment) -> str | None:
-    """Words for a part that was let go off its spot, and so landed on something else."""
-    if stage.closes or stage.part is None or not before.falls:
+def _in_the_way(environment: Environment, held: Box, landed: Box, pose: Pose) -> str | None:
+    """The name of a link, other than the hand, that a part would meet as it falls."""
+    arm = environment.arm
+    if not (hulls := [hull for hull in environment.hulls if hull.joint != arm.chain.last]):
+        return None
+    count, frames = len(hulls), arm.joint_frames(pose)[[hull.joint for hull in hulls], :3]
+    links = gjk.Placed(gjk.packed([hull.vertices for hull in hulls]), np.arange(count), frames)
+    fall = gjk.Placed(
+        gjk.packed([np.vstack([held.corners, landed.corners])]), np.zeros(count, np.intp), gjk.unmoved(count)
+    )
+    gaps = gjk.separation(links, fall, (frames[:, :, 3] - landed.centre).T, arm.tolerance).distances
+    return hulls[int(gaps.argmin())].link if gaps.min() < 0 else None
+
+
+def dropped(stage: Gripping, before: Environment, after: Environment, pose: Pose) -> str | None:
+    """Words for a part that was let go over the arm itself, or off its spot."""
+    if stage.closes or (part := before.held) is None or not before.falls:
+        return None
+    if link := _in_the_way(after, before.box_of(part, pose), after.boxes[part], pose):
+        return f'"{before.world.part_names[part]}" falls onto the arm ({link}). Let go of it elsewhere.'
+    if stage.part is None:
         return None
     box, planned = after.boxes[stage.part], stage.applied(before, stage.plan.goal).boxes[stage.part]
     off = abs(box.bottom - planned.bottom)

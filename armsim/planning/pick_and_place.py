@@ -46,7 +46,7 @@ _ENOUGH_GRASPS = 3  # with real fingers, each of which takes some finding
 class _Visit(NamedTuple):
     """Where the jaws act, and how."""
 
-    grasps: Callable[[Aim], Iterable[Grasp]]
+    grasps: Callable[[Aim], Iterable[Grasp | None]]
     aims: list[Aim]
     point: Point
     part: int
@@ -76,7 +76,7 @@ def plan_pick(body: Body, environment: Environment, command: c.Pick, pose: Pose)
             f'"{command.part}" is {sizes[0]} across, too wide for jaws that span {sizes[1]} at most.',
         )
 
-    def grasps(aim: Aim) -> Iterable[Grasp]:
+    def grasps(aim: Aim) -> Iterable[Grasp | None]:
         if environment.hand:
             return finger_grasps(environment, part, aim, pose, faults)
         return _nearest_first(environment, plain_grasps(environment, part, aim, pose), pose)
@@ -97,7 +97,7 @@ def plan_place(body: Body, environment: Environment, command: c.Place, pose: Pos
 
     seeds: dict[Aim, Pose] = {}
 
-    def grasps(aim: Aim) -> Iterable[Grasp]:
+    def grasps(aim: Aim) -> Iterable[Grasp | None]:
         near = seeds.get(aim, pose)
         return _nearest_first(
             environment, placings(environment, command.point, aim, near, not command.rpy), near
@@ -200,12 +200,14 @@ def _plan(body: Body, environment: Environment, pose: Pose, visit: _Visit) -> Wo
         lines: dict[Pose, Array] = {}
         opening: float | None = None
         for grasp in visit.grasps(aim):
+            yield
+            if grasp is None:
+                continue
             if isinstance(line := _way_in(environment, visit, grasp), str):
                 problem = problem or line
             elif opening is None or abs(grasp.opening - opening) < 1e-3:  # one route is searched for them all
                 lines.setdefault(tuple(line[-1].tolist()), line)
                 opening = grasp.opening if opening is None else opening
-            yield
             if environment.hand and len(lines) >= _ENOUGH_GRASPS:
                 break
         if opening is not None:

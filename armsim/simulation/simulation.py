@@ -392,7 +392,7 @@ class Simulation:
         after = stage.applied(before, pose)
         if not stage.closes and before.held is not None:
             self.fall = Fall(before.held, self.time, before.box_of(before.held, pose).centre[-1])
-        problem = missed(stage, after, pose) or dropped(stage, before, after)
+        problem = missed(stage, after, pose) or dropped(stage, before, after, pose)
         if problem := problem or jaws_problem(before, after, pose, landings=stage.landings):
             self.activity.problems.append(problem)
         self.activity.warning = self.activity.warning or pushed(before, after, pose)
