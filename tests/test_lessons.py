@@ -2,12 +2,13 @@
 
 import math
 from dataclasses import replace
+from pathlib import Path
 
 import numpy as np
 import pytest
 
 import armsim
-from armsim.analysis.goals import GoalMeter
+from armsim.analysis.goals import GoalMeter, has_reached, reach_check
 from armsim.resources import bundled_scenes
 from armsim.simulation.runner import play
 from tests.kinematics.arms import tip_of
@@ -135,3 +136,41 @@ def test_friction_and_i_stick_and_slip_on_both_sides_of_the_goal():
 def test_more_d_does_not_cure_a_delay():
     given, more = (angles(armsim.run(lesson("9-delay", kd=kd)), 2)[-100:] for kd in (5, 10))
     assert min(np.ptp(more), np.ptp(given)) > 4
+
+
+def angles_of(*degrees):
+    return armsim.MoveJoints(tuple(np.radians(degrees).tolist()))
+
+
+@pytest.mark.parametrize(
+    ("name", "command", "is_met"),
+    [
+        ("11-find-the-fk", armsim.MoveTo((-math.sqrt(3) / 2, 0.5 + 0.8)), True),
+        ("11-find-the-fk", armsim.MoveTo((0.4 - math.sqrt(3) / 2, 0.5 - 0.4 * math.sqrt(3))), False),
+        ("11-find-the-fk", angles_of(150, -60), False),
+        ("12-atan2", armsim.MoveJoints((math.atan2(0.6, -0.8),)), True),
+        ("12-atan2", armsim.MoveJoints((math.atan(0.6 / -0.8),)), False),
+        ("12-atan2", armsim.MoveTo((-0.8, 0.6)), False),
+        ("13-wrist-point", angles_of(90, -90, -90), True),
+        ("13-wrist-point", angles_of(0, 90, 180), True),
+        ("13-wrist-point", angles_of(60, -120, 150), False),  # at the flag, and pointing up
+        ("13-wrist-point", armsim.MoveTo((1, 0.5), phi=-math.pi / 2), False),
+        ("14-singular", angles_of(90, 180), True),
+        ("14-singular", angles_of(90, 0), False),
+        ("14-singular", angles_of(73, 168), False),  # near the flag, and not in line
+    ],
+)
+def test_a_kinematics_goal_takes_the_answer_and_no_short_cut(name, command, is_met):
+    scene = lesson(name)
+    simulation = armsim.Simulation(scene)
+    simulation.send(command)
+    while simulation.busy:
+        simulation.step(500)
+    assert has_reached(scene, simulation) == is_met
+
+
+def test_a_question_hides_its_answer():
+    scene = armsim.load_scene(Path(__file__).parent / "scene" / "format-1-lesson.toml")
+    assert scene.lesson.flag is None and scene.lesson.reach == pytest.approx((0, 0.6))
+    wanted = "stretch straight up, with φ = 90°, in a singular pose, by setting the angles"
+    assert [str(check) for check in reach_check(scene, False)] == [wanted]

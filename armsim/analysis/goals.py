@@ -8,13 +8,15 @@ from typing import NamedTuple
 import numpy as np
 
 from armsim.dynamics.integrator import DT
+from armsim.kinematics.limits import wrap
+from armsim.kinematics.manipulability import singular_warning
 from armsim.scene.scene import Scene
 from armsim.simulation.activities import StepReport
 from armsim.simulation.samples import Samples
 from armsim.simulation.simulation import Simulation
 from armsim.units import angle_text, figures, number
 
-_NEAR = 0.03  # of the reach
+_NEAR, _NEAR_PHI = 0.03, math.radians(3)  # the first is of the reach
 
 
 class Check(NamedTuple):
@@ -78,17 +80,30 @@ _WORDING: dict[str, tuple[str, Callable[[float], str]]] = {
 
 
 def has_reached(scene: Scene, simulation: Simulation) -> bool:
-    """Whether the arm has stopped with its tip at the lesson's flag, on the elbow that it asks for."""
+    """Whether the arm has stopped with its tip at the lesson's flag, in the way that it asks for."""
     lesson, arm = scene.lesson, simulation.arm
     if not lesson or not lesson.reach or simulation.busy or arm.dimensions != len(lesson.reach):
         return False
-    is_near = math.dist(simulation.tip, lesson.reach) < _NEAR * arm.reach
-    return is_near and lesson.elbow in (None, arm.elbow(simulation.joints))
+    pose = simulation.joints
+    return (
+        math.dist(simulation.tip, lesson.reach) < _NEAR * arm.reach
+        and lesson.elbow in (None, arm.elbow(pose))
+        and lesson.by in (None, "target" if simulation.loop.target else "joints")
+        and (lesson.phi is None or abs(wrap(arm.phi(pose) - lesson.phi)) < _NEAR_PHI)
+        and (not lesson.singular or singular_warning(arm, pose) is not None)
+    )
 
 
 def reach_check(scene: Scene, met: bool) -> list[Check]:
     """The goal of reaching the flag, if the lesson has one."""
-    if not scene.lesson or not scene.lesson.reach:
+    lesson = scene.lesson
+    if not lesson or not lesson.reach:
         return []
-    how = f", elbow {scene.lesson.elbow}" if scene.lesson.elbow else ""
-    return [Check(f"bring the tip to the flag at {scene.arm.unit.point(scene.lesson.reach)}{how}", "", met)]
+    parts = [
+        lesson.question or f"bring the tip to the flag at {scene.arm.unit.point(lesson.reach)}",
+        lesson.elbow and f"elbow {lesson.elbow}",
+        None if lesson.phi is None else f"with φ = {angle_text(lesson.phi)}",
+        "in a singular pose" if lesson.singular else None,
+        lesson.by and {"joints": "by setting the angles", "target": "by setting the target"}[lesson.by],
+    ]
+    return [Check(", ".join(filter(None, parts)), "", met)]

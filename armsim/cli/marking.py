@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from armsim.analysis.marking import IKMark, Target, mark_fk, mark_ik
+from armsim.analysis.marking import IKMark, Target, is_singular, mark_fk, mark_ik
 from armsim.analysis.marking_inputs import region, trial_poses, trial_targets
 from armsim.analysis.marking_slips import fk_slips, ik_slips
 from armsim.arrays import Pose
@@ -103,7 +103,7 @@ def _ik_verdict(ik: UserFunction, scene: Scene) -> Verdict:
         Counter(places),
         Counter(p for p, mark in zip(places, marks, strict=True) if mark.is_wrong),
     )
-    first = min(wrong, key=lambda mark: not mark.right)
+    first = min(wrong, key=lambda mark: (not mark.right, all(is_singular(arm, q) for q in mark.right)))
     details = [
         ("where", ", ".join(f"{failed[place]} of {tried[place]} {place}" for place in sorted(failed))),
         ("simplest", _call("ik", (*first.target.point, first.target.phi))),

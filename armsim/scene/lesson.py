@@ -3,6 +3,7 @@
 from typing import Annotated, NamedTuple
 
 from armsim import keys as k
+from armsim.arrays import Point
 from armsim.scene.commands import ElbowSide
 
 _Degrees = Annotated[float, k.SIZE._replace(measure="angle")]
@@ -18,5 +19,14 @@ class Lesson(NamedTuple):
     chatter: k.Size | None = None  # N·m RMS, of the change in torque from one tick to the next
     reach: k.Position | None = None  # where the student is to bring the tip
     elbow: ElbowSide | None = None  # and how
-    shows: Annotated[str, k.choice("gains", "maths", "map")] | None = None
+    shows: Annotated[str, k.choice("gains", "maths", "map", "ellipse")] | None = None
     next: k.Text | None = None  # a scene's file beside this one, or a bundled scene's name
+    phi: k.Angle | None = None  # the tool's direction at `reach`
+    singular: k.Switch = False  # whether the pose there must be a singular one
+    by: Annotated[str, k.choice("joints", "target")] | None = None  # what the student is to set
+    question: k.Text | None = None  # whose answer is `reach`, which is then not shown
+
+    @property
+    def flag(self) -> Point | None:
+        """The point to mark in the view."""
+        return None if self.question else self.reach

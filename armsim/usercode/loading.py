@@ -51,7 +51,8 @@ def load_code(path: Path) -> UserCode:
     except (SyntaxError, ValueError) as error:
         problem = f"{type(error).__name__}: {getattr(error, 'msg', error)}"
         raise CodeError(name, getattr(error, "lineno", None), problem) from None
-    linecache.checkcache(name)
+    # As it was read, since linecache cannot read the UTF-16 that PowerShell's > writes.
+    linecache.cache[name] = (len(text), None, [f"{line}\n" for line in text.split("\n")], name)
     module, folder = ModuleType(_MODULE), str(path.resolve().parent)
     module.__file__ = name
     if folder not in sys.path:  # so that it can import the files beside it, which must not hide our libraries

@@ -149,7 +149,8 @@ def test_a_slip_is_named_when_it_is_made_and_only_then(check, arm, code, slips):
 
 def test_the_simplest_failure_comes_with_both_answers(check):
     out = check("2,1", TWO.replace("return a, b", "return (a, b) if x >= 0 else (0, 0)")).out
-    assert "simplest  ik(-1, 0)" in out and "puts the tip at (3, 0) m" in out and "180°, 180°" in out
+    assert "simplest  ik(-1, 1)" in out and "puts the tip at (3, 0) m" in out
+    assert f", {math.degrees(math.acos((2 - 5) / 4)):.2f}°" in out
     assert set(re.findall(r"quadrant (\d)", out)) == {"2", "3"}
     assert "fit 1.1 m for link 2, which is 1 m" in check("2,1", TWO.replace("2, 1", "2, 1.1")).out
 
@@ -158,6 +159,11 @@ def test_an_error_is_shown_at_their_line(check):
     assert "mine.py, line 8: ik raised ValueError" in check("2,1", UNCLAMPED).out
     status, out, _ = check("2,1", "def control(state):\n    return [0, nan]")
     assert status == 1 and "mine.py, line 4: control returned" in out
+
+
+def test_a_file_that_powershell_wrote_has_its_slips_named_too(armsim):
+    Path("mine.py").write_text(HEAD + TWO.replace("atan2(y, x)", "atan(y / x)"), encoding="utf-16")
+    assert SLIPS["atan"] in armsim("check 2,1 --code mine.py").out
 
 
 def test_one_elbow_that_breaks_a_limit_gets_a_note(check):

@@ -173,7 +173,7 @@ def test_their_ik_is_still_planned_round_obstacles(code):
         ("import nothing_like_it\n", "mine.py, line 1: loading it raised ModuleNotFoundError"),
         ("x = 1\n", "defines no fk, ik or control"),
         ("class control: pass\n", "control = control()"),
-        ("\ndef ik(x): pass\n", "mine.py, line 1: ik is called with 2 argument"),
+        ("\ndef ik(x): return x\n", "mine.py, line 1: ik is called with 2 argument"),
     ],
 )
 def test_a_file_that_cannot_be_used_gets_one_message(text, words, code, capsys):

@@ -93,6 +93,7 @@ def _units_warning(scene: Scene, place: Location) -> tuple[str, ...]:
 
 def _lesson(table: dict[str, Any], place: Location, context: Context) -> Lesson:
     lesson = read_table(table, Lesson, place, context)
-    if lesson.elbow and not lesson.reach:
-        raise (place / "elbow").error("elbow says how to reach a point. Add one, as in reach = [1, 0.5].")
+    for key in ("elbow", "phi", "singular", "by", "question"):
+        if key in table and not lesson.reach:
+            raise (place / key).error(f"{key} says how to reach a point. Add one, as in reach = [1, 0.5].")
     return lesson

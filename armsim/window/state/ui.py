@@ -32,6 +32,7 @@ class UiState:
         self.tab = {"gains": "Tune", "maths": "Maths"}.get(topic, "Joints")
         self.plots, self.shown.working = topic == "gains", topic == "maths"
         self.shown.joint_map = topic == "map"
+        self.shown.ellipse = topic == "ellipse"
 
     @property
     def edits_world(self) -> bool:

@@ -12,7 +12,7 @@ from armsim.window.files.manager import FileManager
 from armsim.window.state.ui import UiState
 from armsim.window.widgets.basic import Column
 
-_ACROSS = 6
+_ACROSS = 7
 _pictures: dict[tuple[str, str, tuple[int, int]], Surface] = {}
 
 

@@ -152,7 +152,7 @@ class Screen:
         shown.selected = None if self.ui.jogs_tip else self.ui.joint
         shown.stroke, shown.handles = self.recorder.stroke, True
         shown.chosen = self.world_editor.chosen if self.ui.edits_world else None
-        shown.flag = session.scene.lesson.reach if session.scene.lesson else None
+        shown.flag = session.scene.lesson.flag if session.scene.lesson else None
         scene_view.lay_out(layout.view, layout.frame, alone=layout.view.width < canvas.px(480))
         scene_view.draw(canvas, session.simulation, session.traces, session.ink, shown)
         scene_view.joint_map.rect = layout.joint_map
