@@ -1,6 +1,7 @@
 """The simulation that the window, the command line and users' programs all drive. It plays stages."""
 
 from copy import copy
+from dataclasses import replace
 from enum import Enum, auto
 from typing import assert_never
 
@@ -354,6 +355,10 @@ class Simulation:
 
     def _release(self) -> None:
         """Undo what lasts only as long as the present stage."""
+        environment = self.loop.environment
+        if isinstance(self._stage, Gripping) and environment.sweeps_from is not None:
+            self.loop.set_environment(replace(environment, opening=environment.sweeps_from, sweeps_from=None))
+            self._grip(self._stage)
         if isinstance(self._stage, Dwell):
             if self._stage.force:
                 self.loop.force = None
@@ -380,7 +385,11 @@ class Simulation:
 
     def _move_jaws(self, stage: Gripping) -> None:
         """A plain gripper takes hold once it has closed. Real fingers must know at once where to stop."""
-        if self.loop.environment.hand or not stage.closes:
+        before = self.loop.environment
+        if before.hand and stage.landings and not stage.closes:
+            # A hand that rests on its fingers is lifted by them as they sweep. Then it lets go.
+            self.loop.set_environment(replace(before, opening=stage.opening, sweeps_from=before.opening))
+        elif before.hand or not stage.closes:
             self._grip(stage)
         environment = self.loop.environment
         stop = environment.opening if stage.closes and environment.hand else 0.0
