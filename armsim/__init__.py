@@ -7,6 +7,7 @@ from armsim.kinematics.dh import DHArm
 from armsim.kinematics.planar import PlanarArm
 from armsim.scene.commands import Grip, LineTo, MoveJoints, MoveTo, Payload, Pick, Place, Push, Torques
 from armsim.simulation.simulation import Simulation
+from armsim.viewer import show
 
 __version__ = "0.1.0"
 __all__ = [
@@ -28,4 +29,5 @@ __all__ = [
     "load_arm",
     "load_scene",
     "run",
+    "show",
 ]

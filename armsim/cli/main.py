@@ -186,7 +186,8 @@ def _dispatch(arguments: list[str]) -> int:
             warn(note)
         return document
 
-    open_window(options.arm or "three-link", read, options.csv, options.theme, options.port, options.yes)
+    name = options.arm or "three-link"
+    open_window(name, read, options.csv, options.theme, options.port, options.yes, options.code)
     return 0
 
 

@@ -1,6 +1,7 @@
 """An export in a process of its own, so that the window goes on meanwhile, and can stop it."""
 
 import json
+import marshal
 import os
 import pickle
 import signal
@@ -9,18 +10,39 @@ import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from copy import deepcopy
+from io import BytesIO
 from pathlib import Path
+from types import CodeType
 
 from armsim.errors import ArmsimError
 from armsim.export.results import Outputs, play_and_write
 from armsim.scene.scene import Scene
 from armsim.simulation.runner import Progress
+from armsim.usercode.loading import UserCode
+
+
+def _packed(code: UserCode) -> bytes:
+    if not (code.ik or code.control):
+        return pickle.dumps(None)
+    import cloudpickle
+
+    class Saver(cloudpickle.Pickler):  # type: ignore[misc]
+        def reducer_override(self, value: object) -> object:
+            if isinstance(value, CodeType):  # so that an error still names its file
+                return marshal.loads, (marshal.dumps(value),)
+            return super().reducer_override(value)
+
+    Saver(data := BytesIO()).dump(deepcopy(code._replace(fk=None)))  # a copy is saved whole, not by name
+    return data.getvalue()
 
 
 class Export:
     """If the window closes first, the export still ends, and writes its file."""
 
-    def __init__(self, scene: Scene, outputs: Outputs, theme: str) -> None:
+    def __init__(self, scene: Scene, outputs: Outputs, theme: str, code: UserCode) -> None:
+        """Raises CodeError if the user's `code` cannot be copied."""
+        job = pickle.dumps((scene, outputs, theme, sys.path, _packed(code)))
         self.path = next(filter(None, outputs))
         self.doing, self.share, self.warnings, self.has_ended = "Starting", 0.0, list[str](), False
         # -P, or a file of the user's in this folder could be taken for a module.
@@ -31,9 +53,7 @@ class Export:
             stdout=subprocess.PIPE,
             env={**os.environ, "PYTHONPATH": home},
         )
-        self._reader = threading.Thread(
-            target=self._talk, args=[pickle.dumps((scene, outputs, theme))], daemon=True
-        )
+        self._reader = threading.Thread(target=self._talk, args=[job], daemon=True)
         self._reader.start()
 
     def _talk(self, job: bytes) -> None:
@@ -68,9 +88,13 @@ def _progress_of(title: str) -> Iterator[Progress]:
 
 def _work() -> int:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # so that the temporary file is removed
-    scene, outputs, theme = pickle.load(sys.stdin.buffer)
+    scene, outputs, theme, folders, code = pickle.load(sys.stdin.buffer)
+    sys.path += folders  # for what the user's code imports
+    sys.stdout = sys.stderr  # and what it prints
     try:
-        played = play_and_write(scene, outputs, theme, _progress_of, lambda text: _say("warning", text))
+        played = play_and_write(
+            scene, outputs, theme, _progress_of, lambda text: _say("warning", text), code=pickle.loads(code)
+        )
     except ArmsimError as error:
         _say("warning", str(error))
         return 1

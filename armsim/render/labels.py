@@ -62,7 +62,7 @@ class Labels:
         for text, centre, angle, radius, colour in self._wanted:
             (x, y), width, height = centre, canvas.measure(text, 12) + canvas.px(8), canvas.px(17)
             space = Rect(0, 0, width, height)
-            name = text.split()[0]
+            name = text.partition(":")[0] if ":" in text else text.split()[0]
             for further, turn in [*_PLACES[:3], *_last_places.get(name, ()), *_PLACES[3:]]:
                 distance = radius + canvas.scale * further
                 space.center = (

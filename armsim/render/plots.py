@@ -39,11 +39,14 @@ class Plotted(NamedTuple):
     end: float
     scale: float  # SI units for each of those shown
     unit: str
+    by_pid: bool = True  # a user's controller has no terms to show
 
 
 def _curves(canvas: Canvas, index: int, what: Plotted, most: int) -> list[Curve]:
     theme, colour = canvas.theme, canvas.theme.joints[what.joint]
     times, now = what.history.between(what.start, what.end, what.joint, most)
+    if index == 2 and not what.by_pid:
+        return [Curve("from your control", times, now.torques, colour, True)]
     if index == 2:
         terms = zip(("P", "I", "D", "FF"), (now.p, now.i, now.d, now.feedforward), theme.terms, strict=True)
         total = Curve("total", times, now.torques, colour, True)

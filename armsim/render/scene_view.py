@@ -21,6 +21,7 @@ from armsim.render.orbit import OrbitView
 from armsim.render.props import Prop, draw_props, encloses, outline_of, props_in, stacking_order
 from armsim.render.scenery import Scenery, StaticWorld
 from armsim.render.trails import Ink, Traces
+from armsim.render.user_marks import FailureMap, TheirTip, draw_user_marks
 from armsim.render.views import PlanarView, SideView, TopView, View
 from armsim.scene.commands import Grip, Pick, Place
 from armsim.scene.scene import Scene
@@ -48,6 +49,9 @@ class Shown:
     chosen: int | None = None  # the obstacle or part that is being edited
     joint_map: bool = False
     flag: Point | None = None  # that a lesson asks the tip to be brought to
+    their_tip: TheirTip | None = None
+    ik_failures: bool = False
+    failure_map: FailureMap | None = None
 
 
 def full_force(simulation: Simulation) -> float:
@@ -164,6 +168,8 @@ class SceneView:
                 view.stand_on(setting.floor)
             with canvas.clipped(place):
                 scenery.draw(canvas, simulation, setting, ink, traces if shown.traces else None, ghost, twin)
+                if shown.failure_map and shown.failure_map.view is view:
+                    shown.failure_map.draw(canvas)
                 self._draw_machine(canvas, view, simulation, points, setting, hand, shown.selected)
                 if shapes:
                     collision_shapes.draw_collision_shapes(canvas, view, shapes, pose)
@@ -235,6 +241,10 @@ class SceneView:
             figures.draw_target(canvas, view, plan, goal_tip)
         if shown.working and not isinstance(view, OrbitView):
             overlays.draw_working(canvas, view, points, pose)
+        if shown.their_tip or plan.problem:
+            draw_user_marks(
+                canvas, view, pose, plan if aiming else None, shown.their_tip, view is self.views[0]
+            )
         if simulation.loop.force:
             figures.draw_force(canvas, view, points[-1], pose, simulation.loop.force, full_force(simulation))
 

@@ -58,6 +58,7 @@ class Scene(Shared):
     rate: float = TICKS_PER_SECOND  # Hz at which the controllers run
     lesson: Lesson | None = field(default=None, repr=False)
     rearranged: Environment | None = field(default=None, repr=False)  # to start with the parts elsewhere
+    _written: object = field(default=None, repr=False, compare=False)  # its tables, for the window to edit
     _repr_png_: ClassVar[Callable[["Scene"], bytes | None]]  # for Jupyter. `api` sets it, as it may draw.
 
     @property

@@ -7,11 +7,12 @@ import math
 import os
 import pickle
 import reprlib
+import sys
 import sysconfig
 import traceback
 from collections.abc import Callable, Sequence
 from pathlib import Path
-from types import CodeType, TracebackType
+from types import CodeType, ModuleType, TracebackType
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,13 @@ _LIBRARIES = (_OURS, "<unrolled", "<frozen", *(sysconfig.get_path(name) for name
 def _code_of(function: Any) -> CodeType | None:
     function = inspect.unwrap(getattr(function, "func", function))  # through a partial, and decorators
     return getattr(function, "__code__", None) or getattr(type(function).__call__, "__code__", None)
+
+
+def _home_of(function: Function) -> ModuleType | None:
+    """The module that defines it, if that is one of the user's own."""
+    module = sys.modules.get(getattr(getattr(function, "func", function), "__module__", ""))
+    file = getattr(module, "__file__", None)
+    return module if file and not file.startswith(_LIBRARIES) else None
 
 
 def _their_frames(error: BaseException) -> TracebackType | None:
@@ -117,7 +125,7 @@ class UserFunction:
 
         class Saver(cloudpickle.Pickler):  # type: ignore[misc]
             def persistent_id(self, value: object) -> int | None:
-                if not isinstance(value, Shared):
+                if not isinstance(value, Shared | CodeType):  # copied code would lose its file's name
                     return None
                 shared.append(value)
                 return len(shared) - 1
@@ -126,11 +134,24 @@ class UserFunction:
             def persistent_load(self, index: int) -> object:
                 return shared[index]
 
+            def find_class(self, module: str, name: str) -> Any:
+                found = super().find_class(module, name)
+                if name not in ("_make_skeleton_class", "_make_skeleton_enum"):
+                    return found
+                # Given its tracking id, cloudpickle would put the copied methods into the original class.
+                return lambda *arguments: found(*arguments[:-2], None, arguments[-1])
+
+        home = _home_of(self.function)  # an imported module's functions would be saved only by name
         try:
+            if home:
+                cloudpickle.register_pickle_by_value(home)
             Saver(data).dump(self.function)
             return UserFunction(Loader(io.BytesIO(data.getvalue())).load(), self.name, self.seconds)
         except Exception as error:
-            raise self.error(f"cannot be copied for the timeline ({str(error)[:100]}).") from None
+            raise self.error(f"cannot be copied ({str(error)[:100]}).") from None
+        finally:
+            if home:
+                cloudpickle.unregister_pickle_by_value(home)
 
 
 def _short(value: object) -> str:

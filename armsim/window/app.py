@@ -13,6 +13,7 @@ from armsim.errors import ArmsimError
 from armsim.files import unused_name, writing
 from armsim.render.canvas import Canvas
 from armsim.window.background import BackgroundTasks
+from armsim.window.code_probe import CodeProbe
 from armsim.window.files.recovery import Autosave
 from armsim.window.input.gestures import TargetGestures
 from armsim.window.input.keyboard import Keyboard
@@ -31,6 +32,7 @@ from armsim.window.tabs.results import ResultsTab
 from armsim.window.tabs.steps import StepsTab
 from armsim.window.tabs.tune import TuneTab
 from armsim.window.tabs.world import WorldForm
+from armsim.window.views.code_bar import CodeBar
 from armsim.window.views.dialog import DialogView
 from armsim.window.views.goal_bar import GoalBar
 from armsim.window.views.menus import Menus
@@ -76,7 +78,10 @@ class App:
 
         menus, panel = Menus(ui, viewport, files, actions, self.exporter), _side_panel(bench)
         self.status_bar = StatusBar(session, ui, recorder, self.exporter, self.connection, files)
-        bars = Toolbar(session, ui, controls, actions, menus), self.status_bar, GoalBar(session, actions)
+        self._probe = CodeProbe(session, ui, viewport)
+        self.code_bar = CodeBar(session, ui, self._probe)
+        toolbar = Toolbar(session, ui, controls, actions, menus)
+        bars = toolbar, self.status_bar, GoalBar(session, actions), self.code_bar
         dialog_view = DialogView(ui, files)
         self._screen = Screen(session, ui, viewport, recorder, world, widgets, panel, *bars, dialog_view)
 
@@ -174,9 +179,12 @@ class App:
             self._since_watch += seconds
             if self._since_watch > _WATCH and not (self.ui.dialog or self.files.opening):
                 self._since_watch = 0.0
+                if session.reload_code():
+                    changed = self._stale = True
                 if self.files.watch():
                     changed = True
                     self._let_go()
+        changed |= self._probe.update(_BACKGROUND_BUDGET)
         fading = self.ui.shown.traces and len(session.traces.times) > 0 and not session.paused
         lively, self._was_lively = self._was_lively, session.lively or fading
         return changed or lively or self._was_lively

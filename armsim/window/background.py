@@ -11,7 +11,7 @@ from armsim.window.state.viewport import Viewport
 
 @dataclass(frozen=True)
 class BackgroundTasks:
-    """In order of priority: loading meshes, auto-tuning, and playing the timeline ahead."""
+    """In order of priority: ending a jump, loading meshes, auto-tuning, and playing the timeline ahead."""
 
     session: Session
     ui: UiState
@@ -21,6 +21,8 @@ class BackgroundTasks:
     def run(self, seconds: float) -> bool:
         """Give about this long to work that runs between frames. Returns whether there was any."""
         end, timeline = time.perf_counter() + seconds, self.session.timeline
+        if self.session.land():
+            return True
         if self.viewport.scene_view.loading:
             if notes := self.viewport.scene_view.load(end + 2 * seconds):
                 self.session.tell(" ".join(notes), warning=True)
@@ -30,8 +32,7 @@ class BackgroundTasks:
             return True
         if timeline is None or timeline.complete or self.ui.shown.draft:
             return False
-        while not timeline.complete and time.perf_counter() < end:
-            timeline.survey(125)
+        self.session.survey(seconds)
         self.session.seek_awaited()
         if timeline.complete and not self.session.on_script and not self.session.notice:
             for number, report in enumerate(timeline.scout.reports, 1):

@@ -3,6 +3,7 @@
 import os
 import signal
 import sys
+import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -13,11 +14,13 @@ from armsim.errors import ArmsimError
 from armsim.files import check_output
 from armsim.render.canvas import Canvas, forget_fonts
 from armsim.render.theme import Theme, load_theme
+from armsim.usercode.loading import UserCode
 from armsim.window.app import App
 from armsim.window.editing.document import SceneDocument
 from armsim.window.files.csv_log import LogFile
 from armsim.window.files.opening import Opening, Reader
 from armsim.window.files.recovery import Autosave, rescue
+from armsim.window.state.code import LiveCode
 from armsim.window.state.display import SMALLEST
 from armsim.window.workbench import Workbench
 
@@ -90,11 +93,17 @@ def _wait_for(opening: Opening, theme: Theme) -> bool:
 
 
 def open_window(
-    name: str, read: Reader, csv: Path | None, theme: str, port: str | None = None, yes: bool = False
+    name: str,
+    read: Reader,
+    csv: Path | None,
+    theme: str,
+    port: str | None = None,
+    yes: bool = False,
+    code: Path | UserCode | None = None,
 ) -> None:
     """Run the window on the scene that `read` gives, until it is closed.
 
-    With `port` it drives a real arm, at once if `yes`.
+    With `port` it drives a real arm, at once if `yes`. `code` is the user's file, or their functions.
     """
     opening, log, bench, autosave = Opening(Path(name).name, read), None, None, Autosave()
     try:
@@ -104,11 +113,12 @@ def open_window(
         document = opening.result()
         scene = document.scene
         if csv:
-            check_output(csv, scene.files)
+            check_output(csv, [*scene.files, code] if isinstance(code, Path) else scene.files)
         if not _start_display():
             raise ArmsimError(_NO_DISPLAY.format(name))
         log = LogFile(csv, scene.arm) if csv else None
-        bench = Workbench(document, theme, log)
+        live = LiveCode(code) if isinstance(code, Path) else LiveCode(functions=code)
+        bench = Workbench(document, theme, log, live, autosave)
         for path in Autosave.abandoned():
             bench.session.tell(f"armsim ended with unsaved work, which is kept in {path}", warning=True)
         _show_window(bench.ui.theme)
@@ -144,6 +154,7 @@ def _rescued(document: SceneDocument) -> bool:
 def _undisturbed() -> Iterator[None]:
     """A second Ctrl+C, or the hang-up that follows a kill, must not cut the saving short."""
     names = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    names = names if threading.current_thread() is threading.main_thread() else []  # only it gets signals
     before = [signal.signal(name, signal.SIG_IGN) for name in names]
     try:
         yield

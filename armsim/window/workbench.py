@@ -11,9 +11,11 @@ from armsim.window.files.csv_log import LogFile
 from armsim.window.files.exporter import Exporter
 from armsim.window.files.manager import FileManager
 from armsim.window.files.recent import remember
+from armsim.window.files.recovery import Autosave
 from armsim.window.input.controls import ArmControls
 from armsim.window.real_arm.calibrator import Calibrator
 from armsim.window.real_arm.connection import Connection
+from armsim.window.state.code import LiveCode
 from armsim.window.state.session import Session
 from armsim.window.state.ui import UiState
 from armsim.window.state.viewport import Viewport
@@ -22,9 +24,16 @@ from armsim.window.state.viewport import Viewport
 class Workbench:
     """The composition root of all that is neither drawing nor input. `App` adds those."""
 
-    def __init__(self, document: SceneDocument, theme: str = "dark", log: LogFile | None = None) -> None:
-        self._log = log
-        self.session = session = Session(document.scene, log)
+    def __init__(
+        self,
+        document: SceneDocument,
+        theme: str = "dark",
+        log: LogFile | None = None,
+        code: LiveCode | None = None,
+        autosave: Autosave | None = None,
+    ) -> None:
+        self._log, self._autosave = log, autosave
+        self.session = session = Session(document.scene, log, code)
         self.ui = ui = UiState(session, theme)
         self.viewport, self.connection = Viewport(session), Connection(session)
         self.recorder = Recorder(document, session)
@@ -61,6 +70,8 @@ class Workbench:
             self.ui.show_topic(scene.lesson.shows)
 
     def _edited(self) -> None:
+        if self._autosave and self.session.code.is_named:  # it may hang where no watchdog can stop it
+            self._autosave.keep(self.files.document, now=True)
         before, scene = self.session.scene, self.files.document.scene
         self.session.revise(scene)
         if scene.arm is not before.arm or scene.radii != before.radii:

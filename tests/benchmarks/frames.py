@@ -4,23 +4,25 @@ import json
 import subprocess
 import sys
 import time
+from pathlib import Path
 
 import numpy as np
 
 FRAMES, WARMING = 1500, 360  # the first are left out, while the plots and traces fill
 
 
-def measured(desktop, arm, keys):
+def measured(desktop, arm, keys, *code):
     """Seconds for each frame while "moving"."""
-    command = [sys.executable, "-m", "tests.benchmarks.frames", str(arm), keys]
+    command = [sys.executable, "-m", "tests.benchmarks.frames", str(arm), keys, *map(str, code)]
     environment = desktop | {"SDL_FRAMEBUFFER_ACCELERATION": "0"}
     return json.loads(subprocess.run(command, env=environment, check=True, stdout=subprocess.PIPE).stdout)
 
 
-def _measure(arm, keys):
+def _measure(arm, keys, code=None):
     import armsim.window  # noqa: I001 (it loads pygame as the program does)
     import pygame
 
+    from armsim.window.state.code import LiveCode
     from tests.window.driver import Driver
 
     def frame():
@@ -31,7 +33,7 @@ def _measure(arm, keys):
 
     pygame.display.init()
     surface = pygame.display.set_mode((1280, 800))
-    window = Driver(arm)
+    window = Driver(arm, code=code and LiveCode(Path(code)))
     window.surface, moving = surface, []
     while window.bench.viewport.scene_view.loading:
         frame()

@@ -6,6 +6,7 @@ import numpy as np
 from simple_pid import PID
 
 import armsim
+from tests.benchmarks import numpy_pd
 from tests.benchmarks.measuring import LENGTHS, beside, best_times
 from tests.simulation.scenes import scene_of
 
@@ -56,6 +57,25 @@ def _three_links():
     )
 
 
+def _own_controller():
+    from armsim.window.state.session import Session
+
+    goals = np.random.default_rng(0).uniform(-180, 180, (4, 3)).tolist()
+    scene = scene_of(list(LENGTHS), *({"joints": goal} for goal in goals))
+    result = armsim.run(scene, controller=numpy_pd.control)
+    assert np.abs(result.joints[-1] - result.setpoints[-1]).max() < 0.1
+    session = Session(replace(scene, steps=()))
+
+    def send_torques():
+        for _ in range(1000):
+            session.send(armsim.Torques((0.0, 0.0, 0.0), 0.001))
+            session.step(1)
+
+    ours, sending = best_times(lambda: armsim.run(scene, controller=numpy_pd.control), send_torques, rounds=5)
+    yield beside("three links with a numpy PD, per second", ours / result.duration, "real time", 1, 0.05)
+    yield beside("Torques sent to the window each tick, per second", sending, "real time", 1)
+
+
 def _six_joints():
     scene = armsim.load_scene("six-joint")
     goals = np.random.default_rng(0).uniform(*np.transpose(scene.arm.spans), (6, 6)).tolist()
@@ -68,4 +88,5 @@ def _six_joints():
 
 def rows(options):
     yield from _three_links()
+    yield from _own_controller()
     yield from _six_joints()

@@ -4,6 +4,7 @@ import time
 
 import numpy as np
 
+from tests.benchmarks import numpy_pd
 from tests.benchmarks.frames import measured
 from tests.benchmarks.measuring import Row, skipped, within
 from tests.window.desktop import MISSING, real_window, x_server
@@ -19,6 +20,13 @@ def _frames(desktop):
         times = measured(desktop, arm, keys)["moving"]
         for label, share, most in zip(("median", "99th percentile"), (50, 99), goals, strict=True):
             yield within(f"frame, {name}, {label}", np.percentile(times, share), "60 Hz", 1 / 60, most)
+
+
+def _own_controller(desktop):
+    times = measured(desktop, "2,1,0.5", "tg", numpy_pd.__file__)["moving"]
+    for label, share in (("median", 50), ("99th percentile", 99)):
+        name = f"frame, three links with a numpy PD, {label}"
+        yield within(name, np.percentile(times, share), "60 Hz", 1 / 60, 1 / 60)
 
 
 def _dragging(desktop):
@@ -50,5 +58,6 @@ def rows(options):
         return
     with x_server() as desktop:
         yield from _frames(desktop)
+        yield from _own_controller(desktop)
         yield from _dragging(desktop)
         yield from _at_rest(desktop)

@@ -12,6 +12,7 @@ from pytest import approx
 
 from armsim.hardware.ports import Port
 from armsim.scene.commands import MoveJoints
+from armsim.window.state.code import LiveCode
 from armsim.window.views import panel
 from tests.hardware.arms import ARM, PINS, assert_safe, widths
 from tests.hardware.fake_board import eventually
@@ -276,3 +277,19 @@ def test_eight_tabs_fit_the_smallest_window(monkeypatch):
         for name, cell in zip(panel.TABS, cells, strict=True)
     )
     assert len(cells) >= 8 and cells[-1].right <= 900
+
+
+@pytest.mark.parametrize("text", ["def control(state): return 0, 0", "def ik(x, y): return 1, -1"])
+def test_a_real_arm_follows_no_code_that_the_checks_have_not_seen(window, board, tmp_path, text):
+    w, mine = window(f"{STEPS}\n{ARM}"), tmp_path / "mine.py"
+    mine.write_text("def fk(q): return 0, 0")
+    w.session.code = LiveCode(mine)
+    w.start()
+    mine.write_text(text)
+    w.until(lambda: w.connection.state == "stopped")
+    assert "A real arm cannot" in w.status
+    w.connection.resume()
+    w.wait(0.05)
+    assert w.connection.state == "stopped"
+    w.connection.connect()
+    assert w.connection.state == "off" and "A real arm cannot" in w.status

@@ -25,13 +25,13 @@ def planar_tip(lengths, joints):
 
 
 class Driver:
-    def __init__(self, scene=None, size=(1280, 800), log=None):
+    def __init__(self, scene=None, size=(1280, 800), log=None, **more):
         if not pygame.display.get_init():  # only for the names of keys
             os.environ["SDL_VIDEODRIVER"] = "dummy"
             pygame.display.init()
             del os.environ["SDL_VIDEODRIVER"]
         self.bench = Workbench(
-            SceneDocument.open(scene) if scene else SceneDocument.bare("three-link"), log=log
+            SceneDocument.open(scene) if scene else SceneDocument.bare("three-link"), log=log, **more
         )
         self.app, self.session = App(self.bench), self.bench.session
         self.surface = pygame.Surface(size, depth=32)

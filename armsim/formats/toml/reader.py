@@ -47,6 +47,7 @@ def build_scene(source: Source, steps: StepReader | None = None) -> Scene:
         design, notes = design._replace(hulls=hulls), notes + left_out
     scene = Scene(
         design,
+        _written=source,
         name=top.name or source.title,
         description=top.description,
         source=source.label,

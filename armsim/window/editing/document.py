@@ -5,7 +5,7 @@ would write, and accepts just what would open again.
 """
 
 from collections.abc import Callable, Mapping
-from dataclasses import replace
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -25,9 +25,21 @@ from armsim.keys import Context
 from armsim.resources import SCENES
 from armsim.scene.commands import Command
 from armsim.scene.scene import Scene
-from armsim.scene.validation import context_of
+from armsim.scene.validation import context_of, validated
 
 _MOST_UNDONE = 500
+_PLAIN = (  # keys that hold a scene's field of the same name, as it is
+    ("name",),
+    ("loop",),
+    ("gravity",),
+    ("arm", "payload"),
+    *(("control", name) for name in ("feedforward", "profile", "anti_windup", "rate")),
+)
+_UNWRITTEN = ("tuned", "world", "lesson", "rearranged")
+
+
+def _differences(one: Scene, other: Scene) -> list[str]:
+    return [f.name for f in fields(Scene) if f.compare and getattr(one, f.name) != getattr(other, f.name)]
 
 
 def _sentence(problem: str) -> str:
@@ -58,6 +70,34 @@ class SceneDocument:
     @classmethod
     def open(cls, named: Named, tip: str | None = None, xacro: bool = False) -> "SceneDocument":
         return cls(read_source(named, tip, xacro))
+
+    @classmethod
+    def of(cls, scene: Scene) -> "SceneDocument":
+        """What a program has changed in it goes into the tables, and it then belongs to no file."""
+        if not isinstance(source := scene._written, Source):
+            raise InputError("this scene cannot be shown. Make it with armsim.load_scene.")
+        document = cls(source)
+        read, context = document.scene, document.context
+        if not _differences(scene, read):
+            return document
+        for joint, specs in enumerate(zip(read.specs, scene.specs, strict=False)):
+            if specs[0] != specs[1]:
+                old, new = (table_for(spec, context) for spec in specs)
+                keys = [key for key in old | new if old.get(key) != new.get(key)]
+                document.edit_links({joint: {(key,): new.get(key) for key in keys}})
+        document.edit(
+            {keys: getattr(scene, keys[-1]) for keys in _PLAIN if keys[-1] in _differences(scene, read)}
+        )
+        if scene.given_start != read.given_start:
+            document.edit({("arm", "start"): list(map(tidy, (scene.start / scene.arm.scales).tolist()))})
+        if scene.steps != read.steps:
+            document.set_steps(0, [validated(step, scene.arm) for step in scene.steps])
+        document = cls(source._replace(table=document.table, path=None))
+        if lost := [name for name in _differences(scene, read) if name in _UNWRITTEN]:
+            note = f"An edit or a save here drops what your program changed in: {', '.join(lost)}."
+            scene = replace(scene, notes=(*scene.notes, note))
+        document.scene = document.opened = replace(scene, path=None)
+        return document
 
     @classmethod
     def bare(cls, name: str) -> "SceneDocument":

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from armsim.errors import ArmsimError
+from armsim.errors import ArmsimError, InputError
 from armsim.formats.toml.named_files import name_of
 from armsim.window.editing.document import SceneDocument
 from armsim.window.editing.recorder import Recorder
@@ -61,6 +61,11 @@ class FileActions:
 
     def open_file(self, path: Path, refused: Callable[[str], object] | None = None) -> None:
         """A scene or a URDF is opened. A drawing or a table of waypoints becomes this arm's only step."""
+        if path.suffix.lower() == ".py":
+            raise InputError(
+                f"{path.name} was not run: opening a file never runs code. "
+                f"To use it, start `armsim ARM --code {path.name}`."
+            )
         kind = _STEP_FILES.get(path.suffix.lower())
         if kind is None:
             self.files.open(path.name, partial(SceneDocument.open, path), refused)

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, NamedTuple
 from armsim.errors import ArmsimError, InputError
 from armsim.files import check_output, unused_name, writing
 from armsim.formats.toml.named_files import stamp
+from armsim.usercode.loading import UserCode
 from armsim.window.files.manager import FileManager
 from armsim.window.state.dialogs import Dialog, FileDialog, MenuItem, Question
 from armsim.window.state.session import Session
@@ -63,6 +64,8 @@ class Exporter:
             raise InputError(
                 f"Link {scene.arm.servos.servos.index(None) + 1} has no servo. Give it one in Build."
             )
+        if self._session.code.broken and scene.steps and kind != "urdf":
+            raise InputError(f"Mend your code first: the export plays it. {self._session.code.broken}")
         path = path or unused_name(
             self._files.folder / f"{own.stem if own else 'my-arm'}{_KINDS[kind].ending}"
         )
@@ -105,7 +108,8 @@ class Exporter:
             scene = replace(scene, given_start=self._session.goal)
         outputs = Outputs(**{kind: path})
         outputs.check(scene)
-        self.running, self._before = Export(scene, outputs, self._theme()), stamp(path)
+        code = self._session.code.originals if scene.steps else UserCode()
+        self.running, self._before = Export(scene, outputs, self._theme(), code), stamp(path)
 
     def update(self) -> bool:
         """Returns whether there is progress to show."""

@@ -38,9 +38,9 @@ class Autosave:
         self._kept: object = None
         self._due = 0.0
 
-    def keep(self, document: SceneDocument) -> None:
-        """Write the document if it is unsaved, at most every few seconds."""
-        if time.monotonic() < self._due:
+    def keep(self, document: SceneDocument, now: bool = False) -> None:
+        """Write the document if it is unsaved: `now`, or at most every few seconds."""
+        if time.monotonic() < self._due and not now:
             return
         self._due = time.monotonic() + _EVERY
         with suppress(ArmsimError, OSError):

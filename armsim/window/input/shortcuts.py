@@ -43,6 +43,7 @@ class Shortcuts:
             pygame.K_e: self.controls.flip_elbow,
             pygame.K_f: self.viewport.fit,
             pygame.K_g: partial(setattr, self.ui, "plots", not self.ui.plots),
+            pygame.K_i: partial(self.ui.toggle, "ik_failures"),
             pygame.K_j: partial(self.ui.toggle, "joint_map"),
             pygame.K_n: self.file_actions.next_lesson,
             pygame.K_w: self.ui.toggle_world,

@@ -47,6 +47,7 @@ class Connection:
             raise InputError("No port is chosen. Plug the board in and press Look again, or type its port.")
         self.disconnect()
         try:
+            self._session.refuse_unchecked_code()
             board = board_on(self.port, self._session.scene, self.board)
             wiring = board.wiring(self._session.scene)
             vet(wiring)
@@ -150,6 +151,7 @@ class Connection:
 
     def _vet(self, follower: Follower) -> None:
         """Steps reach the real arm only as they were checked: not after an edit, and not nudged."""
+        self._session.refuse_unchecked_code()
         if not self._session.simulation.playing:
             return
         if self._vetted is not follower.arm.wiring.scene:

@@ -1,5 +1,7 @@
 """The scene that is open, and its simulation as the wall clock drives it."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from time import perf_counter
 from typing import NamedTuple
@@ -9,6 +11,7 @@ from armsim.analysis.tuning import TrialMove, trial_moves
 from armsim.arrays import Pose
 from armsim.control.pid import Gains
 from armsim.dynamics.integrator import TICKS_PER_SECOND, ticks_in
+from armsim.errors import CodeError, InputError
 from armsim.kinematics.arm import Arm
 from armsim.render.history import MOST_SECONDS, History
 from armsim.render.trails import Ink, Traces
@@ -18,12 +21,16 @@ from armsim.simulation.activities import StepReport
 from armsim.simulation.samples import Listener
 from armsim.simulation.simulation import Phase, Simulation
 from armsim.simulation.timeline import Timeline
+from armsim.usercode.watchdog import Overdue
+from armsim.window.state.code import LiveCode, run_in_slices
 from armsim.world.environment import Environment
 
 SPEEDS = (0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
 LONGEST_FRAME = 0.1  # s. After a stall the simulation falls behind the clock, and does not race after it.
 PLOT_SECONDS, TEST_SECONDS = 6.0, 3.0
 _PLANNING_BUDGET = 0.02  # s of a frame that may go to a route
+_CODE_BUDGET = 0.012  # s of a frame that may go to simulating with a user's controller
+_JUMP_BUDGET = 0.05  # s that a jump may take with their code before the window goes on
 _AT_ONCE = 20.0  # s that a click on a step may play ahead before the window goes on
 _LEAD_IN = 2.0  # s replayed before a jump's landing, to fill the traces
 
@@ -49,11 +56,14 @@ def _settings(scene: Scene) -> list[c.Setting]:
 class Session:
     """Plays the scene at the chosen speed, and keeps its traces, plots and timeline."""
 
-    def __init__(self, scene: Scene, log: Listener | None = None) -> None:
+    def __init__(self, scene: Scene, log: Listener | None = None, code: LiveCode | None = None) -> None:
         self.paused, self.speed = False, 1.0
-        self._log = log
+        self._log, self.code = log, code or LiveCode()
         self.awaited: int | None = None  # the step to jump to
+        self._landing: int | None = None  # the tick that a jump has still to get to
         self.load(scene)
+        if self.code.broken:
+            self.tell(self.code.broken, warning=True)
 
     @property
     def arm(self) -> Arm:
@@ -99,11 +109,68 @@ class Session:
         listeners: list[Listener] = [self._preview_ink, self._preview_history]
         if scene.lesson:
             listeners.append(self._meter)
-        self.timeline = Timeline(scene, *listeners) if scene.steps else None
+        self.timeline: Timeline | None = None
+        self.timeline_fault = ""  # of the user's code, in playing ahead
+        with self._playing_ahead():
+            self.timeline = Timeline(scene, *listeners, code=self.code.originals) if scene.steps else None
+
+    @contextmanager
+    def _playing_ahead(self) -> Iterator[None]:
+        """A fault in the user's code ends the timeline there. If it cannot be copied, there is none."""
+        try:
+            yield
+        except CodeError as error:
+            self.timeline_fault = self.code.report(error)
+            if not (self.timeline and self.timeline.complete):
+                self.timeline, self.timeline_fault = None, f"The timeline is off. {self.timeline_fault}"
+
+    @contextmanager
+    def _running_code(self) -> Iterator[None]:
+        """A fault in the user's code is shown, and the window goes on."""
+        try:
+            yield
+        except CodeError as error:
+            self.fault, self._seen = self.code.report(error), self.simulation.last_report
+            self._landing, self._stalled = None, isinstance(error.__cause__, Overdue)
+            self.tell(self.fault, warning=True)
+
+    @property
+    def _lost_control(self) -> bool:
+        return bool(self.code.functions.control and not self.simulation.loop.controller)
+
+    def reload_code(self) -> bool:
+        """Take in a save of the user's file, and try again what was being tried. Returns if there was one."""
+        if not self.code.reload():
+            return False
+        if self.code.broken:
+            self.tell(self.code.broken, warning=True)
+            return True
+        self._reached = False
+        self._set_scene(self.scene)
+        if self.testing:
+            self.step_test(self.scene.gains)
+        elif self.on_script:
+            self.restart(ghost=self.history if self.simulation.time <= MOST_SECONDS else None)
+        else:
+            self.restart_from(self.goal, self.simulation.loop.environment)
+        self.tell("Reloaded your code.")
+        return True
+
+    def refuse_unchecked_code(self) -> None:
+        """Raise InputError where what plays is not what the checks for a real arm look at."""
+        if self.code.functions.control:
+            raise InputError("A real arm cannot follow your own control. Take it out of your code.")
+        if self.code.functions.ik and self.scene.steps:
+            raise InputError(
+                "A real arm cannot play steps that your ik solves. Take it out, or remove the steps."
+            )
 
     @property
     def checks(self) -> list[Check] | None:
         """Of a lesson's goal. None while the steps are still being tried."""
+        if self.code.broken or self.timeline_fault or self._lost_control:
+            wanted = self._meter.checks([]) + reach_check(self.scene, False)
+            return [Check(check.wanted, "not judged", False) for check in wanted]
         self._reached |= not self.on_script and has_reached(self.scene, self.simulation)
         if self.timeline and not self.timeline.complete and self._meter.checks([]):
             return None
@@ -122,7 +189,7 @@ class Session:
         self._play(replace(self.scene, given_start=pose, steps=(), rearranged=environment))
 
     def _play(self, scene: Scene) -> None:
-        self._adopt(Simulation(scene, paced=True))
+        self._adopt(Simulation(scene, self.code.controller(), ik=self.code.functions.ik, paced=True))
         self._start_logging()
 
     def _start_logging(self) -> None:
@@ -140,6 +207,9 @@ class Session:
         self.notice: Notice | None = None
         self.measured: StepReport | None = None  # the last move that ended
         self.on_script, self.testing = bool(simulation.scene.steps), False
+        self.fault = ""  # of the user's code, in this simulation
+        self.slowed = self._stalled = False  # by their controller; by a call that had to be stopped
+        self._landing = None
         self._owed, self._seen = 0.0, simulation.last_report
         simulation.subscribe(self.traces, self.ink, self.history)
 
@@ -151,13 +221,21 @@ class Session:
         """A command from the user, which takes over from playback."""
         simulation = self.simulation
         before = simulation.plan.goal
-        simulation.send(command)
-        if isinstance(command, c.Setting):
+        if self._stalled and isinstance(command, c.Steer):  # or each frame of the drag would hang too
             return
-        self.on_script = self.testing = self.paused = False
-        self.notice, self.ghost, self.queue, self.awaited = None, None, [], None
-        self._left = before if isinstance(command, c.MoveTo | c.MoveJoints) else None
-        self._note_move()
+        with self._running_code():
+            try:
+                simulation.send(command)
+            except CodeError:
+                self.on_script = self.testing = False
+                raise
+            if isinstance(command, c.Setting):
+                return
+            self.on_script = self.testing = self.paused = self._stalled = False
+            self.notice, self.ghost, self.queue, self.awaited = None, None, [], None
+            self.fault, self._landing = self.fault if self._lost_control else "", None
+            self._left = before if isinstance(command, c.MoveTo | c.MoveJoints) else None
+            self._note_move()
 
     def _note_move(self) -> None:
         """Once it has been planned."""
@@ -188,7 +266,8 @@ class Session:
             replace(self.scene, given_start=move.start, steps=()),
             self.history if self.testing else None,
         )
-        if ghost is None and scene.gains != first_gains and len(first_gains) == len(scene.gains):
+        retuned = scene.gains != first_gains and len(first_gains) == len(scene.gains)
+        if ghost is None and retuned and not self.code.functions.control:
             original, ghost = Simulation(replace(scene, tuned=first_gains)), History(scene.arm.joint_count)
             original.subscribe(ghost)
             original.send(c.MoveJoints(move.goal))
@@ -201,23 +280,55 @@ class Session:
         """Jump to this time in the scene's steps."""
         if self.timeline is None:
             return
-        simulation, ticks = self.timeline.at(time, _LEAD_IN)
+        simulation, ticks = self.timeline.at(time, 0.0 if self.code.functions.control else _LEAD_IN)
         self._adopt(simulation)
         self.ink.keep(self._preview_ink, simulation.loop.tick)
         self.history.begin_with(self._preview_history, simulation.time)
-        end = simulation.loop.tick + ticks
-        simulation.step(ticks)
-        while simulation.loop.tick < end or simulation.phase is Phase.PLANNING:  # it stops short to plan
-            simulation.step(end - simulation.loop.tick)
+        self._landing = simulation.loop.tick + ticks
+        self.land()
+
+    def land(self) -> bool:
+        """Go on with a jump, which a slow controller spreads over frames. Returns whether there was one."""
+        simulation, end = self.simulation, self._landing
+        if end is None:
+            return False
+        with self._running_code():
+            while True:
+                if self._simulate(end - simulation.loop.tick, _JUMP_BUDGET):
+                    return True
+                if simulation.loop.tick >= end and simulation.phase is not Phase.PLANNING:  # it stops to plan
+                    break
+        self._landing = None
         self._start_logging()  # the lead-in is not logged
         self._note_report()
+        return True
+
+    def _simulate(self, ticks: int, seconds: float) -> int:
+        """Returns the ticks that a user's controller left no time for."""
+        if self.simulation.loop.controller:
+            return run_in_slices(self.simulation.step, ticks, seconds)
+        self.simulation.step(ticks)
+        return 0
+
+    def survey(self, seconds: float) -> None:
+        """Play the timeline ahead for about this long."""
+        timeline, end = self.timeline, perf_counter() + seconds
+        with self._playing_ahead():
+            while timeline and not timeline.complete and (left := end - perf_counter()) > 0:
+                if self.code.functions.control:
+                    run_in_slices(timeline.survey, 125, left)
+                else:
+                    timeline.survey(125)
 
     def seek_step(self, index: int) -> None:
         """One that is far ahead of what has been played is jumped to later, by `seek_awaited`."""
         if timeline := self.timeline:
             until, self.awaited = timeline.duration + _AT_ONCE, index
-            while not timeline.has_reached(index) and timeline.duration < until:
-                timeline.survey(TICKS_PER_SECOND)
+            if self.code.functions.control or self.code.functions.ik:
+                self.survey(_JUMP_BUDGET)
+            else:
+                while not timeline.has_reached(index) and timeline.duration < until:
+                    timeline.survey(TICKS_PER_SECOND)
             self.tell(f"Playing ahead to step {index + 1}…")
             self.seek_awaited()
 
@@ -237,7 +348,7 @@ class Session:
 
     def advance(self, seconds: float) -> None:
         """By this much wall-clock time."""
-        if self.paused:
+        if self.paused or self._landing is not None:
             return
         self._owed += min(seconds, LONGEST_FRAME) * self.speed * TICKS_PER_SECOND
         ticks, self._owed = divmod(self._owed, 1)
@@ -248,11 +359,13 @@ class Session:
         simulation, end = self.simulation, perf_counter() + _PLANNING_BUDGET
         while simulation.phase is Phase.PLANNING and perf_counter() < end:
             simulation.plan_ahead()
-        simulation.step(ticks)
+        self.slowed = False
+        with self._running_code():
+            self.slowed = self._simulate(ticks, _CODE_BUDGET) > ticks / 2
         self._note_move()
         self._note_report()
         self._send_queued()
-        if self.on_script and self.scene.loop and not simulation.busy and simulation.time > 1:
+        if self.on_script and self.scene.loop and not (simulation.busy or self.fault) and simulation.time > 1:
             measured = self.measured
             self.restart(ghost=self.history if simulation.time <= MOST_SECONDS else None)
             self.measured = measured

@@ -59,6 +59,11 @@ class UiState:
             self._session.tell(
                 "Configuration space shows one joint against another, and this arm has only one."
             )
+        if name == "ik_failures" and not self._session.code.functions.ik:
+            self.shown.ik_failures = False
+            self._session.tell(
+                "I shades where your own ik is wrong. Name its file: armsim ARM --code mine.py"
+            )
         if name in ("working", "frames") and getattr(self.shown, name):
             self.tab = "Maths"
 

@@ -123,7 +123,12 @@ class TuneTab:
     def draw(self, column: Column) -> None:
         session = self.session
         joint_chips(column, self.ui, self.session.arm)
-        if session.scene.channels[self.ui.joint].motor.is_servo:
+        if session.code.functions.control:
+            column.note(
+                "Your control takes the place of the PIDs and the feedforward. Its gains are in your code."
+            )
+            self._step_test(column, column.row(28, 8))
+        elif session.scene.channels[self.ui.joint].motor.is_servo:
             column.note("This joint has a position servo, which closes its own loop: it has no gains to set.")
             column.note("To tune a PID, give it the ideal motor in Build.", gap=8)
         else:
@@ -173,8 +178,16 @@ class TuneTab:
             "Under 1 it swings past its goal, and over 1 it creeps up to it. This sets Kd.",
         )
 
+    def _step_test(self, column: Column, rect: Rect) -> None:
+        column.widgets.button(
+            rect,
+            "Step test",
+            partial(self.session.step_test, self.editor.document.opened.gains),
+            hint="Repeat the last move. The last try stays as a grey curve.",
+        )
+
     def _gains(self, column: Column) -> None:
-        session, widgets, theme = self.session, column.widgets, column.canvas.theme
+        widgets, theme = column.widgets, column.canvas.theme
         self._feel(
             column,
         )
@@ -182,12 +195,7 @@ class TuneTab:
             self._gain(column, index)
         self._units(column)
         test, search, restore = widgets.split(column.row(28, 8), 3)
-        widgets.button(
-            test,
-            "Step test",
-            partial(session.step_test, self.editor.document.opened.gains),
-            hint="Repeat the last move. The last try stays as a grey curve.",
-        )
+        self._step_test(column, test)
         label = f"Stop ({self.tuner.searched:.0%})" if self.tuner.search else "Auto-tune"
         widgets.button(
             search,
@@ -237,21 +245,23 @@ class TuneTab:
             [(name, name) for name in get_args(get_args(kind)[0])] for kind in (c.Feedforward, c.Profile)
         )
         hint = "Torque worked out in advance: none, the weight alone, or the full dynamics."
-        widgets.choices(
-            column.labelled("Feedforward"), modes, loop.feedforward, partial(control, "feedforward"), hint
-        )
+        if not session.code.functions.control:
+            widgets.choices(
+                column.labelled("Feedforward"), modes, loop.feedforward, partial(control, "feedforward"), hint
+            )
         hint = "Whether the setpoint glides to the goal, or jumps there."
         widgets.choices(
             column.labelled("Profile"), profiles, simulation.profile, partial(control, "profile"), hint
         )
         hint = "Stop the I term from growing while the motor is flat out."
-        widgets.choices(
-            column.labelled("Anti-windup"),
-            _ON_OFF,
-            loop.pids[0].anti_windup,
-            partial(control, "anti_windup"),
-            hint,
-        )
+        if not session.code.functions.control:
+            widgets.choices(
+                column.labelled("Anti-windup"),
+                _ON_OFF,
+                loop.pids[0].anti_windup,
+                partial(control, "anti_windup"),
+                hint,
+            )
         widgets.choices(column.labelled("Gravity"), _ON_OFF, loop.body.gravity > 0, gravity)
         widgets.choices(
             column.labelled("Motors"),

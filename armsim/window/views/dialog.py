@@ -35,6 +35,7 @@ HELP = {
         ("[ ]", "slower, faster"),
         ("R", "reset"),
         ("N", "next lesson"),
+        ("I", "with --code, where your ik fails"),
     ),
     "See": (
         ("Wheel", "zoom"),

@@ -15,6 +15,7 @@ from armsim.window.editing.world_editor import WorldEditor
 from armsim.window.state.session import Session
 from armsim.window.state.ui import UiState
 from armsim.window.state.viewport import Viewport
+from armsim.window.views.code_bar import CodeBar
 from armsim.window.views.dialog import DialogView
 from armsim.window.views.goal_bar import GoalBar
 from armsim.window.views.panel import Panel
@@ -26,6 +27,7 @@ from armsim.window.widgets.basic import Hit, Widgets
 
 class _Layout(NamedTuple):
     toolbar: Rect
+    code: Rect
     caption: Rect
     goal: Rect
     joint_map: Rect
@@ -44,7 +46,8 @@ def _lay_out(canvas: Canvas, session: Session, ui: UiState) -> _Layout:
     side = Rect(width - px(330), toolbar.bottom, px(330), status.top - toolbar.bottom)
     captions = [step.text for step in session.scene.steps[:200] if isinstance(step, Say)]
     captions += filter(None, [session.simulation.caption])
-    caption = Rect(0, side.top, side.left, caption_height(canvas, side.left, captions))
+    code = Rect(0, side.top, side.left, px(46) if session.code.is_named else 0)
+    caption = Rect(0, code.bottom, side.left, caption_height(canvas, side.left, captions))
     timeline = Rect(0, 0, side.left, px(30) if session.timeline else 0)
     plots = Rect(0, 0, side.left, min(max(round(0.36 * side.height), px(180)), px(260)) if ui.plots else 0)
     goal = Rect(0, caption.bottom, side.left, px(36) if session.scene.lesson else 0)
@@ -57,7 +60,7 @@ def _lay_out(canvas: Canvas, session: Session, ui: UiState) -> _Layout:
         view.width -= min(round(0.48 * view.width), view.height + px(120))
     joint_map = Rect(view.topright, (side.left - view.width, view.height))
     frame = Rect(view.topleft, (view.width, view.height + timeline.height - px(30)))
-    return _Layout(toolbar, caption, goal, joint_map, view, frame, plots, timeline, side, status)
+    return _Layout(toolbar, code, caption, goal, joint_map, view, frame, plots, timeline, side, status)
 
 
 class Screen:
@@ -75,6 +78,7 @@ class Screen:
         toolbar: Toolbar,
         status_bar: StatusBar,
         goal_bar: GoalBar,
+        code_bar: CodeBar,
         dialog_view: DialogView,
     ) -> None:
         self.session = session
@@ -87,6 +91,7 @@ class Screen:
         self.toolbar = toolbar
         self.status_bar = status_bar
         self.goal_bar = goal_bar
+        self.code_bar = code_bar
         self.dialog_view = dialog_view
         self._turn, self._covered = 0, False
         self.unfinished = False  # whether another frame would show more
@@ -117,6 +122,7 @@ class Screen:
             self._part("panel", partial(self.panel.draw, widgets, layout.side))
         self._part("timeline", partial(draw_timeline, widgets, layout.timeline, session))
         self._part("goal", partial(self.goal_bar.draw, widgets, layout.goal))
+        self._part("code", partial(self.code_bar.draw, widgets, layout.code))
         self._part("plots", partial(self._plot_hits, layout.plots))
         due = [index for index in range(PLOTS) if self.ui.plots and (whole or index == self._turn)]
         due = [self.ui.display.enlarged] if self.ui.plots and self.ui.display.enlarged is not None else due
@@ -137,6 +143,7 @@ class Screen:
         self.unfinished = bool(self.ui.dialog) and self.dialog_view.draw(widgets, surface.get_rect())
         self.unfinished |= self.viewport.scene_view.joint_map.unfinished
         parts = [
+            layout.code,
             layout.caption,
             layout.goal,
             layout.joint_map,
@@ -182,6 +189,7 @@ class Screen:
             *session.plot_span,
             float(arm.scales[joint]),
             arm.joint_unit(joint),
+            by_pid=session.simulation.loop.controller is None,
         )
         pointer, alone = (
             None if session.lively else self.widgets.pointer,
