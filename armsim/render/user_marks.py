@@ -103,6 +103,7 @@ def draw_user_marks(
             for start, stop in pairwise(corners):
                 canvas.line(start, stop, colour, 2)
         away = math.atan2(true[1] - at[1], at[0] - true[0]) if error else -math.pi / 2
-        labels.add(f"your fk: {error or 'right'}", at, away, canvas.px(18), colour)
+        labels.avoid([true.tolist(), at], 4)
+        labels.add(f"your fk: {error or 'right'}", at, away, canvas.px(0 if is_hidden else 12), colour)
     if labelled:
         labels.draw()

@@ -8,6 +8,7 @@ from time import perf_counter
 import numpy as np
 
 from armsim.analysis.marking import ik_is_wrong
+from armsim.dynamics.surveys import survey_poses
 from armsim.errors import CodeError
 from armsim.render.user_marks import FailureMap, TheirTip
 from armsim.usercode.functions import UserFunction
@@ -84,7 +85,9 @@ class CodeProbe:
     def _sample(self, ik: UserFunction) -> Iterator[None]:
         arm, goal, view = self._session.arm, self._session.goal, self._viewport.scene_view.views[-1]
         count = _CELLS if arm.closed_form else _CELLS_BY_SEARCH
-        centre, radius = view.flatten(arm.points(goal)[0], goal), _RADIUS * arm.reach
+        base = arm.points(goal)[0]
+        far = float(np.linalg.norm(arm.tip(survey_poses(arm)) - base, axis=1).max())
+        centre, radius = view.flatten(base, goal), _RADIUS * max(far, arm.reach)
         found = self._shown.failure_map = FailureMap(view, centre, radius, count)
         for stride in _STRIDES:
             for i, j in product(range(0, count, stride), repeat=2):

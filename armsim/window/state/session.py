@@ -295,6 +295,7 @@ class Session:
         with self._running_code():
             while True:
                 if self._simulate(end - simulation.loop.tick, _JUMP_BUDGET):
+                    self.slowed = True
                     return True
                 if simulation.loop.tick >= end and simulation.phase is not Phase.PLANNING:  # it stops to plan
                     break

@@ -43,12 +43,10 @@ class CodeBar:
             return "Your control is slow, so the arm runs behind the clock."
         if found := self.ui.shown.failure_map:
             where = f" in the {found.view.title} view" if found.view.title else ""
-            if found.tried < found.wrong.size:
-                return f"Trying your ik{where}… {found.tried / found.wrong.size:.0%}"
             if found.wrong.any():
                 return f"Your ik is wrong in the tinted part{where}. Out of reach, it must return None."
-            return f"Your ik is right at all {found.tried:,} points that were tried{where}."
-        return "Each save reloads it." if self.session.code.path else "Close the window to go back to it."
+            return f"Your ik is right at each point tried{where}: {found.tried:,}."
+        return "Each save reloads it." if self.session.code.path else "Your program waits for the window."
 
     def draw(self, widgets: Widgets, rect: Rect) -> None:
         if not rect:
@@ -61,7 +59,14 @@ class CodeBar:
             widgets.clickable("code", rect, partial(self.session.tell, fault, True), fault)
         if self.session.code.functions.ik:
             toggle, hint = partial(self.ui.toggle, "ik_failures"), "Shade where your ik is wrong (I)."
-            widgets.button(button, "Where ik fails", toggle, self.ui.shown.ik_failures, hint)
+            share = found.tried / found.wrong.size if (found := self.ui.shown.failure_map) else 1.0
+            widgets.button(
+                button,
+                f"Trying… {share:.0%}" if share < 1 else "Where ik fails",
+                toggle,
+                self.ui.shown.ik_failures,
+                hint,
+            )
         canvas.text(self.heading, (left, button.centery), size=12, bold=True, width=button.x - px(16))
         colour, width = theme.warning if fault else theme.muted, rect.width - px(20)
         canvas.text(fault or self._remark(), (left, rect.bottom - px(11)), colour, 12, width=width)
