@@ -1,4 +1,4 @@
-"""An Arduino that runs StandardFirmata."""
+"""An Arduino that runs StandardFirmata, or the sketch from `armsim sketch --follow`."""
 
 import re
 import time
@@ -7,8 +7,9 @@ from contextlib import suppress
 from typing import TYPE_CHECKING
 
 from armsim.errors import HardwareError
+from armsim.hardware.arduinos import BY_USB_ID, LONGEST
 from armsim.hardware.board import Cancelled, Reading
-from armsim.hardware.ports import open_port, watching
+from armsim.hardware.ports import open_port, usb_id, watching
 from armsim.hardware.pwm import PULSES, whole_pwm_wiring
 from armsim.hardware.wiring import Wiring
 from armsim.scene.scene import Scene
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from serial import Serial
 
 BAUD = 57_600
+_OTHER_BAUD = 115_200  # ConfigurableFirmata's
 PATIENCE = 8.0  # s for each answer
 _BOOT = 2.5  # s that a board takes after the reset that opening its port causes. Talk may hold it up.
 _ASK_AGAIN = 0.5  # s
@@ -29,6 +31,9 @@ _OUTPUT_MODE, _SERVO_MODE = 1, 4
 _GREETING = re.compile(rb"\xf9[\x02\x03][\x00-\x7f]")
 _CAPABILITIES = re.compile(rb"\xf0\x6c([\x00-\x7f]*)\xf7")
 _MOST_HEARD = 4096  # bytes
+# The follow sketch reports this name with its version. It has no use for degrees.
+_FOLLOWER = re.compile(rb"\xf0\x79[\x00-\x7f]{2}a\x00r\x00m\x00s\x00i\x00m\x00\xf7")
+_FOLLOW = "the sketch from `armsim sketch --follow`"
 
 
 def _septets(value: int) -> tuple[int, int]:
@@ -57,7 +62,7 @@ class Firmata:
     measures = False
     caution = ""
     # The firmware reads a value under 544 as degrees, so 500 µs would give the longest pulse of all.
-    _unit = PULSES._replace(least=544, most=2600)
+    _unit = PULSES._replace(least=544, most=LONGEST)
     _serial: "Serial"
 
     def __init__(self, port: str, scene: Scene) -> None:
@@ -81,6 +86,8 @@ class Firmata:
         self._serial = open_port(self.port, BAUD)
         self._ask(bytes([_VERSION]), _GREETING, cancelled, again=_BOOT)
         answer = self._ask(bytes([_SYSEX, _CAPABILITY_QUERY, _END]), _CAPABILITIES, cancelled, again=PATIENCE)
+        if to_drive:
+            self._identify(follower=bool(_FOLLOWER.search(answer.string)))
         able = _servo_pins(answer[1])
         for pin, name in servos.items():
             if pin not in able:
@@ -88,6 +95,23 @@ class Firmata:
                 raise HardwareError(
                     f"{self.port}: {name} is on pin {pin}, where this board cannot drive one. {mend}"
                 )
+
+    def _identify(self, follower: bool) -> None:
+        """Firmata describes an Uno R4 just as it does an R3, so only the USB id tells them apart."""
+        kind = BY_USB_ID.get(usb_id(self.port) or (0, 0))
+        if kind and kind.clamps and not follower:
+            raise HardwareError(
+                f"{self.port}: on this {kind.name}, Firmata would drive every servo to its end stop, "
+                f"so nothing was sent. Upload {_FOLLOW} in its place."
+            )
+        if kind:
+            self._unit = self._unit._replace(most=kind.longest)
+        elif not follower:
+            self.caution = (
+                "armsim cannot tell which board this is. On an Uno R4, an nRF52 or an STM32, Firmata drives "
+                f"every servo to its end stop: upload {_FOLLOW} first. An Uno R3, a classic Nano or a Mega "
+                "is safe."
+            )
 
     def _ask(
         self, question: bytes, answer: re.Pattern[bytes], cancelled: Cancelled, again: float
@@ -99,10 +123,13 @@ class Firmata:
             if waited > PATIENCE or cancelled():
                 raise HardwareError(
                     f"{self.port}: no Firmata answers there. See that it is the board's port, and upload "
-                    "StandardFirmata to it: in the Arduino IDE, File > Examples > Firmata."
+                    f"StandardFirmata to it (in the Arduino IDE, File > Examples > Firmata), or {_FOLLOW}."
                 )
             if waited > again:
                 again += _ASK_AGAIN
+                if answer is _GREETING and waited > _BOOT + 2 * _ASK_AGAIN:
+                    with watching(self.port):
+                        self._serial.baudrate = _OTHER_BAUD if self._serial.baudrate == BAUD else BAUD
                 self._write(question)
             time.sleep(0.005)
         self._heard = self._heard[found.end() :]

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -33,6 +34,23 @@ def list_ports() -> list[Port]:
         Port(port.device, "" if port.description == "n/a" else port.description, port.vid is not None)
         for port in sorted(comports(), key=lambda port: (port.vid is None, port))
     ]
+
+
+def usb_id(name: str) -> tuple[int, int] | None:
+    """The vendor and product of the USB device behind a port, under any of the port's names."""
+    from serial.tools.list_ports import comports
+
+    for port in comports():
+        if port.vid is not None and port.pid is not None and _device(port.device) == _device(name):
+            return port.vid, port.pid
+    return None
+
+
+def _device(name: str) -> str:
+    if com := re.fullmatch(r"(?:[\\/]{2}[.?][\\/])?(COM\d+):?", name, re.IGNORECASE):
+        return com[1].upper()
+    # Linux has links in /dev/serial. macOS lists only the cu. of each port's two devices.
+    return os.path.realpath(name).replace("/dev/tty.", "/dev/cu.")
 
 
 def open_port(name: str, baud: int) -> "Serial":

@@ -29,7 +29,7 @@ class FakeBoard:
         self._master, self._slave = os.openpty()
         tty.setraw(self._slave)
         self.port = os.ttyname(self._slave)
-        self.answers, self.received = True, b""
+        self.answers, self.received, self.greeting = True, b"", GREETING
         self.attached, self.pulses = set(), defaultdict(list)
         self._plugged, self._unread = True, b""
         self._thread = threading.Thread(target=self._serve)
@@ -73,7 +73,7 @@ class FakeBoard:
     def _obey(self, message):
         match list(message):
             case [0xF9]:
-                self.say(GREETING)
+                self.say(self.greeting)
             case [0xF0, 0x6B, 0xF7]:
                 self.say(b"\xf0\x6c" + b"\x7f" * 2 + _SERVO_PIN * 18 + _PLAIN_PIN + b"\xf7")
             case [0xF0, 0x70, pin, _, _, _, _, 0xF7]:

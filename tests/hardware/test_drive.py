@@ -127,7 +127,7 @@ def test_a_board_with_no_firmata_gets_its_mend(drive, board, monkeypatch):
 def test_a_pulled_cable_is_one_message(armsim, board):
     with midway(board, board.unplug):
         status, _, err = armsim(f"drive s.toml --yes --port {board.port}", scene=LONG)
-    assert status == 2 and "Check the cable" in err and len(err.splitlines()) == 1
+    assert status == 2 and "Check the cable" in err and len(err.splitlines()) == 2  # after the caution
 
 
 def test_a_board_that_restarts_is_not_driven_on(drive, board):
