@@ -148,10 +148,12 @@ def test_a_slow_controller_gets_only_a_part_of_each_frame_and_of_each_jump(monke
     monkeypatch.setattr(armsim, "calls", calls, raising=False)
     w = window(WHEEL, "import armsim\ndef control(state):\n    armsim.calls.append(1)\n    return [0]")
     w.session.advance(0.1)
-    assert len(calls) == 1 and w.session.slowed
+    w.session.advance(0.1)
+    assert len(calls) <= 3 and w.session.slowed  # of 200 that were due
+    calls.clear()
     w.session.paused = True
     w.session.seek(0.02)
-    assert len(calls) <= 4
+    assert len(calls) <= 3
     until(w, lambda: w.sim.loop.tick == 20)
 
 

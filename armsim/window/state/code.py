@@ -12,7 +12,7 @@ from armsim.formats.toml.named_files import stamp
 from armsim.usercode.functions import UserFunction
 from armsim.usercode.loading import UserCode, load_code
 
-_LONGEST_SLICE = 16  # ticks
+_LONGEST_SLICE = 20  # ticks: enough for a frame
 
 
 class LiveCode:
@@ -33,6 +33,7 @@ class LiveCode:
 
     def _use(self, functions: UserCode) -> None:
         self.functions, self._unused = functions, functions.control
+        self._tick_seconds = 0.005  # what a tick costs: a guess, until it is measured
         if self.path is None:
             with suppress(CodeError):  # the timeline will say so
                 self._unused = deepcopy(functions.control)
@@ -76,14 +77,14 @@ class LiveCode:
             error = CodeError(Path(error.file).name, error.line, error.problem)
         return str(error)
 
-
-def run_in_slices(step: Callable[[int], object], ticks: int, seconds: float) -> int:
-    """Step for about that long at most, at a cost for each tick that is not known. Returns the ticks left."""
-    start, done, size = perf_counter(), 0, 1
-    while True:
-        size = min(size, ticks - done)
-        step(size)
-        done, spent = done + size, max(perf_counter() - start, 1e-9)
-        size = min(4 * size, _LONGEST_SLICE, int(done * (seconds - spent) / spent))
-        if done == ticks or size < 1:
-            return ticks - done
+    def run_in_slices(self, step: Callable[[int], object], ticks: int, seconds: float) -> int:
+        """Step for about that long at most, however slow the controller is. Returns the ticks left."""
+        start, done, spent = perf_counter(), 0, 0.0
+        while True:
+            size = min(max(int((seconds - spent) / self._tick_seconds), 1), _LONGEST_SLICE, ticks - done)
+            step(size)
+            done, spent = done + size, perf_counter() - start
+            if done:  # a controller that runs only every few ticks must not pass for a quick one
+                self._tick_seconds = max(spent / done, self._tick_seconds / 2, 1e-9)
+            if done == ticks or spent + self._tick_seconds > seconds:
+                return ticks - done

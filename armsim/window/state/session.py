@@ -22,7 +22,7 @@ from armsim.simulation.samples import Listener
 from armsim.simulation.simulation import Phase, Simulation
 from armsim.simulation.timeline import Timeline
 from armsim.usercode.watchdog import Overdue
-from armsim.window.state.code import LiveCode, run_in_slices
+from armsim.window.state.code import LiveCode
 from armsim.world.environment import Environment
 
 SPEEDS = (0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
@@ -307,7 +307,7 @@ class Session:
     def _simulate(self, ticks: int, seconds: float) -> int:
         """Returns the ticks that a user's controller left no time for."""
         if self.simulation.loop.controller:
-            return run_in_slices(self.simulation.step, ticks, seconds)
+            return self.code.run_in_slices(self.simulation.step, ticks, seconds)
         self.simulation.step(ticks)
         return 0
 
@@ -317,7 +317,7 @@ class Session:
         with self._playing_ahead():
             while timeline and not timeline.complete and (left := end - perf_counter()) > 0:
                 if self.code.functions.control:
-                    run_in_slices(timeline.survey, 125, left)
+                    self.code.run_in_slices(timeline.survey, 125, left)
                 else:
                     timeline.survey(125)
 
