@@ -18,7 +18,7 @@ from armsim.window.state.session import Session
 from armsim.window.state.ui import UiState
 from armsim.window.state.viewport import Viewport
 
-_CELLS, _CELLS_BY_SEARCH = 96, 32  # along the map's side
+_CELLS, _CELLS_IN_SPACE, _CELLS_BY_SEARCH = 96, 56, 32  # along the map's side, fewer where each costs more
 _STRIDES = (8, 4, 2, 1)  # cells between samples, so that a rough map comes first
 _RADIUS = 1.1  # reaches from the base: out of reach, an ik must say so
 _QUICK = 0.002  # s. An fk that takes longer is not called in every frame.
@@ -84,7 +84,9 @@ class CodeProbe:
 
     def _sample(self, ik: UserFunction) -> Iterator[None]:
         arm, goal, view = self._session.arm, self._session.goal, self._viewport.scene_view.views[-1]
-        count = _CELLS if arm.closed_form else _CELLS_BY_SEARCH
+        count = (
+            _CELLS_BY_SEARCH if not arm.closed_form else _CELLS if arm.dimensions == 2 else _CELLS_IN_SPACE
+        )
         base = arm.points(goal)[0]
         far = float(np.linalg.norm(arm.tip(survey_poses(arm)) - base, axis=1).max())
         centre, radius = view.flatten(base, goal), _RADIUS * max(far, arm.reach)
