@@ -105,9 +105,8 @@ def _approach(arm: RealArm, start: Array) -> Array:
         crossing = Crossing(simulation, tuple(wiring.joints(here).tolist()), measured=True)
         while (poses := crossing.poses()) is None:
             arm.check()
-        if (
-            np.abs(np.subtract(arm.measured if arm.measured is not None else here, here)).max() < _UNMOVED
-        ):  # it may be in someone's hand
+        now = arm.measured
+        if now is not None and np.abs(now - here).max() < _UNMOVED:  # it may be in someone's hand
             return wiring.crossing(here, poses, start)
 
 

@@ -10,15 +10,15 @@ from armsim.dynamics.body import Body
 from armsim.dynamics.integrator import DT, ticks_in
 from armsim.hardware.board import PERIOD
 from armsim.hardware.dry_run import Unsafe
+from armsim.hardware.unfolding import unfolded
 from armsim.motion.profiles import Hold, Trajectory, smooth_move
 from armsim.planning.avoidance import plan_avoiding
 from armsim.planning.incremental import Incremental, Work
 from armsim.scene.commands import MoveJoints
 from armsim.scene.scene import MOST_SECONDS
 from armsim.simulation.simulation import Simulation
-from armsim.world.distances import distance_table, nearest_free
+from armsim.world.distances import distance_table
 from armsim.world.environment import Environment
-from armsim.world.world import World
 
 _SLOWER = 2  # than a planned move
 _CAUTIOUS_SPEED = math.radians(30)  # a second
@@ -38,7 +38,7 @@ class Crossing:
             environment = environment.straddling(environment.straddled.union(parts))
         if measured and environment.world.floor is None and environment.arm.dimensions == 3:
             environment = _on_a_table(environment, self.goal)
-        self._search = Incremental(_legs, simulation.loop.body, environment, start, self.goal)
+        self._search = Incremental(_legs, simulation.loop.body, environment, start, self.goal, measured)
 
     def poses(self) -> Array | None:
         """(N, n), a period apart. None while it is still searching. Raises Unsafe if there is no way."""
@@ -71,22 +71,20 @@ def _on_a_table(environment: Environment, goal: Pose) -> Environment:
     return environment if distance_table(floored).collision(goal) else floored
 
 
-def _legs(body: Body, environment: Environment, start: Pose, goal: Pose) -> Work[list[Trajectory] | str]:
+def _legs(
+    body: Body, environment: Environment, start: Pose, goal: Pose, measured: bool
+) -> Work[list[Trajectory] | str]:
     """An arm is often parked beyond its limits, or folded on itself. It first eases straight out of that."""
 
     def straight(first: Pose, last: Pose) -> Trajectory:
         return smooth_move(body, Hold(first).state(0), last)
 
-    free = body.arm.limits.clamp(start)
-    if environment.world.self_collision:
-        free = nearest_free(
-            replace(
-                environment, world=World(self_collision=True), boxes=(), held=None, straddled=frozenset()
-            ),
-            free,
-        )
-    legs = [] if free == start else [straight(start, free)]
     if not environment.world.is_solid:
-        return [*legs, straight(free, goal)]
+        return [straight(start, goal)]
+    free = (yield from unfolded(environment, start, goal)) if measured else start
+    if free is None:
+        pair = distance_table(environment).nearest(start)[1]
+        return f"as it stands, {pair.describe('is against')}. Move it clear by hand, and start again."
+    legs = [] if free == start else [straight(start, free)]
     found = yield from plan_avoiding(body, environment, MoveJoints(goal), free)
     return found.problem or [*legs, found.route or straight(free, goal)]

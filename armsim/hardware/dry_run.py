@@ -82,7 +82,7 @@ def dry_run(wiring: Wiring, progress: Progress | None = None) -> DryRun:
     played = play(scene, 1 / PERIOD, progress=progress)
     _refuse(scene, first_mishap(played))
     rows = played.rows
-    start = wiring.angles([scene.start], [0], [0])  # the first row may already have jumped from it
+    start = wiring.angles([scene.start], [0], rows.grip[:1])  # the first row may already have jumped from it
     end = present_angles(wiring, played.simulation)
     angles = np.vstack([start, wiring.angles(rows.setpoints, rows.pen, rows.grip), end])
     if fault := wiring.first_fault(angles):

@@ -21,7 +21,7 @@ from armsim.units import angle_text, number
 
 STEP = math.tau / 4096
 STEPS = CommandUnit("position", "steps", "id", 0, 4095)
-_MODEL, _LEAST, _MOST, _P_GAIN, _MODE, _TORQUE, _GOAL, _POSITION = 3, 9, 11, 21, 33, 40, 42, 56
+_MODEL, _LEAST, _MOST, _P_GAIN, _OFFSET, _MODE, _TORQUE, _GOAL, _POSITION = 3, 9, 11, 21, 31, 33, 40, 42, 56
 _STS3215 = 777
 _FAULTS = {
     0x01: "its supply is at {volts} V, which is not what it is made for. Check the power supply",
@@ -35,6 +35,8 @@ _PAST_ITS_END = 30  # steps by which an arm may lean on a stop, beyond the range
 _SEAM = 20  # steps that are kept from where a reading wraps round
 _JUMP = round(math.radians(5) / STEP)  # the most that the first goal may be from where it is
 _SQUEEZE = round(math.radians(6) / STEP)  # how far past a part the jaws are told to close
+_STALLING = 0.7  # of full drive
+_GRIPPING = 5  # periods for the jaws to find that they have met something
 _CALIBRATE = "lerobot-calibrate --robot.type=so101_follower --robot.port={} --robot.id=my_arm"
 
 
@@ -46,6 +48,11 @@ class Stored(NamedTuple):
     p_gain: int | None = None
     model: int = _STS3215
     volts: float = 0.0  # of its supply
+    offset: int = 0  # of its zero, which any calibration sets
+
+    @property
+    def is_whole_turn(self) -> bool:
+        return self.most - self.least >= STEPS.most
 
 
 def _word(data: bytes, at: int, sign_bit: int = 16) -> int:
@@ -56,6 +63,15 @@ def _word(data: bytes, at: int, sign_bit: int = 16) -> int:
 
 def _reading(data: bytes) -> Reading:
     return Reading(_word(data, 0, 15), _word(data, 4, 10) / 1000, data[6] / 10, data[7])
+
+
+def bus_ids(scene: Scene) -> list[int]:
+    """The joints', which by default run from 1, and then the jaws', if the arm has any."""
+    ids = [(spec.servo and spec.servo.id) or n for n, spec in enumerate(scene.specs, 1)]
+    jaws = scene.design.jaws
+    if jaws or any(hull.fingers for hull in scene.design.hulls):
+        ids.append((jaws and jaws.id) or max(ids) + 1)
+    return ids
 
 
 class Feetech:
@@ -84,9 +100,7 @@ class Feetech:
     @staticmethod
     def _servos(scene: Scene) -> list[tuple[int, Servo]]:
         bare = Servo(range=ANY_ANGLE)
-        return [
-            ((spec.servo and spec.servo.id) or n, spec.servo or bare) for n, spec in enumerate(scene.specs, 1)
-        ]
+        return [(id, spec.servo or bare) for id, spec in zip(bus_ids(scene), scene.specs, strict=False)]
 
     def _channel(self, name: str, id: int, servo: Servo, speed: float) -> ServoChannel:
         least, most, *_ = self._stored.get(id, Stored())
@@ -111,10 +125,10 @@ class Feetech:
             )
             for n, ((id, servo), link, name) in enumerate(joints, 1)
         ]
-        if not (scene.design.jaws or any(hull.fingers for hull in scene.design.hulls)):
+        if len(ids := bus_ids(scene)) == len(channels):
             return Wiring(scene, channels)
-        jaws, after = scene.design.jaws or JawsServo(), max(id for id, _ in self._servos(scene)) + 1
-        hand = self._channel("the jaws", jaws.id or after, Servo(range=ANY_ANGLE), jaws.max_speed)
+        speed = (scene.design.jaws or JawsServo()).max_speed
+        hand = self._channel("the jaws", ids[-1], Servo(range=ANY_ANGLE), speed)
         return Wiring(scene, [*channels, hand], None, (hand.range[1], hand.range[0]))
 
     def adapted(self, scene: Scene) -> Scene:
@@ -131,6 +145,9 @@ class Feetech:
                 motor = MotorSpec(gear=abs(servo.direction)).over(
                     listed._replace(mass=None) if has_masses else listed
                 )
+                # At its free speed it has no torque left, and falls far behind the way that was checked.
+                brisk = min(channel.speed, (listed.free_speed or math.inf) / 2) / abs(servo.direction)
+                spec = spec._replace(max_speed=spec.max_speed or brisk)
             low, high = sorted((end - servo.zero) / servo.direction for end in channel.range)
             narrowed = limits if servo.linked else (max(low, limits[0]), min(high, limits[1]))
             if narrowed[0] >= narrowed[1]:
@@ -152,20 +169,33 @@ class Feetech:
                 "the arm's port and that the adapter's jumpers are set for USB."
             )
         stored = {id: self._checked(id, answer) for id, answer in answers.items()}
+        if all(each.is_whole_turn and not each.offset for each in stored.values()):
+            raise self._uncalibrated(self._ids[0])
         self._stored = stored
-        self._stalls = [StallDetector(self._stall_error(each)) for each in stored.values()]
-        self._stalls[self._joints :] = [StallDetector(_SQUEEZE * STEP, 5) for _ in self._ids[self._joints :]]
+        if others := [self._names[id] for id, each in stored.items() if each.model != _STS3215]:
+            self.caution = (
+                f"The servo of {', '.join(others)} is no STS3215, and armsim takes it to work as one does, "
+                "with 4,096 steps to a turn. Keep a hand on the power switch."
+            )
+        joints, jaws = self._ids[: self._joints], self._ids[self._joints :]
+        self._stalls = [StallDetector(self._stall_error(stored[id])) for id in joints]
+        self._stalls += [StallDetector(1.1 * _SQUEEZE * STEP, _GRIPPING) for _ in jaws]
 
     @staticmethod
     def _stall_error(stored: Stored) -> float:
-        """Where it gives half its all, which is more than it can keep up. Full drive is at 1 / (0.166·P)."""
-        return min(max(0.5 / (0.166 * (stored.p_gain or 32)), math.radians(6)), math.radians(12))
+        """Full drive is at 1 / (0.166·P). An SO-101 needs nearly half of it to hold itself out."""
+        return min(max(_STALLING / (0.166 * (stored.p_gain or 32)), math.radians(6)), math.radians(16))
 
     def _fault(self, id: int, problem: str) -> HardwareError:
         return HardwareError(f"{self.port}: {self._names[id]}, id {id}: {problem}.")
 
     def _silent(self, id: int) -> HardwareError:
         return self._fault(id, "it does not answer. Check its cable and its id")
+
+    def _uncalibrated(self, id: int) -> HardwareError:
+        return self._fault(
+            id, f"it is not calibrated, so its zero is not known. Run {_CALIBRATE.format(self.port)}"
+        )
 
     def _complaint(self, id: int, errors: int, reading: Reading) -> HardwareError:
         words = [text for bit, text in _FAULTS.items() if errors & bit] or [
@@ -179,9 +209,8 @@ class Feetech:
         if answer is None:
             raise self._silent(id)
         data, now = answer.data, _reading(answer.data[_POSITION:])
-        stored = Stored(
-            _word(data, _LEAST), _word(data, _MOST), data[_P_GAIN] or None, _word(data, _MODEL), now.volts
-        )
+        least, most, model, offset = (_word(data, at) for at in (_LEAST, _MOST, _MODEL, _OFFSET))
+        stored = Stored(least, most, data[_P_GAIN] or None, model, now.volts, offset)
         if answer.errors:
             raise self._complaint(id, answer.errors, now)
         if data[_MODE] != 0:
@@ -189,11 +218,9 @@ class Feetech:
                 id,
                 f"it is in mode {data[_MODE]}, where a goal is no angle. Run {_CALIBRATE.format(self.port)}",
             )
-        is_whole_turn = stored.most - stored.least >= STEPS.most and id not in self._unswept
-        if is_whole_turn or not 0 <= stored.least < stored.most - 2 * _SEAM or stored.most > STEPS.most:
-            raise self._fault(
-                id, f"it is not calibrated, so its zero is not known. Run {_CALIBRATE.format(self.port)}"
-            )
+        is_swept = not stored.is_whole_turn or id in self._unswept
+        if not (is_swept and least + 2 * _SEAM < most <= STEPS.most):
+            raise self._uncalibrated(id)
         return stored
 
     def send(self, commands: Sequence[int]) -> None:
@@ -208,10 +235,21 @@ class Feetech:
             self._gripped = self._gripped if goals[-1] < self._gripped else None
             goals[-1] = self._gripped or goals[-1]
         self._write(goals)
-        if is_first:  # after the goal, or it would jump to an old one
-            for id in self._ids:
-                if not self._bus.write(id, _TORQUE, b"\x01"):
-                    raise self._silent(id)
+        if is_first and (silent := self._switch(b"\x01")):  # after the goal, or it would jump to an old one
+            raise self._silent(silent[0])
+
+    def _switch(self, torque: bytes) -> list[int]:
+        """Returns the servos that were not seen to obey."""
+
+        def obeys(id: int) -> bool:
+            answer = self._bus.read(id, _TORQUE, 1)
+            return answer is not None and answer.data == torque
+
+        self._bus.write_all(_TORQUE, dict.fromkeys(self._ids, torque))
+        doubtful = [id for id in self._ids if not obeys(id)]
+        for id in doubtful:
+            self._bus.write(id, _TORQUE, torque)
+        return [id for id in doubtful if not obeys(id)]
 
     def _write(self, goals: list[int]) -> None:
         self._goals = goals
@@ -266,25 +304,28 @@ class Feetech:
                 )
 
     def _hold(self) -> None:
-        """A joint that is held back stops pushing. The others keep their goals, or they would sag."""
+        """A servo that is held back stops pushing. The others keep their goals, or they would sag."""
         goals = list(self._goals)
-        for index, position in enumerate(self._positions[: self._joints]):
-            least, most, *_ = self._stored[self._ids[index]]
-            if abs(goals[index] - position) > _JUMP:
-                goals[index] = min(max(position, least), most)
-        with suppress(HardwareError):  # the port itself may be what is lost
-            self._write(goals)
+        for index, (id, position) in enumerate(zip(self._ids, self._positions, strict=True)):
+            least, most, *_ = self._stored[id]
+            if self._troubles[id] or abs(goals[index] - position) * STEP > self._stalls[index].error:
+                grips = index >= self._joints and goals[index] < position and not self._troubles[id]
+                goals[index] = min(max(position - _SQUEEZE if grips else position, least), most)
+        if goals != self._goals:
+            with suppress(HardwareError):  # the port itself may be what is lost
+                self._write(goals)
 
     def go_limp(self) -> None:
         """It reaches every servo, whatever one says. No goal follows, as that may turn the torque on."""
         self._goals, self._gripped = [], None
-        self._bus.write_all(_TORQUE, dict.fromkeys(self._ids, b"\x00"))
-        if silent := [id for id in self._ids if not self._bus.write(id, _TORQUE, b"\x00")]:
+        if silent := self._switch(b"\x00"):
             names = ", ".join(f"{self._names[id]}, id {id}" for id in silent)
             raise HardwareError(
-                f"{self.port}: no answer from {names}, which may still hold. Switch its power off."
+                f"{self.port}: {names} did not go limp, or does not answer. Switch the servos' power off."
             )
 
     def close(self) -> None:
+        if self._goals:  # nothing will watch for a stall after this
+            self._hold()
         with suppress(OSError, AttributeError):  # it may be gone, or never have opened
             self._bus.close()

@@ -27,22 +27,30 @@ class Governor:
     """Goes through a queue of servo angles, a period at a time. It has no clock.
 
     Where one servo cannot keep up, all wait for it. So the arm is late, but keeps to its path.
+    One that is `measured` to start outside its range may only come nearer to it.
     """
 
-    def __init__(self, channels: Sequence[ServoChannel], start: Array) -> None:
+    def __init__(self, channels: Sequence[ServoChannel], start: Array, measured: bool = False) -> None:
         self._legs: deque[tuple[Array, float]] = deque()  # where each ends, and the seconds that it takes
         self._queued, self._settling = 0.0, _SETTLING
         self._use(channels)
         self.angles = self._inside(start)
+        if measured:
+            self.angles = np.clip(start, *np.array([channel.calibrated for channel in channels]).T)
 
     def _use(self, channels: Sequence[ServoChannel]) -> None:
         self._low, self._high = np.array([_bounds(channel) for channel in channels]).T
         self.channels, self._speeds = channels, np.array([channel.speed for channel in channels])
 
-    def _inside(self, angles: Array) -> Array:
+    def _inside(self, angles: Array, after: Array | None = None) -> Array:
         if not np.isfinite(angles).all():
             raise HardwareError("a setpoint is not a number, so it was not sent. Reset the simulation.")
-        return np.asarray(np.clip(angles, self._low, self._high))
+        low, high = self._low, self._high
+        if after is not None:
+            so_far = np.vstack([after, angles])
+            low = np.minimum(low, np.maximum.accumulate(so_far)[1:])
+            high = np.maximum(high, np.minimum.accumulate(so_far)[1:])
+        return np.asarray(np.clip(angles, low, high))
 
     def recalibrate(self, channels: Sequence[ServoChannel]) -> None:
         """Hold the present commands, which stand for other angles from now on."""
@@ -53,8 +61,9 @@ class Governor:
 
     def follow(self, rows: Array, seconds: float) -> None:
         """Queue (N, channels) angles, each at least `seconds` after the one before."""
-        rows = self._inside(rows)
-        steps = np.diff(np.vstack([self._legs[-1][0] if self._legs else self.angles, rows]), axis=0)
+        last = self._legs[-1][0] if self._legs else self.angles
+        rows = self._inside(rows, last)
+        steps = np.diff(np.vstack([last, rows]), axis=0)
         times = np.maximum((np.abs(steps) / self._speeds).max(axis=1), seconds).tolist()
         self._legs.extend(zip(rows, times, strict=True))
         self._queued += sum(times)

@@ -37,7 +37,7 @@ class RealArm:
         self.answered = False
         self.commands: list[int] = []  # the last that were sent
         self.measurements: deque[Measurement] = deque()  # for its user to take from the left
-        self._readings: list[Reading] = []
+        self.readings: list[Reading] = []  # the last
         self._governor: Governor | None = None
         self._problem: HardwareError | None = None
         self._to_drive, self._limp = to_drive, False
@@ -67,7 +67,7 @@ class RealArm:
     @property
     def measured(self) -> Array | None:
         """The servos' angles, if the board can tell them."""
-        return self._angles_of(self._readings) if self._readings else None
+        return self._angles_of(self.readings) if self.readings else None
 
     def _angles_of(self, readings: list[Reading]) -> Array:
         pairs = zip(self.wiring.channels, readings, strict=True)
@@ -80,10 +80,8 @@ class RealArm:
             raise HardwareError(fault[1])
         with self._lock:
             if self._governor is None:
-                self._governor, self.commands = (
-                    Governor(self.wiring.channels, angles if measured is None else measured),
-                    [],
-                )
+                first = angles if measured is None else measured
+                self._governor, self.commands = Governor(self.wiring.channels, first, first is measured), []
 
     def follow(self, rows: Array, seconds: float = PERIOD) -> None:
         with self._lock:
@@ -118,16 +116,15 @@ class RealArm:
     def _run(self) -> None:
         try:
             self.board.open(self._closing.is_set, self._to_drive)
-            self._readings = self.board.listen() if self._to_drive else []
+            self.readings = self.board.listen() if self._to_drive else []
             self.answered, began = True, time.perf_counter()
             while not self._closing.is_set():
                 # Each period counts from the last write, so commands never bunch up after a stall.
                 now = time.perf_counter()
                 if self._to_drive:
                     self._period(now - began)
-                time.sleep(
-                    max(now + PERIOD - time.perf_counter(), 0)
-                )  # Event.wait is 16 ms coarse on Windows
+                # Event.wait is 16 ms coarse on Windows.
+                time.sleep(max(now + PERIOD - time.perf_counter(), 0))
             if self._limp:
                 self.board.go_limp()
         except HardwareError as problem:
@@ -149,7 +146,7 @@ class RealArm:
             self.board.send(commands)
             self.commands = commands
         if readings := self.board.listen():
-            self._readings = readings
+            self.readings = readings
             self.measurements.append(Measurement(seconds, sent, self._angles_of(readings), readings))
             if len(self.measurements) > MOST_SECONDS / PERIOD:
                 self.measurements.popleft()

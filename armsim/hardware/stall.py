@@ -11,11 +11,11 @@ class StallDetector:
     """Stalled is further than `error` from its goal for a while, and hardly coming any nearer."""
 
     def __init__(self, error: float, periods: int = _PERIODS) -> None:
-        self._error, self._angles = error, deque[float](maxlen=periods)
+        self.error, self._angles = error, deque[float](maxlen=periods)
 
     def update(self, goal: float, angle: float) -> bool:
         """Once a period, in radians."""
-        if abs(goal - angle) <= self._error:
+        if abs(goal - angle) <= self.error:
             self._angles.clear()
             return False
         self._angles.append(angle)

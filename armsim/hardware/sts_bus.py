@@ -48,9 +48,8 @@ class StsBus:
 
     def __init__(self, port: str) -> None:
         self._port, self._serial = port, open_port(port, BAUD)
-        self._sent: deque[bytes] = deque(
-            maxlen=8
-        )  # some adapters echo, and an echo adds up as an answer does
+        # Some adapters echo, and an echo adds up as an answer does.
+        self._sent: deque[bytes] = deque(maxlen=8)
 
     def _send(self, address: int, instruction: int, parameters: bytes) -> None:
         self._sent.append(packet(address, instruction, parameters))
@@ -71,7 +70,7 @@ class StsBus:
             }
             if is_late or len(found) == len(ids):
                 return found
-            time.sleep(0.001)
+            time.sleep(0.0002)
 
     def _ask(self, id: int, instruction: int, parameters: bytes, count: int) -> Answer | None:
         for _ in range(_TRIES):

@@ -120,8 +120,7 @@ class Wiring:
     def crossing(self, here: Array, poses: Array, there: Array) -> Array:
         """(N, channels) angles for (N, n) poses, with the tools' going evenly from `here` to `there`."""
         tools = np.linspace(here, there, len(poses))[:, self.arm.joint_count :]
-        low, high = np.array([channel.usable for channel in self.channels]).T
-        return np.asarray(np.clip(np.column_stack([self.arm.servos.from_joints(poses), tools]), low, high))
+        return np.column_stack([self.arm.servos.from_joints(poses), tools])
 
     def commands(self, angles: Array) -> Array:
         """(..., channels) angles -> what the board is sent, before rounding."""

@@ -323,6 +323,8 @@ class DistanceTable(Shared):
         table = self.table(self.model.samples, exact_below=2 * self.environment.clearance)
         own = self.by_gjk & (np.arange(len(self.movers)) >= self.first_own)
         usual = np.maximum(np.sort(table, axis=0)[len(table) // 2], self.environment.touch)
+        # Neighbours that are always within the clearance must still turn past each other.
+        usual = np.where(usual < self.environment.clearance, usual / 2, usual)
         return np.asarray(np.where(own, usual, table.max(axis=0)))
 
 

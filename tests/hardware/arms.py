@@ -18,6 +18,18 @@ length = 0.1
 max_speed = 100
 servo = { zero = 20, direction = -2, pin = 17 }
 """
+BUS_ARM = """
+[arm]
+board = "feetech"
+start = [30, -60]
+jaws = {}
+[[arm.links]]
+length = 0.1
+limits = [-120, 120]
+[[arm.links]]
+length = 0.1
+max_speed = 100
+"""
 PINS = (9, 17, 6, 5)
 _MICROSECONDS = (2400 - 544) / 180  # for each degree
 _RANGES = ((10, 170), (0, 180), (45, 90), (90, 135))
