@@ -11,6 +11,7 @@ from armsim.arrays import Array
 from armsim.render.camera import multiples, round_step
 from armsim.render.canvas import Canvas, Spot
 from armsim.render.history import History
+from armsim.render.measured_arm import MeasuredHistory
 from armsim.render.theme import Colour, mix
 from armsim.simulation.loop import Signals
 from armsim.units import number
@@ -40,6 +41,7 @@ class Plotted(NamedTuple):
     scale: float  # SI units for each of those shown
     unit: str
     by_pid: bool = True  # a user's controller has no terms to show
+    real: MeasuredHistory | None = None
 
 
 def _curves(canvas: Canvas, index: int, what: Plotted, most: int) -> list[Curve]:
@@ -66,7 +68,9 @@ def _curves(canvas: Canvas, index: int, what: Plotted, most: int) -> list[Curve]
     ]
     if index == 0:
         curves.insert(0, Curve("setpoint", times, now.setpoints / what.scale, theme.text))
-    if what.ghost:
+    if what.real and (real := what.real.between(what.start, what.end, what.joint)).size:
+        curves.append(Curve("real", real[0], real[1 + index] / what.scale, theme.real))
+    elif what.ghost:  # the legend has no room for both
         then, old = what.ghost.between(what.start, what.end, what.joint, most)
         curves.insert(0, Curve("last", then, measured(old), mix(theme.background, theme.muted, 0.6), True))
     return curves

@@ -17,6 +17,7 @@ from armsim.render.configuration_space import JointMap
 from armsim.render.gripper import Gripper
 from armsim.render.handles import draw_handles
 from armsim.render.linkage import draw_arm, draw_payload, footing
+from armsim.render.measured_arm import draw_measured_arm
 from armsim.render.orbit import OrbitView
 from armsim.render.props import Prop, draw_props, encloses, outline_of, props_in, stacking_order
 from armsim.render.scenery import Scenery, StaticWorld
@@ -49,6 +50,7 @@ class Shown:
     chosen: int | None = None  # the obstacle or part that is being edited
     joint_map: bool = False
     flag: Point | None = None  # that a lesson asks the tip to be brought to
+    real_pose: Pose | None = None
     their_tip: TheirTip | None = None
     ik_failures: bool = False
     failure_map: FailureMap | None = None
@@ -225,12 +227,14 @@ class SceneView:
     ) -> None:
         pose, plan = simulation.joints, simulation.plan
         aiming = plan.path is None and not _handles_parts(simulation)
+        taken: list[Array] = []  # by handles and the axes' names
         if isinstance(view, OrbitView):
             if aiming:
                 view.draw_target(canvas, plan, shown.handles)
+            handles = view.handles(plan, canvas.scale).values() if aiming and shown.handles else ()
+            taken = [*handles, *view.named_at.values()]
             if shown.frames:
-                handles = view.handles(plan, canvas.scale).values() if aiming and shown.handles else ()
-                overlays.draw_frames(canvas, view, pose, [*handles, *view.named_at.values()])
+                overlays.draw_frames(canvas, view, pose, taken)
         if shown.stroke and view.shows_ink:
             canvas.curve(view.project(np.array(shown.stroke), pose), canvas.theme.target, bold=True)
         if shown.flag:
@@ -241,6 +245,8 @@ class SceneView:
             figures.draw_target(canvas, view, plan, goal_tip)
         if shown.working and not isinstance(view, OrbitView):
             overlays.draw_working(canvas, view, points, pose)
+        if shown.real_pose and len(shown.real_pose) == len(pose):
+            draw_measured_arm(canvas, view, shown.real_pose, pose, taken if view is self.views[0] else None)
         if shown.their_tip or plan.problem:
             draw_user_marks(
                 canvas, view, pose, plan if aiming else None, shown.their_tip, view is self.views[0]

@@ -28,6 +28,7 @@ class Theme(NamedTuple):
     target: Colour
     warning: Colour
     ink: Colour
+    real: Colour
     shadow: Colour
     floor: Colour
     steel: Colour

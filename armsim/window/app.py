@@ -23,6 +23,7 @@ from armsim.window.state.dialogs import FileDialog
 from armsim.window.state.display import SMALLEST
 from armsim.window.state.session import LONGEST_FRAME
 from armsim.window.tabs.build import BuildTab
+from armsim.window.tabs.bus import BusForm
 from armsim.window.tabs.drive import DriveTab
 from armsim.window.tabs.joints import JointsTab
 from armsim.window.tabs.link import LinkForm
@@ -54,6 +55,7 @@ def _side_panel(bench: Workbench) -> Panel:
     link_form = LinkForm(session, ui, editor)
     world_form = WorldForm(session, editor, bench.world_editor)
     pins_form = PinsForm(session, bench.controls, editor, bench.connection)
+    bus_form = BusForm(session, ui, recorder)
     tabs = {
         "Joints": JointsTab(session, ui, bench.controls).draw,
         "Tune": TuneTab(session, ui, recorder, editor, bench.tuner).draw,
@@ -61,7 +63,7 @@ def _side_panel(bench: Workbench) -> Panel:
         "Maths": MathsTab(session, ui).draw,
         "Build": BuildTab(session, ui, editor, bench.world_editor, link_form, world_form).draw,
         "Steps": StepsTab(session, recorder, editor, bench.step_editor, bench.files).draw,
-        "Drive": DriveTab(session, ui, bench.connection, bench.calibrator, pins_form).draw,
+        "Drive": DriveTab(session, ui, bench.connection, bench.calibrator, pins_form, bus_form).draw,
     }
     return Panel(ui, tabs)
 

@@ -100,6 +100,7 @@ def open_window(
     port: str | None = None,
     yes: bool = False,
     code: Path | UserCode | None = None,
+    board: str | None = None,
 ) -> None:
     """Run the window on the scene that `read` gives, until it is closed.
 
@@ -122,6 +123,7 @@ def open_window(
         for path in Autosave.abandoned():
             bench.session.tell(f"armsim ended with unsaved work, which is kept in {path}", warning=True)
         _show_window(bench.ui.theme)
+        bench.connection.board = board
         if port is not None:
             bench.ui.tab, bench.connection.port = "Drive", port
             bench.connection.connect(asks=not yes)

@@ -35,7 +35,7 @@ class Workbench:
         self._log, self._autosave = log, autosave
         self.session = session = Session(document.scene, log, code)
         self.ui = ui = UiState(session, theme)
-        self.viewport, self.connection = Viewport(session), Connection(session)
+        self.viewport, self.connection = Viewport(session), Connection(document, session)
         self.recorder = Recorder(document, session)
         self.controls = ArmControls(session, self.recorder)
         self.files = FileManager(document, self._opened, self.controls.reset, ui.show_dialog, session.tell)
@@ -49,8 +49,9 @@ class Workbench:
 
     def _opened(self) -> None:
         document, session = self.files.document, self.session
+        reloaded = document.scene.path is not None and document.scene.path == session.scene.path
+        self.connection.attach(document, same_arm=reloaded)
         scene = document.scene
-        reloaded = scene.path is not None and scene.path == session.scene.path
         is_new = session.scene is scene or not reloaded
         if session.scene is not scene:
             session.load(scene)

@@ -24,6 +24,15 @@ def test_a_format_1_scene_with_servos_opens_whole():
     assert np.ravel([pen.pulses, jaws.pulses]) == approx([0, 600, pi, 2300, 0, 2400, pi, 600])
 
 
+def test_a_format_1_scene_with_bus_servos_opens_whole():
+    scene = load_scene(FROZEN.with_name("format-1-bus.toml"))
+    first, second = scene.specs
+    assert (scene.design.board, scene.design.jaws.id, first.servo.id) == ("feetech", 6, 2)
+    assert (first.servo.trim, second.servo.direction) == approx((radians(-1.5), -1))
+    assert (first.motor.p_gain, first.motor.full_drive_at) == approx((16, radians(21.6)))
+    assert scene.arm.limits.allows(np.radians([[-100, 100], [100, -100]])).all()
+
+
 def test_pulses_are_written_as_they_were_read():
     table = table_for(load_scene(FROZEN).specs[0].servo, Context())
     assert table == {"zero": 90, "pin": 9, "pulses": [[0, 560], [90, 1500], [180, 2380]]}

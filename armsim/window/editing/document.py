@@ -60,7 +60,8 @@ class SceneDocument:
         self._source, self._steps = source, StepReader()  # `source` is what was last opened or saved
         self.table, self.scene = source.table, build_scene(source, self._steps)
         self.scene.body  # noqa: B018
-        self.opened = self.scene
+        self.opened = self._plain = self.scene  # `_plain` is as the tables have it, and is never adapted
+        self._adapter: Callable[[Scene], Scene] | None = None
         self.on_change: Callable[[], object] = lambda: None
         self._undone: list[_Version] = []
         self._redone: list[_Version] = []
@@ -96,7 +97,7 @@ class SceneDocument:
         if lost := [name for name in _differences(scene, read) if name in _UNWRITTEN]:
             note = f"An edit or a save here drops what your program changed in: {', '.join(lost)}."
             scene = replace(scene, notes=(*scene.notes, note))
-        document.scene = document.opened = replace(scene, path=None)
+        document.scene = document.opened = document._plain = replace(scene, path=None)
         return document
 
     @classmethod
@@ -165,7 +166,7 @@ class SceneDocument:
         except SceneError as error:
             raise InputError(_sentence(error.problem)) from None
         if self._sealed:
-            self._undone = [*self._undone[-_MOST_UNDONE:], _Version(self.table, self.scene)]
+            self._undone = [*self._undone[-_MOST_UNDONE:], _Version(self.table, self._plain)]
         self._redone, self._sealed = [], False
         self._become(version)
 
@@ -183,7 +184,7 @@ class SceneDocument:
                     scene.arm.limits.clamp(scene.arm.limits.fit(start, start) or start) / scene.arm.scales
                 )
                 table = changed(table, {("arm", "start"): list(map(tidy, inside.tolist()))})
-        scene, before = self._build(table, self._steps), self.scene
+        scene, before = self._build(table, self._steps), self._plain
         if scene.body.arm is before.arm:  # trying a load, or no gravity, resizes no motor until the next save
             scene = replace(
                 scene, duty=before.duty._replace(jumps=scene.duty.jumps, torques=scene.duty.torques)
@@ -195,9 +196,17 @@ class SceneDocument:
         return build_scene(self._source._replace(table=table), steps)
 
     def _become(self, version: _Version) -> None:
-        self.table, self.scene = version
+        self.table, self._plain = version
+        self.scene = self._adapter(self._plain) if self._adapter else self._plain
         self._stamps = {path: self._stamps.get(path, mark) for path, mark in self._look().items()}
         self.on_change()
+
+    def adapt(self, adapter: Callable[[Scene], Scene] | None) -> None:
+        """From now on `scene` is what `adapter` makes of the tables' own. That is never saved."""
+        self._adapter, before = adapter, self.scene
+        self.scene = adapter(self._plain) if adapter else self._plain
+        if self.scene is not before:
+            self.on_change()
 
     def seal(self) -> None:
         """Begin a new gesture. All the edits of one, such as a slider's drag, are undone together."""
@@ -214,7 +223,7 @@ class SceneDocument:
     def _go_back(self, taken: list[_Version], left: list[_Version]) -> bool:
         if not taken:
             return False
-        left.append(_Version(self.table, self.scene))
+        left.append(_Version(self.table, self._plain))
         self._sealed, (table, scene) = True, taken.pop()
         self._become(_Version(table, replace(scene, path=self.scene.path, source=self.scene.source)))
         return True

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from armsim.arrays import Array, Point, Pose
+from armsim.errors import InputError
 from armsim.formats.toml.writer import tidy
 from armsim.kinematics.vectors import to_rpy
 from armsim.planning.forecast import forecast, forecast_step
@@ -162,6 +163,19 @@ class Recorder:
             )
             plan, end = self._predict(step)
         self._keep(step, end, inks=inks)
+
+    def keep_pose(self, pose: Pose) -> None:
+        """Add a move to a pose that was found elsewhere, such as on a real arm, and put the arm there."""
+        arm = self.session.arm
+        goal = arm.limits.clamp(((np.array(pose) / arm.scales).round(2) * arm.scales).tolist())
+        self.session.leave_script()
+        plan, end = self._predict(step := c.MoveJoints(goal))
+        if plan and plan.problem:
+            raise InputError(f"That pose was not recorded: {plan.problem}")
+        self._keep(step, end, inks=False)
+        self.session.restart_from(*end)
+        drawn_in = ", drawn in to the limits" if arm.distance(goal, pose) > math.radians(0.5) else ""
+        self.session.tell(f"Step {len(self.document.scene.steps)} is this pose{drawn_in}. Ctrl+Z undoes it.")
 
     def keep_payload(self, mass: float) -> None:
         """A slider sends many in a row, and only the last is wanted."""

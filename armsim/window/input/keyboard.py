@@ -99,6 +99,8 @@ class Keyboard:
             self.files.opening = None
         elif enter and self.connection.state == "asking" and self.ui.tab == "Drive":
             self.connection.start()
+        elif enter and self.connection.state == "limp" and self.session.real_pose:
+            self.recorder.keep_pose(self.session.real_pose)
         elif control:
             if action := self.shortcuts.with_control(shift).get(key):
                 action()

@@ -44,6 +44,11 @@ class Follower:
         """Whether the drawn arm may go on."""
         return not self._session.simulation.motors_on or (self.in_step and self.arm.backlog < _MOST_BACKLOG)
 
+    @property
+    def is_crossing(self) -> bool:
+        """Whether it is making its own way to the drawn arm."""
+        return not self.in_step and (self._crossing or self._goal) is not None
+
     def let_go(self) -> None:
         """The real arm stops where it is."""
         self.arm.hold()
@@ -67,23 +72,31 @@ class Follower:
             self._join(simulation)
 
     def _join(self, simulation: Simulation) -> None:
-        wiring, arm, count = self.arm.wiring, simulation.arm, simulation.arm.joint_count
+        wiring, arm = self.arm.wiring, simulation.arm
         goal, self._crossing_to = present_angles(wiring, simulation), simulation
-        here = arm.limits.clamp(arm.servos.to_joints((self.arm.angles - self.trims)[:count]).tolist())
-        if self._goal == simulation.setpoints or arm.distance(here, simulation.setpoints) < _NEAR:
+        measured, here = self.arm.board.measures, tuple(wiring.joints(self.arm.angles - self.trims).tolist())
+        here = here if measured else arm.limits.clamp(here)
+        if (
+            self._goal == simulation.setpoints
+            or np.abs(np.subtract(here, simulation.setpoints) / arm.levers).max() < _NEAR
+        ):
             self._followed, self._crossing, self._crossing_to = simulation, None, None
             if self._subscribed is not simulation:
                 self._subscribed = simulation
                 simulation.subscribe(self._listen)
             self._queue(goal[None], PERIOD)
             return
-        self._crossing = Crossing(simulation, here)
+        self._crossing = Crossing(simulation, here, measured)
 
     def _cross(self, crossing: Crossing, simulation: Simulation) -> None:
-        if (poses := crossing.poses()) is not None:
-            self._crossing, self._goal = None, crossing.goal
+        if (poses := crossing.poses()) is None:
+            return
+        wiring, self._crossing, self._goal = self.arm.wiring, None, crossing.goal
+        if self.arm.board.measures:  # it may start outside its range, which the governor allows for
+            self.arm.follow(wiring.crossing(self.arm.angles, poses, present_angles(wiring, simulation)))
+        else:
             pen_up, grip = np.zeros(len(poses)), np.full(len(poses), simulation.jaws.at(simulation.loop.tick))
-            self._queue(self.arm.wiring.angles(poses, pen_up, grip), PERIOD)
+            self._queue(wiring.angles(poses, pen_up, grip), PERIOD)
 
     def _listen(self, samples: Samples) -> None:
         if not self.in_step:

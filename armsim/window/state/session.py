@@ -14,6 +14,7 @@ from armsim.dynamics.integrator import TICKS_PER_SECOND, ticks_in
 from armsim.errors import CodeError, InputError
 from armsim.kinematics.arm import Arm
 from armsim.render.history import MOST_SECONDS, History
+from armsim.render.measured_arm import MeasuredHistory
 from armsim.render.trails import Ink, Traces
 from armsim.scene import commands as c
 from armsim.scene.scene import Scene
@@ -60,6 +61,7 @@ class Session:
         self.paused, self.speed = False, 1.0
         self._log, self.code = log, code or LiveCode()
         self.awaited: int | None = None  # the step to jump to
+        self.real_pose: Pose | None = None  # of a real arm that can tell it
         self._landing: int | None = None  # the tick that a jump has still to get to
         self.load(scene)
         if self.code.broken:
@@ -199,7 +201,7 @@ class Session:
     def _adopt(self, simulation: Simulation) -> None:
         arm = simulation.arm
         self.simulation, self.traces, self.ink = simulation, Traces(arm), Ink(arm)
-        self.history = History(arm.joint_count)
+        self.history, self.real_history = History(arm.joint_count), MeasuredHistory()
         self.ghost = None
         self._left: Pose | None = None  # where the last move by hand began
         self.queue: list[c.Command] = []

@@ -1,4 +1,4 @@
-"""The Drive tab's wiring: each servo's pin, and the angles of the pen's and the jaws' servos."""
+"""The Drive tab's wiring: each servo's address, and the angles of the pen's and the jaws' servos."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,6 +9,8 @@ from pygame import Rect
 from armsim.errors import InputError
 from armsim.formats.toml.places import Keys
 from armsim.formats.toml.writer import tidy
+from armsim.hardware.boards import WORDS
+from armsim.hardware.feetech import bus_ids
 from armsim.scene.commands import Grip
 from armsim.units import angle_text
 from armsim.window.editing.scene_editor import SceneEditor
@@ -20,11 +22,13 @@ from armsim.window.widgets.basic import Column, parse_number
 _TOOLS = {"pen": ("up", "down"), "jaws": ("open", "closed")}
 
 
-def _pin(text: str) -> int | None:
+def _address(text: str, word: str) -> int | None:
     if text.strip().lower() in ("", "none"):
         return None
     if not (text.strip().isdecimal() and len(text) < 9):
-        raise InputError(f'"{text}" is not a pin. Type its number, such as 9. An Uno\'s A0 is 14.')
+        example = "9. An Uno's A0 is 14" if word == "pin" else "3"
+        article = "an" if word == "id" else "a"
+        raise InputError(f'"{text}" is not {article} {word}. Type its number, such as {example}.')
     return int(text)
 
 
@@ -51,8 +55,29 @@ class PinsForm:
     editor: SceneEditor
     connection: Connection
 
+    @property
+    def _word(self) -> str:
+        return WORDS[self.connection.board_name].address
+
+    def _number_servo(self, index: int, text: str) -> None:
+        """On a bus. The jaws come after the joints."""
+        id, document = _address(text, self._word), self.editor.document
+        if index < self.session.arm.joint_count:
+            document.edit_links({index: {("servo", "id"): index + 1 if id is None else id}})
+        else:
+            document.edit({("arm", "jaws"): None} if id is None else {("arm", "jaws", "id"): id})
+
+    def _draw_ids(self, column: Column) -> None:
+        ids, count = [*bus_ids(self.session.scene), None], self.session.arm.joint_count
+        names, hint = [*(f"Joint {n + 1}" for n in range(count)), "Jaws"], "This servo's id on the bus."
+        for first in range(0, len(names), 3):
+            for cell, index in zip(_cells(column), range(first, len(names)), strict=False):
+                _field(
+                    column, cell, f"id: {names[index]}", ids[index], partial(self._number_servo, index), hint
+                )
+
     def _wire_joint(self, joint: int, text: str) -> None:
-        scene, pin = self.session.scene, _pin(text)
+        scene, pin = self.session.scene, _address(text, self._word)
         changes: dict[Keys, object] = {("servo", "pin"): pin}
         if scene.specs[joint].servo is None:
             if pin is None:
@@ -61,16 +86,20 @@ class PinsForm:
             changes["servo", "zero"] = round(90 - goal)  # the present pose is in the middle of its range
         self.editor.document.edit_links({joint: changes})
 
-    def draw_joints(self, column: Column) -> None:
-        specs, hint = self.session.scene.specs, "The pin that this servo's signal wire is on."
-        column.heading("Pins")
+    def draw_addresses(self, column: Column) -> None:
+        column.heading(f"{self._word.capitalize()}s")
+        if self._word == "id":
+            self._draw_ids(column)
+            return
+        specs, hint = self.session.scene.specs, f"The {self._word} that this servo's signal wire is on."
         for first in range(0, len(specs), 3):
             for cell, joint in zip(_cells(column), range(first, len(specs)), strict=False):
                 servo, wire = specs[joint].servo, partial(self._wire_joint, joint)
                 _field(column, cell, f"pin: Joint {joint + 1}", servo and servo.pin, wire, hint)
+        self.draw_tools(column)
 
     def _wire_tool(self, name: str, text: str) -> None:
-        pin = _pin(text)
+        pin = _address(text, self._word)
         self.editor.document.edit({("arm", name): None} if pin is None else {("arm", name, "pin"): pin})
 
     def _turn_tool(self, name: str, end: str, text: str) -> None:
@@ -88,6 +117,11 @@ class PinsForm:
 
     def draw_tools(self, column: Column) -> None:
         design = self.session.scene.design
+        if self._word == "id":  # the jaws' servo has its own ends stored
+            if len(bus_ids(self.session.scene)) > len(design.specs):
+                column.heading("Jaws")
+                self._try_tool(column, _cells(column)[0], "jaws")
+            return
         if self.connection.follower and (fitted := [name for name in _TOOLS if getattr(design, name)]):
             column.heading(" and ".join(fitted).capitalize())
         for name, ends in _TOOLS.items():
@@ -98,7 +132,9 @@ class PinsForm:
             if self.connection.follower:
                 self._try_tool(column, first, name)
             else:
-                hint = f"The pin of the servo that works the {name}. Leave it empty if there is none."
+                hint = (
+                    f"The {self._word} of the servo that works the {name}. Leave it empty if there is none."
+                )
                 wire = partial(self._wire_tool, name)
                 _field(column, first, f"pin: {name.capitalize()}", tool and tool.pin, wire, hint)
             for cell, end in zip(rest, ends if tool else (), strict=False):

@@ -159,6 +159,7 @@ class Screen:
         shown.selected = None if self.ui.jogs_tip else self.ui.joint
         shown.stroke, shown.handles = self.recorder.stroke, True
         shown.chosen = self.world_editor.chosen if self.ui.edits_world else None
+        shown.real_pose = session.real_pose
         shown.flag = session.scene.lesson.flag if session.scene.lesson else None
         scene_view.lay_out(layout.view, layout.frame, alone=layout.view.width < canvas.px(480))
         scene_view.draw(canvas, session.simulation, session.traces, session.ink, shown)
@@ -189,6 +190,7 @@ class Screen:
             *session.plot_span,
             float(arm.scales[joint]),
             arm.joint_unit(joint),
+            real=session.real_history,
             by_pid=session.simulation.loop.controller is None,
         )
         pointer, alone = (

@@ -16,7 +16,11 @@ from armsim.window.state.session import Notice, Session
 from armsim.window.state.ui import UiState
 from armsim.window.widgets.basic import Widgets
 
-_REAL_ARM = {"following": ["Real arm: Esc stops it"], "stopped": ["Real arm stopped"]}
+_REAL_ARM = {
+    "following": ["Real arm: Esc stops it"],
+    "stopped": ["Real arm stopped"],
+    "limp": ["Real arm limp"],
+}
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,10 @@ class StatusBar:
             return Notice(f"Connecting to {self.connection.port}…")
         if self.connection.state == "asking":
             return Notice("The real arm waits for Start, in the Drive tab.")
+        if self.connection.state == "limp":
+            return Notice("Pose the real arm by hand. Enter records its pose as a step.")
+        if self.connection.is_crossing:
+            return Notice("The real arm is on its way to the drawn pose…")
         if simulation.phase is Phase.PLANNING:
             return Notice("Looking for a route…")
         if self.ui.edits_world:
