@@ -3,14 +3,16 @@
 import math
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
 
 from armsim.arrays import Array
 from armsim.dynamics.body import Body
+from armsim.dynamics.motors import Motor
 from armsim.dynamics.surveys import greatest
-from armsim.scene.defaults import FREE_SPEED_SHARE
+from armsim.scene.defaults import FREE_SPEED_SHARE, given
 from armsim.scene.motors import CatalogueEntry, MotorSpec
 from armsim.scene.scene import Scene
 from armsim.simulation.runner import Played
@@ -18,6 +20,7 @@ from armsim.units import significant
 
 BRISK = 5.0  # rad/s² that a motor should give, on top of holding
 ENOUGH = 1.5  # the least margin at which a motor is said to do
+IDEAL = "ideal"
 
 
 class MotorNeeds(NamedTuple):
@@ -54,51 +57,108 @@ def motor_needs(played: Played) -> tuple[MotorNeeds, ...]:
     return tuple(MotorNeeds(*map(float, row)) for row in zip(*columns, frictions, tops, strict=True))
 
 
-class Candidate(NamedTuple):
-    """A motor of the catalogue, on one joint."""
+class Rating(NamedTuple):
+    """One motor on one joint. Torques are in N·m, at the shaft."""
 
     name: str
     gear: float
-    margin: float  # what it can lift with, over what the joint needs
+    stall: float  # or its max_torque, if that is less
+    usable: float  # what friction leaves of that
+    need: float
+
+    @property
+    def margin(self) -> float:
+        return self.usable / self.need
+
+    @property
+    def verdict(self) -> str:
+        return "will do" if self.margin >= ENOUGH else "little to spare" if self.margin >= 1 else "too weak"
 
 
-def needed_torques(scene: Scene) -> Array:
-    """At each shaft: to hold the heaviest load in the worst pose, and to speed it up briskly as well."""
-    body = replace(scene.body, payload=scene.duty.most_payload)
-    if not body.is_ideal or scene.arm.limits.apart:
-        return _needs(body)
-    # Any real motor on a linked servo works through its linkage.
-    specs = tuple(spec._replace(motor=MotorSpec()) if spec.servo else spec for spec in scene.specs)
-    return _needs(
-        replace(replace(scene, design=scene.design._replace(specs=specs)).body, payload=body.payload)
-    )
+class Payload(NamedTuple):
+    """The most that an arm lifts in every pose within its limits, and the joint that gives out first."""
+
+    mass: float  # infinite if no motor feels it
+    joint: int
 
 
-def _needs(body: Body) -> Array:
-    inertias = np.maximum(body.greatest_inertias - body.rotors, 1e-3 * body.greatest_inertias)
-    return np.asarray(body.worst_holding_torques() + BRISK * body.arm.levers * inertias)
+class Sizing:
+    """What a scene's joints need, and how its own motors and others measure up to that."""
+
+    def __init__(self, scene: Scene) -> None:
+        self.scene, self.load = scene, scene.sized_for_its_steps().duty.most_payload
+        if not scene.arm.limits.apart:  # any real motor on a linked servo works through its linkage
+            specs = tuple(s._replace(motor=s.motor or MotorSpec()) if s.servo else s for s in scene.specs)
+            scene = replace(scene, design=scene.design._replace(specs=specs))
+        links = tuple(link._replace(rotor_inertia=0.0) for link in scene.body.links)
+        self._body = replace(scene.body, links=links, payload=self.load)
+        self.holding, self.needs = _demands(self._body)
+
+    @cached_property
+    def present(self) -> list[Rating]:
+        """The scene's own motor on each joint."""
+        body = self.scene.body
+        return [
+            Rating(motor_name(spec.motor), (spec.motor and spec.motor.gear) or 1.0, *map(float, torques))
+            for spec, *torques in zip(
+                self.scene.specs, body.max_torques, body.capacities, self.needs, strict=True
+            )
+        ]
+
+    @cached_property
+    def payload(self) -> Payload:
+        return greatest_payload(replace(self.scene.body, payload=0.0))
+
+    def candidates(self, joint: int, catalogue: Mapping[str, CatalogueEntry]) -> list[Rating]:
+        """Each motor in place of that joint's. None of them can drive a slide."""
+        entries = () if self.scene.arm.sliding[joint] else catalogue.values()
+        return [self._rating(joint, entry.spec, self.needs) for entry in entries]
+
+    def throughout(self, motor: MotorSpec) -> dict[int, Rating]:
+        """That motor on every turning joint, where the inner ones carry the outer ones."""
+        robot, links = self.scene.design.robot, list(self._body.links)
+        turning = [joint for joint, slides in enumerate(self.scene.arm.sliding) if not slides]
+        mass = 0.0 if robot and any(robot.bodies) else motor.mass or 0.0
+        for joint in turning:
+            links[joint] = links[joint]._replace(
+                motor=Motor(1.0, mass=mass, passes=links[joint].drive.passes)
+            )
+        _, needs = _demands(replace(self._body, links=tuple(links)))
+        return {joint: self._rating(joint, motor, needs) for joint in turning}
+
+    def _rating(self, joint: int, motor: MotorSpec, needs: Array) -> Rating:
+        """A servo has the scene's gear; other motors, one for the joint's speed."""
+        spec = self.scene.design.rated_specs[joint]
+        gear = abs(spec.servo.direction) if spec.servo else 1.0
+        if not motor.full_drive_at:
+            speed = self.scene.body.links[joint].max_speed
+            gear = significant(FREE_SPEED_SHARE * (motor.free_speed or 0.0) / speed, 2)
+        stall, friction = (
+            gear * (motor.stall_torque or 0.0),
+            given(spec.friction, gear * (motor.friction or 0.0)),
+        )
+        usable = max(stall * (1 - (motor.load_friction or 0.0)) - friction, 0.0)
+        return Rating(motor_name(motor), gear, stall, usable, float(needs[joint]))
 
 
-def candidates(scene: Scene, catalogue: Mapping[str, CatalogueEntry]) -> list[list[Candidate]]:
-    """For each joint, weakest first. A servo has the scene's gear; other motors, one for its speed."""
-    found = []
-    for spec, link, need in zip(scene.specs, scene.body.links, needed_torques(scene).tolist(), strict=True):
-        row = []
-        for name, (_, motor, *_) in () if spec.slides else catalogue.items():
-            gear = abs(spec.servo.direction) if spec.servo else 1.0
-            if not motor.full_drive_at:
-                gear = significant(FREE_SPEED_SHARE * (motor.free_speed or 0.0) / link.max_speed, 2)
-            lifts = (motor.stall_torque or 0.0) * (1 - (motor.load_friction or 0.0)) - (motor.friction or 0.0)
-            row.append(Candidate(name, gear, gear * lifts / need))
-        found.append(sorted(row, key=lambda candidate: candidate.margin))
-    return found
+def motor_name(motor: MotorSpec | None) -> str:
+    """As tables and buttons show it."""
+    return IDEAL if motor is None else motor.name or "your own"
 
 
-def greatest_payload(body: Body) -> float:
-    """The kilograms that it can lift in every pose within its limits. Infinite if no motor feels them."""
+@lru_cache(maxsize=16)
+def _demands(body: Body) -> tuple[Array, Array]:
+    """At each shaft, the torque to hold the worst pose; and that to speed it up briskly as well."""
+    holding = body.worst_holding_torques()
+    return holding, np.maximum(holding + BRISK * body.arm.levers * body.greatest_inertias, 1e-12)
+
+
+@lru_cache(maxsize=2)
+def greatest_payload(body: Body) -> Payload:
+    """With the motors at their most, less friction."""
     bare, loaded, capacities = replace(body, payload=0.0), replace(body, payload=1.0), body.capacities
-    if (bare.worst_holding_torques() >= capacities).any():
-        return 0.0
+    if (taken := bare.worst_holding_torques() / capacities).max() >= 1:
+        return Payload(0.0, int(taken.argmax()))
 
     def per_kilogram(poses: Array) -> Array:
         """The share of each motor's spare torque that a kilogram takes."""
@@ -106,5 +166,5 @@ def greatest_payload(body: Body) -> float:
         more = loaded.torques(poses) - own
         return np.asarray(np.abs(more) / np.maximum(capacities - np.sign(more) * own, 1e-12))
 
-    most = float(greatest(body.arm, per_kilogram).max())
-    return 1 / most if most > 1e-9 else math.inf
+    shares = greatest(body.arm, per_kilogram)
+    return Payload(1 / float(shares.max()) if shares.max() > 1e-9 else math.inf, int(shares.argmax()))

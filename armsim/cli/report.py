@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from armsim.analysis.sizing import motor_needs
-from armsim.cli.motors import sizing_json, sizing_text
+from armsim.cli.motors import sizing_json, sizing_text, torque_cell
 from armsim.cli.output import plain, table
 from armsim.control.metrics import METRIC_NAMES, metric_texts
 from armsim.kinematics.arm import Arm
@@ -111,27 +111,24 @@ def _steps_text(reports: list[StepReport], arm: Arm) -> list[str]:
 
 def _motors_text(played: Played) -> str:
     rows = [
-        ["motor", "worst holding", "peak torque", "max_torque", "peak speed", "max_speed", ""],
-        ["", *["N·m (kg·cm)"] * 3, "°/s", "°/s", ""],
+        ["this run", "peak torque", "max_torque", "peak speed", "max_speed", ""],
+        ["", *["N·m (kg·cm)"] * 2, "°/s", "°/s", ""],
     ]
     arm, named = played.simulation.arm, played.simulation.scene.design.robot
     for joint, motor in enumerate(motor_needs(played)):
-        torques = [
-            f"{figures(t)} N" if arm.sliding[joint] else f"{figures(t)} ({figures(t * KG_CM_PER_NM)})"
-            for t in np.round(motor[:3], 9).tolist()
-        ]
+        torques = [torque_cell(t, arm.sliding[joint]) for t in (motor.peak_torque, motor.max_torque)]
         rows.append(
             [
                 f"{joint + 1} {arm.joint_names[joint]}" if named else f"joint {joint + 1}",
                 *torques,
                 *(
                     figures(speed / arm.scales[joint]) if arm.sliding[joint] else f"{math.degrees(speed):.0f}"
-                    for speed in motor[3:5]
+                    for speed in (motor.peak_speed, motor.max_speed)
                 ),
                 motor.verdict,
             ]
         )
-    return table(rows, left=(0, 6))
+    return table(rows, left=(0, 5))
 
 
 def report_text(played: Played) -> str:

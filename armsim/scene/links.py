@@ -21,7 +21,7 @@ from armsim.world.hulls import Hull
 
 _CENTRE = k.Key("a distance along the link, or [x, y, z]", measure="length", counts=(k.ALONE, 2, 3))
 _INERTIA = k.AMOUNT._replace(wanted="a number, 0 or more, or [xx, yy, zz]", counts=(k.ALONE, 3))
-_MOTOR = k.Key(
+MOTOR = k.Key(
     'a name such as "sg90", or a table such as { name = "neo", gear = 100 }', MotorSpec, rule="named"
 )
 
@@ -48,7 +48,7 @@ class LinkSpec(NamedTuple):
     inertia: Annotated[float | Point, _INERTIA] | None = None
     radius: k.Gap | None = None  # half its thickness
     friction: k.Amount | None = None
-    motor: Annotated[MotorSpec, _MOTOR] | None = None
+    motor: Annotated[MotorSpec, MOTOR] | None = None
     sensor: Annotated[Sensor, k.table_of(Sensor)] | None = None
     fixed: k.Switch = False  # a DH row with no joint
 

@@ -15,6 +15,7 @@ from armsim.keys import Context, keys_of
 from armsim.kinematics.chain import MOST_JOINTS
 from armsim.kinematics.servos import ANY_ANGLE
 from armsim.scene.links import Design, LinkSpec
+from armsim.scene.motors import MotorSpec
 from armsim.scene.mounting import Origin, mounted_robot
 from armsim.scene.robot import Robot
 from armsim.units import figures, number
@@ -30,16 +31,18 @@ def read_arm(arm: ArmTable, place: Location, context: Context, xacro: bool) -> t
         raise at.error(f"there are {len(entries)} links, past the limit of {MOST_DH_ROWS}. Remove some.")
     if arm.board == "feetech":
         entries = [_on_a_bus(entry) for entry in entries]
+    with_motor_filled_in(LinkSpec(motor=arm.motor), place, False)  # so that a fault in it gets its own line
     if arm.urdf:
         robot = mounted_robot(_robot(arm.urdf, stamp(arm.urdf), arm.tip, xacro), arm.base, arm.tool)
-        specs, notes = _overrides(robot, entries, at, context), robot.notes
+        specs, notes = _overrides(robot, entries, at, context, arm.motor), robot.notes
     elif arm.tip is not None:
         raise (place / "tip").error("tip names a link of a URDF, and this arm has none. Remove that line.")
     elif not entries:
         problem = '"links" is missing' if arm.links is None else "links is []"
         raise at.error(f'{problem}. Give a list of lengths, such as links = [2, 1], or urdf = "arm.urdf".')
     else:
-        robot, specs = None, tuple(_link(entry, at / index, context) for index, entry in enumerate(entries))
+        robot = None
+        specs = tuple(_link(entry, at / index, context, arm.motor) for index, entry in enumerate(entries))
         _check_alike(specs, at)
         notes = ()
     _check_mounts(arm, specs, place, context)
@@ -74,11 +77,11 @@ def _robot(path: Path, version: object, tip: str | None, xacro: bool) -> Robot:
     return read_robot(path, tip, xacro)
 
 
-def _link(table: dict[str, Any], place: Location, context: Context) -> LinkSpec:
+def _link(table: dict[str, Any], place: Location, context: Context, motor: MotorSpec | None) -> LinkSpec:
     slides = read_value(
         "slides", table.get("slides", False), keys_of(LinkSpec)["slides"].key, place / "slides", context
     )
-    spec, unit = _spec(table, slides, place, context), context.unit
+    spec, unit = _spec(table, slides, place, context, motor), context.unit
     if (spec.length is None) == (spec.dh is None):
         raise place.error("a link needs a length or a dh row, and not both. For one: length = 0.5")
     if spec.joint is not None:
@@ -133,9 +136,18 @@ def _check_mounts(arm: ArmTable, specs: tuple[LinkSpec, ...], place: Location, c
 
 
 def _spec(
-    table: dict[str, Any], slides: bool, place: Location, context: Context, has_masses: bool = False
+    table: dict[str, Any],
+    slides: bool,
+    place: Location,
+    context: Context,
+    motor: MotorSpec | None,
+    has_masses: bool = False,
 ) -> LinkSpec:
+    """`motor` is the arm's. A link's own table with no name changes only the keys that it has."""
     spec = read_table(table, LinkSpec, place, context._replace(sliding=(slides,)))
+    if motor and not (slides or spec.fixed or (spec.motor and spec.motor.name)):
+        own = (spec.motor or MotorSpec())._asdict()
+        spec = spec._replace(motor=motor._replace(**{key: v for key, v in own.items() if v is not None}))
     if spec.servo and (spec.servo.id or spec.servo.trim is not None) and "range" not in table["servo"]:
         spec = spec._replace(servo=spec.servo._replace(range=ANY_ANGLE))
     if slides and spec.servo:  # its direction is in degrees for each unit of length
@@ -189,7 +201,7 @@ def _radians_warning(arm: ArmTable, specs: tuple[LinkSpec, ...], place: Location
 
 
 def _overrides(
-    robot: Robot, tables: list[dict[str, Any]], place: Location, context: Context
+    robot: Robot, tables: list[dict[str, Any]], place: Location, context: Context, motor: MotorSpec | None
 ) -> tuple[LinkSpec, ...]:
     """A table with no `joint` is for the joint at its own place in the list."""
     joints = {robot.chain.joints[index].name: robot.chain.joints[index] for index in robot.chain.driven}
@@ -209,7 +221,7 @@ def _overrides(
             )
         if name in specs:
             raise (at / "joint").error(f"{shown(name)} has two tables. Merge them.")
-        specs[name] = _spec(table, joints[name].slides, at, context, any(robot.bodies))
-    return tuple(
-        specs.get(name, LinkSpec())._replace(joint=name, slides=joints[name].slides) for name in joints
-    )
+        specs[name] = _spec(table, joints[name].slides, at, context, motor, any(robot.bodies))
+    for name in joints.keys() - specs.keys():
+        specs[name] = _spec({}, joints[name].slides, place, context, motor, any(robot.bodies))
+    return tuple(specs[name]._replace(joint=name) for name in joints)

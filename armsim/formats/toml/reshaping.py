@@ -65,6 +65,8 @@ def in_unit(table: Table, scene: Scene, unit: str) -> Table:
             )
     factor, sliding = scene.arm.unit.metres / UNITS[unit].metres, scene.arm.sliding
     arm = _scaled_table(table["arm"], ArmTable, factor, sliding)
+    if "motor" in arm:  # it is only for joints that turn, whose figures are angles
+        arm["motor"] = table["arm"]["motor"]
     if "links" in arm:
         by_name = dict(zip(scene.arm.joint_names, sliding, strict=True))
         arm["links"] = [

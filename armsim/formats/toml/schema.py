@@ -8,7 +8,7 @@ from armsim.kinematics.dh import DHRow
 from armsim.kinematics.servos import Servo
 from armsim.scene.commands import Feedforward, Profile
 from armsim.scene.lesson import Lesson
-from armsim.scene.links import BOARD_NAMES, LinkSpec
+from armsim.scene.links import BOARD_NAMES, MOTOR, LinkSpec
 from armsim.scene.motors import MotorSpec
 from armsim.scene.mounting import ORIGIN, Origin
 from armsim.scene.pid import PidSpec
@@ -54,6 +54,7 @@ class ArmTable(NamedTuple):
     jaws: (
         Annotated[JawsServo, k.Key("a table, such as { pin = 5, open = 90, closed = 30 }", JawsServo)] | None
     ) = None
+    motor: Annotated[MotorSpec, MOTOR] | None = None  # of each turning joint that names none
 
 
 class ControlTable(NamedTuple):

@@ -17,7 +17,7 @@ class Question(NamedTuple):
 
 class MenuItem(NamedTuple):
     label: str
-    about: str
+    about: str  # tabs part it into columns
     action: Action
 
 
@@ -25,6 +25,7 @@ class Menu(NamedTuple):
     title: str
     entries: Sequence[MenuItem]
     note: str = ""
+    width: int = 600
 
 
 @dataclass

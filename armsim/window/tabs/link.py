@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from armsim.analysis.sizing import ENOUGH, candidates
+from armsim.analysis.sizing import motor_name
 from armsim.control.sensors import Sensor
-from armsim.formats.toml.catalogue import catalogue
 from armsim.formats.toml.edits import with_link_key
 from armsim.formats.toml.schema import ArmTable, ControlTable
 from armsim.formats.toml.writer import table_for, tidy
@@ -18,11 +17,10 @@ from armsim.scene.links import LinkSpec
 from armsim.scene.motors import MotorSpec
 from armsim.scene.mounting import Origin
 from armsim.scene.scene import Scene
-from armsim.units import figures, number, significant
 from armsim.window.editing.scene_editor import SceneEditor
-from armsim.window.state.dialogs import Menu, MenuItem
 from armsim.window.state.session import Session
 from armsim.window.state.ui import UiState
+from armsim.window.tabs.motor_choice import MotorChoice, as_table
 from armsim.window.widgets.basic import Column
 from armsim.window.widgets.forms import form, restorable
 
@@ -60,29 +58,27 @@ class LinkForm:
             with_link_key(document.table, joint, document.scene.specs[joint].joint, path[:-1], path[-1])
         )
 
-    def _choose_motor(self, joint: int) -> None:
-        found = {each.name: each for each in candidates(self.session.scene, catalogue())[joint]}
-        entries = [
-            MenuItem(
-                "ideal", "Any torque up to max torque, at any speed", partial(self._put, joint, "motor", None)
-            )
-        ]
-
-        def fit(value: Any) -> None:  # a max_torque that was meant for the ideal motor would cap this one
-            self.editor.document.edit_links(
-                {joint: {("motor",): value, ("max_torque",): None, ("pid",): None}}
-            )
-
-        for name, (title, spec, *_) in catalogue().items() if found else ():
-            _, gear, margin = found[name]
-            geared = "" if spec.full_drive_at else f" at {number(gear)}:1"
-            verdict = f"margin ×{number(significant(margin, 2))}" + (", too weak" if margin < ENOUGH else "")
-            value = name if spec.full_drive_at else {"name": name, "gear": tidy(gear)}
-            about = f"{title}{geared} · {figures((spec.stall_torque or 0.0) * gear)} N·m · {verdict}"
-            entries.append(MenuItem(name, about, partial(fit, value)))
-        self.ui.dialog = Menu(
-            f"Joint {joint + 1}'s motor", entries, "`armsim motors` says how far to trust each one's figures."
+    def _motor(self, column: Column, joint: int) -> None:
+        document, scene = self.editor.document, self.session.scene
+        choice, show = MotorChoice(document), self.ui.show_dialog
+        cell = restorable(
+            column, "Motor", "motor", "motor" in document.link(joint), partial(choice.restore, joint)
         )
+        column.widgets.button(
+            cell,
+            f"{motor_name(scene.specs[joint].motor)} …",
+            lambda: show(choice.for_joint(joint)),
+            hint="Choose this joint's motor from the catalogue.",
+            name="Motor",
+        )
+        if scene.arm.sliding.count(False) > 1:
+            column.widgets.button(
+                restorable(column, "", "", False, lambda: None),
+                "For all joints …",
+                lambda: show(choice.for_all()),
+                hint="Choose one motor for every joint that turns.",
+                name="All motors",
+            )
 
     def _centred_servo(self, joint: int) -> dict[str, Any]:
         """Its 180° take in the poses that the scene has now, if they can."""
@@ -102,18 +98,9 @@ class LinkForm:
         )
         table, put, spec = document.link(joint), partial(self._put, joint), scene.specs[joint]
         context = document.context._replace(sliding=(scene.arm.sliding[joint],))
-        defaults, motor = _defaults(scene, joint, context), table.get("motor")
-        motor = {"name": motor} if isinstance(motor, str) else motor
+        defaults = _defaults(scene, joint, context)
         form(column, LinkSpec, table, put, context, _FIRST, defaults)
-        cell = restorable(column, "Motor", "motor", motor is not None, partial(put, "motor", None))
-        label = "ideal" if motor is None else motor.get("name", "your own")
-        widgets.button(
-            cell,
-            f"{label} …",
-            partial(self._choose_motor, joint),
-            hint="Choose from the catalogue.",
-            name="Motor",
-        )
+        self._motor(column, joint)
         cell = restorable(column, "Servo", "servo", "servo" in table, partial(put, "servo", None))
         widgets.choices(
             cell,
@@ -146,7 +133,7 @@ class LinkForm:
         listed = table_for(spec.motor, context) if spec.motor else {}
         for name, record, held in (
             ("dh", DHRow, table.get("dh")),
-            ("motor", MotorSpec, motor or {}),
+            ("motor", MotorSpec, as_table(table.get("motor"))),
             ("sensor", Sensor, table.get("sensor", {})),
         ):
             if held is not None:

@@ -1,21 +1,16 @@
 """How the last move went, and whether the motors are big enough."""
 
-import math
-from dataclasses import dataclass, replace
-from functools import lru_cache
+from dataclasses import dataclass
 
-from armsim.analysis.sizing import greatest_payload
+from armsim.analysis.sizing import ENOUGH, Sizing
+from armsim.analysis.sizing_text import margin_text, method_text, payload_text, reason, torque_text
 from armsim.control.accuracy import tip_error
 from armsim.control.metrics import METRIC_NAMES, metric_texts
-from armsim.dynamics.body import Body
 from armsim.kinematics.arm import Arm
 from armsim.render.theme import Colour
 from armsim.units import KG_CM_PER_NM, figures, significant
 from armsim.window.state.session import Session
 from armsim.window.widgets.basic import Column
-
-_worst_holding = lru_cache(maxsize=2)(Body.worst_holding_torques)
-_greatest_payload = lru_cache(maxsize=2)(greatest_payload)
 
 
 def _table(column: Column, arm: Arm, rows: dict[str, list[str]], colours: list[Colour] | None = None) -> None:
@@ -37,11 +32,35 @@ def _table(column: Column, arm: Arm, rows: dict[str, list[str]], colours: list[C
     column.y += column.canvas.px(4)
 
 
-@dataclass(frozen=True)
+@dataclass
 class ResultsTab:
-    """Step-response metrics, holding torques and the tip's error budget."""
+    """Step-response metrics, the motors' margins and the tip's error budget."""
 
     session: Session
+    _sizing: Sizing | None = None  # of the scene that was last drawn
+
+    def _motors(self, column: Column) -> None:
+        scene, theme = self.session.scene, column.canvas.theme
+        if self._sizing is None or self._sizing.scene is not scene:
+            self._sizing = Sizing(scene)
+        ratings = self._sizing.present
+        rows = {
+            "needs (N·m)": [torque_text(each.need) for each in ratings],
+            "needs (kg·cm)": [
+                "" if slides else torque_text(each.need, KG_CM_PER_NM)
+                for each, slides in zip(ratings, scene.arm.sliding, strict=True)
+            ],
+            "gives (N·m)": [torque_text(each.usable) for each in ratings],
+            "margin ": [margin_text(each) for each in ratings],
+        }
+        column.heading("Motors")
+        _table(column, scene.arm, rows, [theme.warning if r.margin < ENOUGH else theme.text for r in ratings])
+        for joint, each in enumerate(ratings, 1):
+            if each.margin < ENOUGH:
+                column.note(f"Joint {joint}: {each.verdict}. It {reason(each)}.", theme.warning)
+        if lifts := payload_text(self._sizing):
+            column.note(lifts, theme.text)
+        column.note(f"{method_text(self._sizing)} Build lists other motors.")
 
     def draw(self, column: Column) -> None:
         report, body, theme = self.session.measured, self.session.simulation.loop.body, column.canvas.theme
@@ -67,27 +86,7 @@ class ResultsTab:
             if report.message:
                 column.note(report.message, theme.warning)
             column.note("Rise is from 10% to 90% of the move. Settling is the time until it stays within 2%.")
-        column.heading("Motors")
-        holding = _worst_holding(body).round(9)
-        rows = {
-            f"{name} ({symbol})": [
-                "" if slides and factor > 1 else figures(torque * factor)
-                for torque, slides in zip(torques.tolist(), arm.sliding, strict=True)
-            ]
-            for name, torques in (("needs", holding), ("has", body.max_torques))
-            for symbol, factor in (("N·m", 1.0), ("kg·cm", KG_CM_PER_NM))
-        }
-        _table(
-            column,
-            arm,
-            rows,
-            [theme.warning if weak else theme.text for weak in (holding > body.capacities).tolist()],
-        )
-        column.note("What it needs is the torque to hold the worst pose still, with the present payload.")
-        if (most := _greatest_payload(replace(body, payload=0.0))) < math.inf:
-            column.note(
-                f"It can lift {figures(most)} kg in every pose. Build lists the motors that would do."
-            )
+        self._motors(column)
         error = tip_error(body, self.session.scene.channels, self.session.goal)
         if error.total:
             column.heading("How far off the tip may rest, here")

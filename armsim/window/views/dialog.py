@@ -66,7 +66,7 @@ HELP = {
 
 def _size(dialog: Dialog) -> tuple[int, int]:
     if isinstance(dialog, Menu):
-        return 600, 100 + 23 * len(dialog.entries)
+        return dialog.width, 100 + 23 * len(dialog.entries)
     if isinstance(dialog, str):
         return (720, 550) if dialog == "help" else (880, 570)
     return (660, 420) if isinstance(dialog, FileDialog) else (520, 156)
@@ -135,11 +135,17 @@ class DialogView:
         canvas, px = column.canvas, column.canvas.px
         column.heading(menu.title)
         left = max(canvas.measure(entry.label) for entry in menu.entries) + px(24)
+        split = [entry.about.split("\t") for entry in menu.entries if "\t" in entry.about]
+        widths = [
+            max(canvas.measure(text, 12) for text in texts) + px(16) for texts in zip(*split, strict=True)
+        ]
         for label, about, action in menu.entries:
             row = column.row(23, 0)
             if column.widgets.clickable(label, row, partial(self.ui.answer, action)):
                 canvas.box(row.inflate(px(12), 0), canvas.theme.widget)
             canvas.text(label, row.midleft)
-            canvas.text(about, (row.x + left, row.centery), canvas.theme.muted, 12, width=row.width - left)
+            for index, text in enumerate(about.split("\t")):
+                x = row.x + left + sum(widths[:index])
+                canvas.text(text, (x, row.centery), canvas.theme.muted, 12, width=row.right - x)
         corner = (column.rect.x, column.rect.bottom - px(14))
         canvas.text(menu.note, corner, canvas.theme.muted, 12, width=column.rect.width - px(96))
