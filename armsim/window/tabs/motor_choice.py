@@ -14,7 +14,7 @@ from armsim.units import number
 from armsim.window.editing.document import SceneDocument
 from armsim.window.state.dialogs import Action, Menu, MenuItem
 
-_WIDTH = 840
+_WIDTH = 880
 
 
 def as_table(motor: Any) -> Table:
@@ -94,7 +94,7 @@ class MotorChoice:
         )
         note = (
             f"Torques are in N·m. The margin is gives ÷ needs, and from ×{number(ENOUGH)} it will do. "
-            "`armsim motors` says how far to trust each one."
+            "`armsim motors` lists the sources."
         )
         return Menu(title, [ideal, *entries], note, _WIDTH)
 

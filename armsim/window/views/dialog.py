@@ -137,7 +137,7 @@ class DialogView:
         left = max(canvas.measure(entry.label) for entry in menu.entries) + px(24)
         split = [entry.about.split("\t") for entry in menu.entries if "\t" in entry.about]
         widths = [
-            max(canvas.measure(text, 12) for text in texts) + px(16) for texts in zip(*split, strict=True)
+            max(canvas.measure(text, 12) for text in texts) + px(12) for texts in zip(*split, strict=True)
         ]
         for label, about, action in menu.entries:
             row = column.row(23, 0)
