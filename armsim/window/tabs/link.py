@@ -12,7 +12,7 @@ from armsim.formats.toml.schema import ArmTable, ControlTable
 from armsim.formats.toml.writer import table_for, tidy
 from armsim.keys import Context, keys_of
 from armsim.kinematics.dh import DHRow
-from armsim.kinematics.servos import Servo
+from armsim.kinematics.servos import ANY_ANGLE, Servo
 from armsim.scene.links import LinkSpec
 from armsim.scene.motors import MotorSpec
 from armsim.scene.mounting import Origin
@@ -112,7 +112,9 @@ class LinkForm:
         )
         if "servo" in table:
             names = ["zero", "direction", "range", *(["linked", "pin", "pulses"] if self.ui.advanced else [])]
-            form(column, Servo, table["servo"], partial(put, "servo"), context, names, prefix="servo ")
+            servo = self.session.scene.specs[joint].servo
+            stored = {"range": "its own"} if servo and servo.range == ANY_ANGLE else None
+            form(column, Servo, table["servo"], partial(put, "servo"), context, names, stored, "servo ")
         self._gripper(
             column,
         )
