@@ -113,13 +113,17 @@ def _describes_an_arm(path: Path) -> bool:
     return False
 
 
-def check_output(path: Path, inputs: Iterable[Path]) -> None:
-    """As `check_writable`, for a result: it may replace no input, no scene and no arm description."""
+def check_output(path: Path, inputs: Iterable[Path], forced: bool | None = None) -> None:
+    """As `check_writable`, for a result: it may replace no input, no scene and no arm description.
+
+    For a command that has --force, `forced` says whether it was given. That lets it replace a scene.
+    """
     check_writable(path)
     if any(_is_same(path, source) for source in inputs):
         raise OutputError(f"{path}: this run reads that file, and would replace it. Choose another name.")
-    if path.exists() and _describes_an_arm(path):
-        raise OutputError(f"{path}: this would replace a scene or an arm description. Choose another name.")
+    if not forced and path.exists() and _describes_an_arm(path):
+        mend = "Choose another name" + ("" if forced is None else ", or add --force")
+        raise OutputError(f"{path}: this would replace a scene or an arm description. {mend}.")
 
 
 def _make_ready(temporary: Path, target: Path) -> None:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from armsim.arrays import Array, Pose
-from armsim.dynamics.gearing import state_of
+from armsim.dynamics.gearing import servo_stepper, state_of
 from armsim.dynamics.integrator import DT
 from armsim.errors import SceneError
 from armsim.motion.profiles import Hold
@@ -52,6 +52,13 @@ def replay(scene: Scene, log: Recording, speeds: Pose | None = None) -> Comparis
     times, body, loop = log.times - log.times[0], scene.body, ControlLoop(scene)
     if times[-1] > MOST_SECONDS:
         raise SceneError(log.source, "it lasts more than an hour. Check the unit of its times, or cut it.")
+    if len(body.links) > 2 and body.motors.is_servo.all() and log.setpoints is not None:
+        # A limit that the real arm passed is no stop.
+        lows, highs = log.angles.min(axis=0).tolist(), log.angles.max(axis=0).tolist()
+        kept = [
+            b for b in scene.arm.limits.bounds if not (b.excess(b.value(lows)) or b.excess(b.value(highs)))
+        ]
+        loop.free_step = servo_stepper(body, kept)
     sensors = [channel.sensor for channel in scene.channels]
     offsets = body.joints(np.array([sensor.offset for sensor in sensors]))
     loop.state = state_of(body, tuple((log.angles[0] - offsets).tolist()), speeds)

@@ -14,11 +14,14 @@ from armsim.kinematics import vectors as v
 from armsim.scene.links import LinkSpec
 from armsim.scene.scene import Scene
 
+WHOLE_ARM = -1
+_OF_A_MOTOR = ("motor", "friction", "damping", "rotor_inertia")
+
 
 class Unknown(NamedTuple):
     """The search moves it in steps of about 1: by `scale`, or with none by a factor of e."""
 
-    joint: int
+    joint: int  # or WHOLE_ARM
     keys: tuple[str, ...]  # within its link
     start: float
     scale: float = 0.0
@@ -39,13 +42,15 @@ class Unknown(NamedTuple):
         return min(self.least - self.start, 0) / self.scale, max(self.most - self.start, 1e-9) / self.scale
 
 
-def _of_motor(scene: Scene, joint: int, closed: bool) -> list[Unknown]:
+def _of_motor(scene: Scene, joint: int, closed: bool, most_load_friction: float = 0.9) -> list[Unknown]:
     spec, drive = scene.specs[joint].motor, scene.body.links[joint].drive
     if spec is None:
         return []
     names = ["free_speed", *(["stall_torque", "full_drive_at"] if closed else [])]
     found = [Unknown(joint, ("motor", name), getattr(spec, name)) for name in names if getattr(spec, name)]
-    found.append(Unknown(joint, ("motor", "load_friction"), drive.load_friction, 0.5, 0.0, 0.9))
+    found.append(
+        Unknown(joint, ("motor", "load_friction"), drive.load_friction, 0.5, 0.0, most_load_friction)
+    )
     if closed:
         found.append(Unknown(joint, ("motor", "delay"), drive.delay, 0.03, 0.0, 0.5))
     return found
@@ -90,7 +95,46 @@ def unknowns_of(scene: Scene, closed: bool, opened: bool) -> list[Unknown]:
             Unknown(joint, ("sensor", "delay"), sensor.delay, 0.01, 0.0, 0.5),
             *(_of_mass(scene, joint) if opened else []),
         ]
-    return found
+    return found if opened or len(body.links) == 1 else [*found, *_unweighed(scene)]
+
+
+def _unweighed(scene: Scene) -> list[Unknown]:
+    """A description lacks cables, a camera and what the jaws hold. A scene's own masses were weighed."""
+    masses = [link.mass for link in scene.body.links]
+    typical = sum(masses) / len(masses)
+    found = [
+        Unknown(joint, ("mass",), mass, typical, 0.7 * mass)
+        for joint, (mass, spec) in enumerate(zip(masses, scene.specs, strict=True))
+        if spec.mass is None and mass
+    ]
+    return [*found, *([] if scene.payload else [Unknown(WHOLE_ARM, ("payload",), 0.0, typical)])]
+
+
+def servo_unknowns(scene: Scene) -> list[Unknown]:
+    """For an arm of position servos. Logs tell only a load's share of the stall torque, so that is left."""
+    found = []
+    for joint, (link, spec) in enumerate(zip(scene.body.links, scene.specs, strict=True)):
+        assert spec.motor
+        found += [each for each in _of_motor(scene, joint, True, 0.7) if each.keys[1] != "stall_torque"]
+        found.append(Unknown(joint, ("friction",), link.friction, 0.05 * link.drive.stall))
+        if spec.motor.time_constant and spec.motor.free_speed and spec.rotor_inertia is None:
+            found.append(
+                Unknown(joint, ("motor", "time_constant"), spec.motor.time_constant, 0.03, 0.004, 10)
+            )
+        if spec.motor.backlash:
+            found.append(Unknown(joint, ("motor", "backlash"), spec.motor.backlash, spec.motor.backlash))
+    return [*found, *_unweighed(scene)]
+
+
+def shared(scene: Scene, unknowns: Sequence[Unknown]) -> list[tuple[int, ...]]:
+    """The unknowns' indices, with those together that are one value of one kind of motor."""
+    groups: dict[object, list[int]] = {}
+    for index, (joint, keys, *_) in enumerate(unknowns):
+        motor = scene.specs[joint].motor if keys[0] in _OF_A_MOTOR else None
+        groups.setdefault(index if motor is None else (motor.name or motor, motor.gear, keys), []).append(
+            index
+        )
+    return [tuple(group) for group in groups.values()]
 
 
 def settings(unknowns: Sequence[Unknown], values: Sequence[float]) -> dict[tuple[int, tuple[str, ...]], Any]:
@@ -115,5 +159,8 @@ def with_values(scene: Scene, unknowns: Sequence[Unknown], values: Sequence[floa
     """The scene with each unknown set to its value."""
     specs = list(scene.specs)
     for (joint, keys), value in settings(unknowns, values).items():
-        specs[joint] = _with(specs[joint], keys, value)
+        if joint == WHOLE_ARM:
+            scene = replace(scene, payload=value)
+        else:
+            specs[joint] = _with(specs[joint], keys, value)
     return replace(scene, design=scene.design._replace(specs=tuple(specs)))

@@ -7,17 +7,20 @@ from typing import Any
 import numpy as np
 
 from armsim.analysis import fitting
+from armsim.analysis.baseline import baseline
 from armsim.analysis.replay import Comparison, mean_errors, replay
-from armsim.analysis.unknowns import settings
+from armsim.analysis.unknowns import WHOLE_ARM, settings
+from armsim.arrays import Array
 from armsim.cli.opening import open_scene
 from armsim.cli.output import plain, print_json, progress_bar, table, warn
 from armsim.errors import OutputError, one_line
 from armsim.export import figure
 from armsim.files import check_output, writing
 from armsim.formats.csv.logs import read_log
-from armsim.formats.toml.edits import moved_to, with_link_key
+from armsim.formats.toml.edits import changed, moved_to, with_link_key
 from armsim.formats.toml.reader import build_scene
 from armsim.formats.toml.rewriting import scene_text
+from armsim.formats.toml.schema import ArmTable
 from armsim.formats.toml.source import Source, read_source
 from armsim.formats.toml.writer import tidy, toml_value, written
 from armsim.keys import keys_of
@@ -25,7 +28,7 @@ from armsim.scene.links import LinkSpec
 from armsim.scene.recording import Recording
 from armsim.scene.scene import Scene
 from armsim.scene.validation import context_of
-from armsim.units import figures
+from armsim.units import figures, number
 
 
 def _read(scene: Scene, paths: list[Path]) -> list[Recording]:
@@ -42,14 +45,31 @@ def _replayed(scene: Scene, logs: list[Recording]) -> list[Comparison]:
     return comparisons
 
 
+def _weights(scene: Scene) -> Array:
+    """For a mean in degrees, over the joints that turn. If all of them slide, it is a length."""
+    counts = ~np.array(scene.arm.sliding) | all(scene.arm.sliding)
+    return np.asarray(counts / scene.arm.scales / counts.sum())
+
+
 def _mean_error(scene: Scene, comparisons: list[Comparison]) -> float:
-    """In degrees, over the joints that turn. If all of them slide, it is a length."""
-    errors, turning = mean_errors(comparisons) / scene.arm.scales, ~np.array(scene.arm.sliding)
-    return float(errors[turning].mean() if turning.any() else errors.mean())
+    return float(mean_errors(comparisons) @ _weights(scene))
+
+
+def _text(scene: Scene, error: float) -> str:
+    return figures(error) + (f" {scene.unit}" if all(scene.arm.sliding) else "°")
 
 
 def _error_text(scene: Scene, comparisons: list[Comparison]) -> str:
-    return figures(_mean_error(scene, comparisons)) + (f" {scene.unit}" if all(scene.arm.sliding) else "°")
+    return _text(scene, _mean_error(scene, comparisons))
+
+
+def _baseline_text(scene: Scene, logs: list[Recording]) -> str:
+    if not (found := baseline(logs, _weights(scene))):
+        return ""
+    error = _text(scene, float(found.errors @ _weights(scene)))
+    return (
+        f"\nWith no physics, the command itself, {number(1000 * found.lag, 0)} ms late, is {error} from it."
+    )
 
 
 def _errors_json(scene: Scene, comparisons: list[Comparison]) -> dict[str, Any]:
@@ -72,7 +92,11 @@ def compare(options: Namespace) -> int:
         figure.write_comparison(options.plot, scene, comparisons)
     if options.json:
         each = [{"file": one.log.source, **_errors_json(scene, [one])} for one in comparisons]
-        print_json({**_errors_json(scene, comparisons), "joint_names": arm.joint_names, "logs": each})
+        found = baseline([one.log for one in comparisons], _weights(scene))
+        plainest = {"baseline_error": found and plain(float(found.errors @ _weights(scene)))}
+        print_json(
+            {**_errors_json(scene, comparisons), "joint_names": arm.joint_names, "logs": each, **plainest}
+        )
         return 0
     rows = [["log", "commands", "joint", "mean error", "worst error"]]
     for one in comparisons:
@@ -81,7 +105,8 @@ def compare(options: Namespace) -> int:
             sizes = [arm.joint_text(joint, float(size), 2) for size in (errors.mean(), errors.max())]
             rows.append([*(["", ""] if joint else lead), str(joint + 1), *sizes])
     print(table(rows, left=(0, 1)))
-    print(f"\nThe simulated arm is {_error_text(scene, comparisons)} from the real one, on average.")
+    print(f"\nThe simulated arm is {_error_text(scene, comparisons)} from the real one, on average.", end="")
+    print(_baseline_text(scene, [one.log for one in comparisons]))
     return 0
 
 
@@ -90,7 +115,7 @@ def _as_written(
 ) -> dict[tuple[int, tuple[str, ...]], Any]:
     shown = {}
     for (joint, keys), value in settings(found.unknowns, values).items():
-        key = keys_of(LinkSpec)[keys[0]].key
+        key = keys_of(ArmTable if joint == WHOLE_ARM else LinkSpec)[keys[0]].key
         key = keys_of(key.kind)[keys[1]].key if keys[1:] else key
         exact = written(value, key, context_of(scene.arm)._replace(sliding=(scene.arm.sliding[joint],)))
         rounded = [tidy(float(part), 4) for part in np.ravel(exact)]
@@ -101,13 +126,17 @@ def _as_written(
 def _check_destination(options: Namespace, scene: Scene) -> None:
     if options.output.suffix.lower() != ".toml":
         raise OutputError(f"{options.output}: the fitted values are a scene. End its name in .toml.")
-    check_output(options.output, [*scene.files, *options.logs])
+    inputs = [*scene.files, *options.logs, *filter(None, [getattr(options, "calibration", None)])]
+    check_output(options.output, inputs, options.force)
 
 
 def _fitted_source(source: Source, scene: Scene, changes: dict[tuple[int, tuple[str, ...]], Any]) -> Source:
     fitted = source.table
     for (joint, keys), value in changes.items():
-        fitted = with_link_key(fitted, joint, scene.specs[joint].joint, keys, value)
+        if joint == WHOLE_ARM:
+            fitted = changed(fitted, {("arm", *keys): value})
+        else:
+            fitted = with_link_key(fitted, joint, scene.specs[joint].joint, keys, value)
     return source._replace(table=fitted)
 
 
@@ -119,28 +148,43 @@ def fit(options: Namespace) -> int:
     before = _replayed(scene, logs)
     with progress_bar("Fitting") as progress:
         found = fitting.fit(scene, logs, progress)
+    keys = {
+        unknown[:2]
+        for unknown, value in zip(found.unknowns, found.values, strict=True)
+        if value != unknown.start
+    }
     old = _as_written(scene, found, [unknown.start for unknown in found.unknowns])
-    new = _as_written(scene, found, found.values)
+    new = {key: value for key, value in _as_written(scene, found, found.values).items() if key in keys}
     fitted = _fitted_source(source, scene, new)
-    after = _replayed(build_scene(fitted), logs)
+    after = _replayed(build_scene(fitted), logs) if new else before
     if _mean_error(scene, after) >= _mean_error(scene, before):
         warn("no values explain these logs better than the scene's own, so it is written as it was.")
-        fitted, new, after = source, old, before
+        fitted, new, after = source, {}, before
     with writing(options.output) as temporary:
         moved = moved_to(fitted.table, source.folder, options.output.resolve().parent)
         temporary.write_text(scene_text(moved, source.text), encoding="utf-8")
     loose = {unknown[:2] for unknown, pinned in zip(found.unknowns, found.pinned, strict=True) if not pinned}
-    rows = [["joint", "value", "before", "after", ""]]
-    for (joint, keys), value in new.items():
-        remark = "not pinned down" if (joint, keys) in loose else ""
-        rows.append([str(joint + 1), ".".join(keys), toml_value(old[joint, keys]), toml_value(value), remark])
-    rows.append(["", "mean error", _error_text(scene, before), _error_text(scene, after), ""])
-    print(table(rows, left=(0, 1, 4)))
-    if loose:
-        print(
-            "\nThe logs cannot pin down the marked values: others can make up for them, or they hardly show. "
-            "Log other loads and speeds, and a fall with the motors off."
+    alike: dict[tuple[str, ...], list[str]] = {}
+    for key, value in new.items():
+        row = (
+            ".".join(key[1]),
+            toml_value(old[key]),
+            toml_value(value),
+            "not pinned down" if key in loose else "",
         )
+        alike.setdefault(row, []).append("arm" if key[0] == WHOLE_ARM else str(key[0] + 1))
+    rows = [
+        ["joint", "value", "before", "after", ""],
+        *([",".join(joints), *row] for row, joints in alike.items()),
+    ]
+    rows.append(["", "mean error", _error_text(scene, before), _error_text(scene, after), ""])
+    print(table(rows, left=(0, 1, 4)) + _baseline_text(scene, logs))
+    if unchanged := [
+        name for name in dict.fromkeys(key[1] for key in old) if all(key[1] != name for key in new)
+    ]:
+        print(f"\nThe logs show no need to change these: {', '.join(map('.'.join, unchanged))}.")
+    if loose & new.keys():
+        print("Others can make up for the marked values. Log other loads, and a fall with the motors off.")
     print(
         f"\nWrote {one_line(str(options.output))}. Try it with `armsim compare` on a log that was not fitted."
     )

@@ -111,6 +111,7 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
         add("--plot", type=_path, metavar="FILE", help="real against simulated: .png, .svg or .pdf")
     if command == "fit":
         add("--output", type=_path, required=True, metavar="FILE", help="the scene to write")
+        add("--force", action="store_true", help="replace that scene if it is there, unless it is an input")
     if command in ("fk", "ik", "run", "motors", "compare"):
         add("--json", action="store_true", help="print the result as JSON")
     if command in (None, "run"):

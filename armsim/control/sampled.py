@@ -58,7 +58,9 @@ class SampledPID(JointPID):
         if self._due < 0.5:
             if self.is_servo:
                 if self._command_delay and self._command_delay.is_empty:
-                    self._command_delay(angle)  # it stays where it is until its first command arrives
+                    self._command_delay(
+                        self._read(angle)
+                    )  # it stays where it is until its first command arrives
                 self._command = setpoint
             else:
                 self.period = self._waited * DT

@@ -64,6 +64,20 @@ def _mobility(plant: Plant) -> Unrolled:
     )
 
 
+@lru_cache(maxsize=8)
+def _rigid_terms(plant: Plant) -> Unrolled:
+    def terms(q: list[Scalar], speeds: list[Scalar], *load: Scalar) -> list[Scalar]:
+        bias = plant.model.torques_of(q, speeds, [0.0] * len(q), *load)
+        return [*bias, *(entry for row in plant.mobility(q, load[0]) for entry in row)]
+
+    return Unrolled(terms, [plant.model.count] * 2, settings=2)
+
+
+def rigid_terms(body: Body) -> Function:
+    """Each joint's value, then speeds -> the bias torques b, and then the rows of M⁻¹."""
+    return _rigid_terms(Plant.of(body)).for_floats(body.payload, body.gravity)
+
+
 def accelerator(body: Body) -> Function:
     """Each joint's value, then speeds, then torques, as floats -> accelerations."""
     return _accelerations(Plant.of(body)).for_floats(body.payload, body.gravity)

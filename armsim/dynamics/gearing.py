@@ -18,11 +18,14 @@ import numpy as np
 
 from armsim.arrays import Pose
 from armsim.dynamics.body import Body, Link
-from armsim.dynamics.forward import Plant
-from armsim.dynamics.integrator import DT, Runaway, StateVector, stepper
+from armsim.dynamics.forward import Plant, rigid_terms
+from armsim.dynamics.gauss_seidel import dot
+from armsim.dynamics.integrator import DT, Runaway, StateVector, stepper, stopped
+from armsim.kinematics.limits import Bound
 from armsim.unroll import Scalar, Unrolled, clip, magnitude
 
 _SWEEPS = 4
+_REFRESH = 5  # ticks for which a servo arm's mass matrix and gravity stand
 _OUTPUT_SHARE = 0.1  # of a rotor's inertia, that stays with the link across backlash
 _EASING = 0.1  # of an overlap of the teeth, that a tick takes back
 
@@ -103,7 +106,8 @@ def _across_backlash(
 
 
 @lru_cache(maxsize=8)
-def _transmission(plant: Plant, shafts: tuple[_Shaft, ...]) -> Unrolled:
+def _transmission(plant: Plant, shafts: tuple[_Shaft, ...], steps: bool = False) -> Unrolled:
+    """If it `steps`, it takes the rigid bodies' terms in place of other torques, and gives the next state."""
     count, joints = len(shafts), range(len(shafts))
 
     def on_joints(torques: list[Scalar]) -> list[Scalar]:
@@ -120,14 +124,17 @@ def _transmission(plant: Plant, shafts: tuple[_Shaft, ...]) -> Unrolled:
         loose = [j for j in joints if shafts[j].play]
         rotors = {j: state[_rotors_start(count) + 2 * number :][:2] for number, j in enumerate(loose)}
         direct = on_joints([0.0 if j in rotors else torques[j] for j in joints])
-        direct = [torque + push for torque, push in zip(direct, outside, strict=True)]
-        accelerations = plant.accelerations(q, speeds, direct, *load)
+        if steps:
+            inverse = [outside[count * (1 + row) :][:count] for row in joints]
+            net = [direct[j] - outside[j] - plant.dampings[j] * speeds[j] for j in joints]
+            accelerations = [dot(row, net) for row in inverse]
+        else:
+            direct = [torque + push for torque, push in zip(direct, outside, strict=True)]
+            accelerations, inverse = plant.accelerations(q, speeds, direct, *load), plant.mobility(q, load[0])
         coasting = of_shafts(
             [speed + DT * acceleration for speed, acceleration in zip(speeds, accelerations, strict=True)]
         )
-        mobility = [
-            of_shafts(column) for column in zip(*map(of_shafts, plant.mobility(q, load[0])), strict=True)
-        ]
+        mobility = [of_shafts(column) for column in zip(*map(of_shafts, inverse), strict=True)]
         laws = {
             j: _across_backlash(shaft, torques[j], rotors[j], of_shafts(q)[j])
             if j in rotors
@@ -146,10 +153,13 @@ def _transmission(plant: Plant, shafts: tuple[_Shaft, ...]) -> Unrolled:
             spun += shafts[j].law(torques[j], speed)(spun, 1 / shafts[j].rotor) / shafts[j].rotor
             later += [angle + DT * (speed + spun) / 2, spun]
         held = on_joints([impulse / DT for impulse in impulses])
+        if steps:
+            after = [speeds[j] + DT * (accelerations[j] + dot(inverse[j], held)) for j in joints]
+            return [*(q[j] + DT / 2 * (speeds[j] + after[j]) for j in joints), *after, *impulses, *later]
         return [*(a + b for a, b in zip(direct, held, strict=True)), *impulses, *later]
 
     width = _rotors_start(count) + 2 * sum(bool(shaft.play) for shaft in shafts)
-    return Unrolled(transmit, [width, count, count], settings=2)
+    return Unrolled(transmit, [width, count, count * (1 + count) if steps else count], settings=2)
 
 
 def _shafts(body: Body, powered: bool) -> tuple[_Shaft, ...]:
@@ -181,5 +191,28 @@ def geared_stepper(body: Body, powered: bool) -> GearedStepper:
         except (ValueError, ZeroDivisionError):
             raise Runaway from None
         return advance(state[: 2 * count], passed[:count]) + passed[count:]
+
+    return step
+
+
+def servo_stepper(body: Body, bounds: Sequence[Bound]) -> GearedStepper:
+    """As `geared_stepper`, in a quarter of the time, for powered position servos, with stops at `bounds`.
+
+    Their friction and back-EMF rule the motion, so one trapezoidal step stands in for Runge–Kutta's four.
+    """
+    links, count = beyond_backlash(body), len(body.links)
+    advance = _transmission(Plant.of(links), _shafts(body, True), True).for_floats(body.payload, body.gravity)
+    rigid, ticks, terms = rigid_terms(links), 0, tuple[float, ...]()
+    stops = [(bound.first, bound.joint + 1, bound.low, bound.high) for bound in bounds]
+
+    def step(state: StateVector, torques: Sequence[float]) -> StateVector:
+        nonlocal ticks, terms
+        if ticks % _REFRESH == 0:
+            terms = rigid(*state[: 2 * count])
+        ticks, state = ticks + 1, advance(*state, *torques, *terms)
+        for first, end, low, high in stops:
+            if not low <= sum(state[first:end]) <= high:
+                return stopped(links, state)[0]
+        return state
 
     return step

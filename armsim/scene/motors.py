@@ -48,6 +48,9 @@ class MotorSpec(NamedTuple):
         gear, entry = self.gear or 1.0, entry.with_p_gain(self.p_gain)
         angles = {name: getattr(entry, name) for name in ("full_drive_at", "dead_band", "backlash")}
         geared = entry._asdict() | {name: angle / gear for name, angle in angles.items() if angle}
+        geared["p_gain"] = (
+            None if self.full_drive_at else entry.p_gain
+        )  # the entry's goes with its own stiffness
         geared["steps"] = entry.steps and max(round(entry.steps * gear), 2)
         return MotorSpec(**geared | {name: own for name, own in self._asdict().items() if own is not None})
 

@@ -73,6 +73,9 @@ class ControlLoop:
         self.open_loop: Pose | None = None  # demands that stand in for the controllers'
         self.limp = False  # the motors are off, and so is their back-EMF
         self.force: Point | None = None
+        self.free_step: Callable[..., StateVector] | None = (
+            None  # stands in for the usual one while the motors are on
+        )
         self.runaways = 0
         self.payload, self.environment = scene.payload, scene.environment  # the body carries a held part too
         self.body = self.body.carrying(self.environment.load)
@@ -239,6 +242,8 @@ class ControlLoop:
         free: Callable[..., StateVector] = (
             _stepper(body) if body.is_ideal else _geared_stepper(body, not self.limp)
         )
+
+        free = free if self.limp or self.free_step is None else self.free_step
 
         def pushed(state: StateVector, torques: Sequence[float]) -> StateVector:
             felt = force @ arm.jacobian(state[: self.count])[: arm.dimensions]  # τ = Jᵀ·F

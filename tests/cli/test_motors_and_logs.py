@@ -115,8 +115,10 @@ def test_a_torque_log_tells_the_centre_but_not_link_from_rotor(armsim, small_bud
     ).out
     (link,) = tomllib.loads(Path("fitted.toml").read_text())["arm"]["links"]
     assert (link["centre"], link["damping"]) == approx((0.1, 0.004), rel=0.05)
-    loose = [line.split()[1] for line in out.splitlines() if line.endswith("not pinned down")]
-    assert {"inertia", "rotor_inertia"} <= set(loose) and "centre" not in loose
+    # Only their sum shows, so one of them is left as it was.
+    assert link["inertia"] == 0 or "rotor_inertia" not in link
+    assert link["inertia"] + link.get("rotor_inertia", 0.25 * 0.2 * 0.06**2) == approx(0.001, rel=0.1)
+    assert "The logs show no need to change" in out
 
 
 @pytest.mark.parametrize("output", ["s.toml", "log.csv"])

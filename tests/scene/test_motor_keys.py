@@ -18,4 +18,4 @@ def test_the_frozen_scene_opens_whole():
     assert (second.friction, second.rotor_inertia) == approx((0.02, 0.03 * back_emf))
     assert (scene.channels[1].sensor.steps, third.max_torque) == (1024, 0.177)
     assert scene.lesson[:5] == approx((5, 1.5, radians(0.5), radians(3), 0.2))
-    assert scene.lesson[5:] == (approx((0.1, 0.2)), "up", "gains", "lesson-1-sag")
+    assert scene.lesson[5:9] == (approx((0.1, 0.2)), "up", "gains", "lesson-1-sag")

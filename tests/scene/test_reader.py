@@ -63,7 +63,7 @@ def test_a_format_1_scene_opens_whole():
     assert scene.specs[0][:10] == (
         *(0.2, None, 0.4, (radians(-170), radians(170)), pi / 2, 60, 0.05, 0.01),
         (300, 900, 4, "Nm", None, None),
-        (pi, -1, (0, pi), False, None, ((0, 544), (pi, 2400))),
+        (pi, -1, (0, pi), False, None, ((0, 544), (pi, 2400)), None, None),
     )
     move, joints, wait, torques, line, arc, circle, follow, draw, *rest = scene.steps
     assert move == c.MoveTo((-0.2, 0.1), pi / 2, "up", 1.5)
