@@ -188,7 +188,9 @@ def _dispatch(arguments: list[str]) -> int:
         return document
 
     name = options.arm or "three-link"
-    open_window(name, read, options.csv, options.theme, options.port, options.yes, options.code)
+    open_window(
+        name, read, options.csv, options.theme, options.port, options.yes, options.code, options.board
+    )
     return 0
 
 

@@ -307,6 +307,7 @@ def test_a_fault_keeps_the_log(drive, bus):
         ("", 16, 74, 21.6, 1.91),
         ("", 32, 121, 10.8, 2.94),
         ("motor = { name = 'sts3215', p_gain = 8 }", 64, 74, 5.4, 1.91),
+        ("motor = { name = 'sts3215', full_drive_at = 20 }", 16, 74, 20, 1.91),
     ],
 )
 def test_the_model_takes_in_what_the_servos_tell(bus, tmp_path, motor, p_gain, volts, full_drive_at, torque):
