@@ -35,6 +35,7 @@ _COMMANDS = {  # the module and its summary. Each module has a function named af
     "compare": ("logs", "replay a real arm's logs, and say how far off the simulation is"),
     "fit": ("logs", "write the scene with the values that explain a real arm's logs best"),
     "drive": ("driving", "play a scene on a real arm"),
+    "sketch": ("sketching", "print an Arduino sketch that plays a scene, or that armsim drives live"),
     "ports": ("driving", "list the serial ports"),
 }
 _RUN_ONLY = ("--json", "--rate", "--png", "--gif", "--plot", "--servo-csv")
@@ -89,7 +90,13 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
     if command == "scenes":
         add("name", nargs="?", metavar="NAME", help="the scene to print")
     elif command:
-        add("arm", nargs="?" if command == "motors" else None, metavar="ARM", type=str.strip, help=_ARM)
+        add(
+            "arm",
+            nargs="?" if command in ("motors", "sketch") else None,
+            metavar="ARM",
+            type=str.strip,
+            help=_ARM,
+        )
     if command != "scenes":
         add("--tip", metavar="LINK", help="the link of a URDF that the arm ends at")
         add("--xacro", action="store_true", help="expand a xacro file, which runs the code in it")
@@ -129,12 +136,17 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
         add(
             "--port", required=bool(command), help="the serial port of a real arm's board; see `armsim ports`"
         )
+    if command in (None, "drive", "sketch"):
         add(
             "--board",
             choices=BOARD_NAMES,
             type=str.lower,
             help="what drives the servos, in place of the scene's",
         )
+    if command == "sketch":
+        add("--follow", action="store_true", help="a sketch that armsim drives live, for any arm")
+        add("--output", type=_path, metavar="FILE", help="write this .ino file, and print nothing")
+    if command in (None, "drive"):
         add("--yes", action="store_true", help="do not ask before the real arm's first pulse")
     if command == "drive":
         add("--log", type=_path, metavar="FILE", help="on a bus, write what was sent and measured")

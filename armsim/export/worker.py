@@ -17,6 +17,8 @@ from types import CodeType
 
 from armsim.errors import ArmsimError
 from armsim.export.results import Outputs, play_and_write
+from armsim.files import writing
+from armsim.hardware.sketch import scene_sketch
 from armsim.scene.scene import Scene
 from armsim.simulation.runner import Progress
 from armsim.usercode.loading import UserCode
@@ -40,10 +42,11 @@ def _packed(code: UserCode) -> bytes:
 class Export:
     """If the window closes first, the export still ends, and writes its file."""
 
-    def __init__(self, scene: Scene, outputs: Outputs, theme: str, code: UserCode) -> None:
+    def __init__(self, scene: Scene, outputs: Outputs | Path, theme: str, code: UserCode) -> None:
+        """A path alone is for an Arduino sketch."""
         """Raises CodeError if the user's `code` cannot be copied."""
         job = pickle.dumps((scene, outputs, theme, sys.path, _packed(code)))
-        self.path = next(filter(None, outputs))
+        self.path = outputs if isinstance(outputs, Path) else next(filter(None, outputs))
         self.doing, self.share, self.warnings, self.has_ended = "Starting", 0.0, list[str](), False
         # -P, or a file of the user's in this folder could be taken for a module.
         home = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
@@ -86,12 +89,24 @@ def _progress_of(title: str) -> Iterator[Progress]:
     yield lambda share: _say(title, min(share, 1.0))
 
 
+def _write_sketch(scene: Scene, path: Path) -> None:
+    with _progress_of("Checking") as progress:
+        text, warnings = scene_sketch(scene, progress=progress)
+    with writing(path) as temporary:
+        temporary.write_text(text, encoding="utf-8")
+    for warning in warnings:
+        _say("warning", warning[0].upper() + warning[1:])
+
+
 def _work() -> int:
     signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # so that the temporary file is removed
     scene, outputs, theme, folders, code = pickle.load(sys.stdin.buffer)
     sys.path += folders  # for what the user's code imports
     sys.stdout = sys.stderr  # and what it prints
     try:
+        if isinstance(outputs, Path):
+            _write_sketch(scene, outputs)
+            return 0
         played = play_and_write(
             scene, outputs, theme, _progress_of, lambda text: _say("warning", text), code=pickle.loads(code)
         )

@@ -6,9 +6,14 @@ from typing import NamedTuple
 from armsim.hardware.board import Board
 from armsim.hardware.feetech import Feetech
 from armsim.hardware.firmata import Firmata
+from armsim.hardware.pca9685 import Pca9685
 from armsim.scene.scene import Scene
 
-BOARDS: dict[str, Callable[[str, Scene], Board]] = {"firmata": Firmata, "feetech": Feetech}
+BOARDS: dict[str, Callable[[str, Scene], Board]] = {
+    "firmata": Firmata,
+    "pca9685": Pca9685,
+    "feetech": Feetech,
+}
 
 
 def board_on(port: str, scene: Scene, name: str | None = None) -> Board:

@@ -19,8 +19,9 @@ def _bounds(channel: ServoChannel) -> list[float]:
     low, high = channel.usable
     if low > high:
         raise HardwareError(channel.fault(channel.range[0]))
-    short, long = sorted(channel.command([low, high]).tolist())
-    return sorted(channel.angle([math.ceil(short - 1e-6), math.floor(long + 1e-6)]).tolist())
+    step = channel.unit.step
+    short, long = sorted((channel.command([low, high]) / step).tolist())
+    return sorted(channel.angle([step * math.ceil(short - 1e-6), step * math.floor(long + 1e-6)]).tolist())
 
 
 class Governor:

@@ -31,6 +31,8 @@ class CommandUnit(NamedTuple):
     address: str  # such as "pin"
     least: float
     most: float
+    step: float = 1  # between the commands that the board tells apart
+    addresses: range | None = None  # all that it has, if that is known before it is open
 
     def text(self, command: float) -> str:
         return f"{number(command, 0)} {self.symbol}"
@@ -139,9 +141,17 @@ class Wiring:
         for channel in self.channels:
             if channel.address is None:
                 word = channel.unit.address
+                key = "pin" if word == "channel" else word
                 raise SceneError(
                     self.scene.source,
-                    f"{channel.name} has no {word}. Add the one that it is wired to, such as {word} = 9.",
+                    f"{channel.name} has no {word}. Add the one that it is wired to, such as {key} = 9.",
+                )
+            if (valid := channel.unit.addresses) and channel.address not in valid:
+                word = channel.unit.address
+                raise SceneError(
+                    self.scene.source,
+                    f"{channel.name} is on {word} {channel.address}. "
+                    f"Use one of {word}s {valid[0]} to {valid[-1]}.",
                 )
             named[channel.address] = channel.name
         if clash := self.clash:

@@ -31,6 +31,7 @@ class FakeBoard:
         self.port = os.ttyname(self._slave)
         self.answers, self.received, self.greeting = True, b"", GREETING
         self.attached, self.pulses = set(), defaultdict(list)
+        self.chip = bytearray([0x11, *bytes(253), 0x1E, 0])  # a PCA9685's registers, or None
         self._plugged, self._unread = True, b""
         self._thread = threading.Thread(target=self._serve)
         self._thread.start()
@@ -70,6 +71,13 @@ class FakeBoard:
         size = 1 if self._unread[:1] == b"\xf9" else 3
         return size * (len(self._unread) >= size)
 
+    def _set_registers(self, first, *values):
+        """Channel n's widths are those of pin 100 + n."""
+        self.chip[first : first + len(values)] = values
+        for start in range(first, first + len(values) - 3, 4):
+            count = self.chip[start + 2] + 256 * self.chip[start + 3]
+            self.pulses[100 + (start - 6) // 4].append(count * (self.chip[0xFE] + 1) / 25)
+
     def _obey(self, message):
         match list(message):
             case [0xF9]:
@@ -78,6 +86,16 @@ class FakeBoard:
                 self.say(b"\xf0\x6c" + b"\x7f" * 2 + _SERVO_PIN * 18 + _PLAIN_PIN + b"\xf7")
             case [0xF0, 0x70, pin, _, _, _, _, 0xF7]:
                 self.attached.add(pin)
+            case [0xF0, 0x78, 0, 0, 0xF7]:
+                pass
+            case [0xF0, 0x76, 0x40, 0x08, low, high, 1, 0, 0xF7]:
+                value = divmod(self.chip[low + 128 * high], 128)[::-1] if self.chip else ()
+                self.say(bytes([0xF0, 0x77, 0x40, 0, low, high, *value, 0xF7]))
+            case [0xF0, 0x76, 0x40, 0, *halves, 0xF7]:
+                if self.chip:
+                    self._set_registers(
+                        *(a + 128 * b for a, b in zip(halves[::2], halves[1::2], strict=True))
+                    )
             case [0xF4, pin, 1]:
                 self.attached.discard(pin)
             case [0xF0, 0x6F, pin, low, high, 0xF7] if pin in self.attached:

@@ -6,7 +6,7 @@ import os
 import pytest
 from serial.tools.list_ports_common import ListPortInfo
 
-from armsim.hardware import firmata
+from armsim.hardware import firmata_link
 from armsim.hardware.ports import usb_id
 from tests.hardware.arms import ARM, PINS
 
@@ -73,8 +73,8 @@ def test_an_mbed_board_is_given_a_limit_that_fits_its_signed_byte(armsim, board,
 
 def test_configurable_firmata_is_found_at_its_own_baud_rate(armsim, board, monkeypatch):
     termios = pytest.importorskip("termios")
-    monkeypatch.setattr(firmata, "_BOOT", 0.01)
-    monkeypatch.setattr(firmata, "_ASK_AGAIN", 0.05)
+    monkeypatch.setattr(firmata_link, "_BOOT", 0.01)
+    monkeypatch.setattr(firmata_link, "_ASK_AGAIN", 0.05)
     line, say = os.open(board.port, os.O_RDWR | os.O_NOCTTY), board.say
     board.say = lambda message: termios.tcgetattr(line)[4] == termios.B115200 and say(message)
     status = armsim(f"drive s.toml --limp --port {board.port}", scene=ARM).status

@@ -12,7 +12,7 @@ from pytest import approx
 from serial import SerialException
 from serial.tools.list_ports_common import ListPortInfo
 
-from armsim.hardware import firmata
+from armsim.hardware import firmata_link
 from armsim.hardware.ports import open_port
 from tests.hardware.arms import ARM, PINS, assert_safe, widths
 from tests.hardware.fake_board import GREETING, eventually
@@ -118,7 +118,7 @@ def test_a_port_without_permission_gets_its_mend(drive, monkeypatch):
 
 
 def test_a_board_with_no_firmata_gets_its_mend(drive, board, monkeypatch):
-    monkeypatch.setattr(firmata, "PATIENCE", 0.05)
+    monkeypatch.setattr(firmata_link, "PATIENCE", 0.05)
     board.answers = False
     board.say(b"Hello, world\r\n")
     drive(ARM).assert_refused("upload StandardFirmata")

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from armsim.hardware import firmata
+from armsim.hardware import firmata_link
 from tests.hardware.simulated_uno import FIRMWARE, PROGRAM, SimulatedUno
 
 pytestmark = pytest.mark.skipif(
@@ -45,7 +45,7 @@ def uno():
 
 
 def test_the_pins_pulse_as_the_scene_says_then_hold_then_go_limp(armsim, uno, monkeypatch):
-    monkeypatch.setattr(firmata, "PATIENCE", 60)  # the simulator is slow on a busy machine
+    monkeypatch.setattr(firmata_link, "PATIENCE", 60)  # the simulator is slow on a busy machine
     assert armsim(f"drive s.toml --port {uno.port} --yes", scene=SCENE).status == 0
     uno.wait(0.4)
     for pin, (start, waiting, end) in EXPECTED.items():

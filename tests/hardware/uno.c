@@ -1,15 +1,19 @@
-// An Arduino Uno in simavr. Usage: uno FIRMWARE.hex DESCRIPTOR
+// An Arduino Uno in simavr. Usage: uno FIRMWARE.hex DESCRIPTOR MEGAHERTZ SECONDS
 // Its serial line is that open descriptor. It prints "SECONDS PIN WIDTH LATE" for each pulse on a pin,
 // and "SECONDS" alone every 20 ms, all by the board's own clock. It ends when its standard input does.
 // LATE is how long the interrupt that ends the pulse had to wait for another. It and WIDTH are in µs.
+// Unless MEGAHERTZ is 0, a PCA9685 with that oscillator is on its I2C bus, and channel n is PIN 100 + n.
+// Unless SECONDS is 0, it runs for that long, as fast as it can.
 #include <fcntl.h>
 #include <stdint.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 #include <time.h>
 #include <unistd.h>
 
 #include <simavr/avr_ioport.h>
+#include <simavr/avr_twi.h>
 #include <simavr/avr_uart.h>
 #include <simavr/sim_avr.h>
 #include <simavr/sim_hex.h>
@@ -53,13 +57,51 @@ static void on_byte(avr_irq_t *irq, uint32_t value, void *unused) {
 
 static void on_flow(avr_irq_t *irq, uint32_t value, void *is_full) { full = is_full != NULL; }
 
+// The PCA9685, by its data sheet: it starts asleep, and takes a prescaler only then.
+enum { MODE1, LED0 = 6, PRESCALE = 0xFE, SLEEP = 0x10, AUTO_INCREMENT = 0x20, FULL_OFF = 0x10 };
+static uint8_t registers[256] = {[MODE1] = 0x11, [PRESCALE] = 0x1E}, latched[256];
+static double megahertz;
+
+static avr_irq_t *twi(int which) { return avr_io_getirq(avr, AVR_IOCTL_TWI_GETIRQ(0), which); }
+
+static void on_twi(avr_irq_t *irq, uint32_t value, void *unused) {
+    static uint8_t selected, pointer, pointed;
+    avr_twi_msg_t message = ((avr_twi_msg_irq_t){.u.v = value}).u.twi;
+    if (message.msg & TWI_COND_STOP) {
+        selected = 0;
+        memcpy(latched, registers, sizeof latched);
+    }
+    if (message.msg & TWI_COND_START) selected = message.addr >> 1 == 0x40 ? message.addr : 0, pointed = 0;
+    if (!selected) return;
+    if (message.msg & (TWI_COND_START | TWI_COND_WRITE))
+        avr_raise_irq(twi(TWI_IRQ_INPUT), avr_twi_irq_msg(TWI_COND_ACK, selected, 1));
+    if (message.msg & TWI_COND_WRITE && !pointed++) pointer = message.data;
+    else if (message.msg & (TWI_COND_WRITE | TWI_COND_READ)) {
+        if (message.msg & TWI_COND_READ)
+            avr_raise_irq(twi(TWI_IRQ_INPUT), avr_twi_irq_msg(TWI_COND_READ, selected, registers[pointer]));
+        else if (pointer != PRESCALE || registers[MODE1] & SLEEP) registers[pointer] = message.data;
+        if (registers[MODE1] & AUTO_INCREMENT) pointer++;
+    }
+}
+
+static void print_channels(void) {
+    for (int channel = 0; channel < 16 && !(latched[MODE1] & SLEEP); channel++) {
+        uint8_t *led = latched + LED0 + 4 * channel;
+        int counts = (led[2] + 256 * led[3] - led[0] - 256 * led[1]) & 4095;
+        if (counts && !(led[3] & FULL_OFF))
+            printf("%.6f %d %.2f 0\n", board_time(), 100 + channel, counts * (latched[PRESCALE] + 1) / megahertz);
+    }
+}
+
 static avr_irq_t *uart(int which) { return avr_io_getirq(avr, AVR_IOCTL_UART_GETIRQ('0'), which); }
 
 int main(int count, char **arguments) {
     uint32_t size, start, flags = 0;
-    uint8_t byte, *firmware = count == 3 ? read_ihex_file(arguments[1], &size, &start) : NULL;
+    uint8_t byte, *firmware = count == 5 ? read_ihex_file(arguments[1], &size, &start) : NULL;
     if (!firmware) return 2;
     line = atoi(arguments[2]);
+    megahertz = atof(arguments[3]);
+    double seconds = atof(arguments[4]);
     fcntl(line, F_SETFL, O_NONBLOCK);
     fcntl(STDIN_FILENO, F_SETFL, O_NONBLOCK);
 
@@ -71,6 +113,7 @@ int main(int count, char **arguments) {
     avr_irq_register_notify(uart(UART_IRQ_OUTPUT), on_byte, NULL);
     avr_irq_register_notify(uart(UART_IRQ_OUT_XON), on_flow, NULL);
     avr_irq_register_notify(uart(UART_IRQ_OUT_XOFF), on_flow, &full);
+    if (megahertz) avr_irq_register_notify(twi(TWI_IRQ_OUTPUT), on_twi, NULL);
     avr_irq_t *servo_interrupt = avr_get_interrupt_irq(avr, SERVO_VECTOR);
     avr_irq_register_notify(servo_interrupt + AVR_INT_IRQ_PENDING, on_raised, NULL);
     avr_irq_register_notify(servo_interrupt + AVR_INT_IRQ_RUNNING, on_served, NULL);
@@ -81,14 +124,16 @@ int main(int count, char **arguments) {
     }
 
     double due = wall_time();
-    for (long millisecond = 1; read(STDIN_FILENO, &byte, 1) != 0; millisecond++) {
+    for (long millisecond = 1; seconds ? board_time() < seconds : read(STDIN_FILENO, &byte, 1) != 0; millisecond++) {
         while (avr->cycle < (avr_cycle_count_t)millisecond * (HERTZ / 1000))
             if (avr_run(avr) >= cpu_Done) return 1;
-        while (!full && read(line, &byte, 1) == 1) avr_raise_irq(uart(UART_IRQ_INPUT), byte);
+        while (!seconds && !full && read(line, &byte, 1) == 1) avr_raise_irq(uart(UART_IRQ_INPUT), byte);
         if (millisecond % 20 == 0) {
+            print_channels();
             printf("%.6f\n", board_time());
             fflush(stdout);
         }
+        if (seconds) continue;
         // It may fall behind the wall clock, but never runs ahead, or races to catch up.
         double spare = (due += 1e-3) - wall_time();
         if (spare > 0) usleep(spare * 1e6);

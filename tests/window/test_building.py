@@ -182,6 +182,16 @@ def test_exports_are_of_the_unsaved_scene():
     assert armsim.load_arm("arm.urdf").fk([0, 0])[0, 3] == approx(2.5)
 
 
+def test_file_saves_both_sketches():
+    window = opened(
+        "steps = [{ joints = [45] }]\narm.links = [{ length = 0.1, servo = { zero = 45, pin = 9 } }]", "Steps"
+    )
+    exported(window, "Export sketch", "job")
+    assert ", 1472}," in Path("job.ino").read_text()
+    exported(window, "Export follow sketch", "live")
+    assert "Serial.begin(57600)" in Path("live.ino").read_text()
+
+
 def test_an_export_replaces_no_scene_and_asks_before_it_replaces_anything():
     window = opened(STEPS, "Steps")
     Path("old.urdf").write_text("<robot/>")

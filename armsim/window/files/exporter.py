@@ -25,12 +25,14 @@ class _Kind(NamedTuple):
     ending: str  # of the name that is offered
 
 
-_KINDS = {  # by their names among the Outputs, but for the URDF
+_KINDS = {  # by their names among the Outputs, but for the URDF and the sketches
     "csv": _Kind("Export log", "Angles, setpoints, torques and the tip, as the steps play", "-log.csv"),
     "servo_csv": _Kind("Export servo angles", "What to send to each servo, 50 times a second", "-servos.csv"),
     "png": _Kind("Export picture", "The arm as it is, or the end of its steps with their traces", ".png"),
     "gif": _Kind("Export GIF", "The steps as an animation", ".gif"),
     "urdf": _Kind("Export URDF", "The arm, for ROS, MuJoCo or Pinocchio", ".urdf"),
+    "sketch": _Kind("Export sketch", "For an Arduino to play the steps with no computer", ".ino"),
+    "follow": _Kind("Export follow sketch", "For an Arduino that armsim drives live", "-follow.ino"),
 }
 
 
@@ -56,7 +58,7 @@ class Exporter:
     def ask_name(self, kind: str, path: Path | None = None, problem: str = "") -> None:
         """Show the dialog for that kind of export."""
         scene, own = self._session.scene, self._files.document.path
-        if not scene.steps and kind not in ("png", "urdf"):
+        if not scene.steps and kind not in ("png", "urdf", "follow"):
             raise InputError(
                 "This scene has no steps to play yet. Press Record in Steps, and click some targets."
             )
@@ -96,18 +98,20 @@ class Exporter:
         from armsim.export.results import Outputs
         from armsim.export.worker import Export
         from armsim.formats.urdf.scenes import urdf_of
+        from armsim.hardware.sketch import follow_sketch
 
         scene = self._session.scene
-        if kind == "urdf":
-            text, warnings = urdf_of(scene)
+        if kind in ("urdf", "follow"):
+            text, warnings = urdf_of(scene) if kind == "urdf" else follow_sketch()
             with writing(path) as temporary:
                 temporary.write_text(text, encoding="utf-8")
             self._session.tell(" ".join([f"Wrote {path}", *warnings]), bool(warnings))
             return
         if not scene.steps:
             scene = replace(scene, given_start=self._session.goal)
-        outputs = Outputs(**{kind: path})
-        outputs.check(scene)
+        outputs = path if kind == "sketch" else Outputs(**{kind: path})
+        if isinstance(outputs, Outputs):
+            outputs.check(scene)
         code = self._session.code.originals if scene.steps else UserCode()
         self.running, self._before = Export(scene, outputs, self._theme(), code), stamp(path)
 

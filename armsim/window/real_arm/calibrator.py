@@ -46,7 +46,7 @@ class Calibrator:
         assert servo
         angle = float(scene.arm.servos.from_joints(self._session.simulation.setpoints)[joint])
         match = Match((angle - servo.zero) / servo.direction, follower.arm.commands[joint])
-        if abs(match.width - follower.width(joint)) > 1.5:
+        if abs(match.width - follower.width(joint)) > follower.arm.wiring.channels[joint].unit.step + 0.5:
             raise InputError("The servo is still on its way. Look again once it is there.")
         matches = with_match(self.matches.get(joint, []), match, servo)
         first = self._first.setdefault(joint, servo)
