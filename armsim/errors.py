@@ -1,6 +1,8 @@
 """Every error that armsim raises on purpose."""
 
 import re
+import shlex
+import sys
 from collections.abc import Iterable
 from typing import Any
 
@@ -70,6 +72,16 @@ class Unreachable(ArmsimError):
 
     def _message(self) -> str:
         return self.reason
+
+
+def install_hint(package: str) -> str:
+    """How to install a package for this very Python, from any folder."""
+    python, where = shlex.quote(sys.executable), ""
+    if sys.platform == "win32":
+        python = sys.executable
+        if not re.fullmatch(r"[\w:\\.-]+", python):  # PowerShell takes a bare quoted path for a string
+            python, where = "& '{}'".format(python.replace("'", "''")), " in PowerShell"
+    return f"Install it{where} with: {python} -m pip install {package}"
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

@@ -20,13 +20,17 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _DESCRIPTIONS = (".toml", ".urdf", ".xacro")
 # Not parsed, since a scene with a slip in it is as much worth keeping.
 _ARM = re.compile(r"""^[ \t\xa0\ufeff\[]*["']?arm["']?[ \t\xa0]*[].=]|<robot[\s>]""", re.I | re.M)
 
 
-def read_text(path: Path, most_megabytes: int) -> str:
-    """The file's text with plain newlines. Raises SceneError if it is missing, empty, binary or too big."""
+def read_text(path: Path, most_megabytes: int, noisy: bool = False) -> str:
+    """The file's text with plain newlines. Raises SceneError if it is missing, empty, binary or too big.
+
+    A `noisy` one may hold a few stray bytes, as a serial line leaves.
+    """
     most = most_megabytes * 1_000_000
     try:
         if path.is_dir():
@@ -40,7 +44,10 @@ def read_text(path: Path, most_megabytes: int) -> str:
     if len(data) > most:
         raise SceneError(str(path), f"is larger than the limit of {most_megabytes} MB. Split or simplify it.")
     text = _decode(data)
-    if text is None or re.search(r"[\x00-\x08\x0e-\x19\x1b-\x1f]", text):
+    if noisy and text:
+        text = re.sub(r"\x1b\[[\d;]*m", "", text)  # a terminal's colours
+        text = _CONTROL.sub("\ufffd", text) if len(_CONTROL.findall(text)) < len(text) / 50 else None
+    if text is None or _CONTROL.search(text):
         raise SceneError(str(path), "this is a binary file, not text. Save it as plain text (UTF-8).")
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
     if not text.strip():

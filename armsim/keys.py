@@ -132,6 +132,8 @@ class Context(NamedTuple):
     sliding: tuple[bool, ...] = (False,)  # of every joint; within a link, of that one
     takes_phi: bool = False
     folder: Path = Path()
+    joint_names: tuple[str, ...] = ()  # those that a URDF gives
+    only_yaws: bool = False  # as a SCARA's tool does
 
     def counts(self, key: Key) -> tuple[int, ...]:
         """How many numbers the key may hold, for this arm."""

@@ -1,7 +1,6 @@
 """`armsim compare` and `armsim fit`."""
 
 from argparse import Namespace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,12 +10,12 @@ from armsim.analysis.baseline import baseline
 from armsim.analysis.replay import Comparison, mean_errors, replay
 from armsim.analysis.unknowns import WHOLE_ARM, settings
 from armsim.arrays import Array
+from armsim.cli.log_reading import read_logs
 from armsim.cli.opening import open_scene
 from armsim.cli.output import plain, print_json, progress_bar, table, warn
 from armsim.errors import OutputError, one_line
 from armsim.export import figure
 from armsim.files import check_output, writing
-from armsim.formats.csv.logs import read_log
 from armsim.formats.toml.edits import changed, moved_to, with_link_key
 from armsim.formats.toml.reader import build_scene
 from armsim.formats.toml.rewriting import scene_text
@@ -29,11 +28,6 @@ from armsim.scene.recording import Recording
 from armsim.scene.scene import Scene
 from armsim.scene.validation import context_of
 from armsim.units import figures, number
-
-
-def _read(scene: Scene, paths: list[Path]) -> list[Recording]:
-    scene.body  # noqa: B018 (an arm that cannot be simulated is refused before its logs are)
-    return [read_log(path, scene.arm.unit, scene.arm.sliding) for path in paths]
 
 
 def _replayed(scene: Scene, logs: list[Recording]) -> list[Comparison]:
@@ -87,7 +81,7 @@ def compare(options: Namespace) -> int:
     if options.plot:
         check_output(options.plot, [*scene.files, *options.logs])
         figure.check_figure(options.plot)
-    comparisons, arm = _replayed(scene, _read(scene, options.logs)), scene.arm
+    comparisons, arm = _replayed(scene, read_logs(scene, options)), scene.arm
     if options.plot:
         figure.write_comparison(options.plot, scene, comparisons)
     if options.json:
@@ -144,7 +138,7 @@ def fit(options: Namespace) -> int:
     """`armsim fit`: fit the scene's values to real logs."""
     scene, source = open_scene(options), read_source(options.arm, options.tip, options.xacro)
     _check_destination(options, scene)
-    logs = _read(scene, options.logs)
+    logs = read_logs(scene, options)
     before = _replayed(scene, logs)
     with progress_bar("Fitting") as progress:
         found = fitting.fit(scene, logs, progress)

@@ -109,7 +109,17 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
         add("--rpy", nargs=3, type=_number, metavar=("R", "P", "Y"), help="the tip's whole orientation")
         add("--explain", action="store_true", help="show the working, line by line")
     if command in ("compare", "fit"):
-        add("logs", nargs="+", type=_path, metavar="LOG", help="a CSV file of times, angles and commands")
+        add("logs", nargs="+", type=_path, metavar="LOG", help="a CSV or Parquet file of angles and commands")
+        units = ("deg", "rad", "ticks")
+        add("--angles", choices=units, type=str.lower, help="the unit that a log leaves out")
+        add(
+            "--columns",
+            action="append",
+            default=[],
+            metavar="KIND=PATTERN",
+            help='which columns are the time, angle, setpoint or torque, as in "angle=actual_q_*"',
+        )
+        add("--calibration", type=_path, metavar="FILE", help="LeRobot's, for a log in units of -100 to 100")
     if command == "tune":
         add("--output", choices=OUTPUTS, help="what the gains give (default: as in the scene)")
         add("--per", choices=[*ANGLES, *LENGTHS], help="the unit of their error (default: as in the scene)")

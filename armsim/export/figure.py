@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from armsim.analysis.replay import Comparison
-from armsim.errors import OutputError
+from armsim.errors import OutputError, install_hint
 from armsim.files import writing
 from armsim.render.theme import load_theme
 from armsim.scene.scene import Scene
@@ -24,10 +24,7 @@ def check_figure(path: Path) -> None:
     if path.suffix.lower() not in _METADATA:
         raise OutputError(f"{path}: a figure is PNG, SVG or PDF. End its name in .png, .svg or .pdf.")
     if importlib.util.find_spec("matplotlib") is None:
-        raise OutputError(
-            f"{path}: a plot needs matplotlib. Install it with `pip install matplotlib`, "
-            'or with `pip install ".[plot]"` in armsim\'s folder.'
-        )
+        raise OutputError(f"{path}: a plot needs matplotlib. {install_hint('matplotlib')}")
 
 
 def _colour(joint: int) -> str:

@@ -42,10 +42,19 @@ class Branch(NamedTuple):
         return float(done / max(lengths.sum(), 1e-12))
 
 
+def _aim_of(row: Array) -> Aim:
+    """From a φ, or from a quaternion (x, y, z, w) of any length."""
+    if len(row) == 1:
+        return float(row[0])
+    size = float(np.linalg.norm(row[:3]))
+    return v.rotation_about(tuple((row[:3] / size).tolist()) if size else v.Z, 2 * math.atan2(size, row[3]))
+
+
 class Branches:
     """Yields each `Branch` worth trying, lazily: those in closed form, and then those by search.
 
     If `anchored`, the path begins at the tip, and every branch begins with the pose `start` itself.
+    With `aims`, each point has its own.
     """
 
     def __init__(
@@ -57,7 +66,9 @@ class Branches:
         elbow: Elbow | None,
         anchored: bool = False,
         along: Array | None = None,
+        aims: Array | None = None,
     ) -> None:
+        self.aims, aim = aims, aim if aims is None else _aim_of(aims[0])
         self.arm, self.path, self.start, self.aim, self.elbow = arm, path, start, aim, elbow
         self.anchored = anchored
         self.points: list[Point] = list(map(tuple, path.points.tolist()))
@@ -65,7 +76,7 @@ class Branches:
         # The share of its turn that the tool has made at each point.
         self.along = np.cumsum(path.lengths) / max(path.lengths.sum(), 1e-12) if along is None else along
         # A path that goes on from the present pose turns to its aim on the way. Another starts at it.
-        self.turns = self.joined and is_fixed(aim) and bool(self.along.any())
+        self.turns = self.joined and is_fixed(aim) and bool(self.along.any()) and aims is None
 
     def __iter__(self) -> Iterator[Branch]:
         if not (self.anchored and is_fixed(self.aim)):
@@ -97,6 +108,9 @@ class Branches:
             yield from self._on_each_branch(form, None)
             return
         if not form.takes_phi:
+            return
+        if self.aims is not None:
+            yield from self._on_each_branch(form, self.aims[:, 0])
             return
         present, phi = float(form.phis(np.array(self.start))), fixed_phi(self.aim)
         even = np.ones(len(self.points))
@@ -225,10 +239,14 @@ class Branches:
         between: list[tuple[int, Point, Pose]] = []  # each with the index that it goes before
 
         def aim_at(index: int) -> Aim:
+            if self.aims is not None:
+                return _aim_of(self.aims[index])
             return self._turning(aim, float(self.along[index])) if turns else aim
 
         def target(first: int, last: int, share: float) -> tuple[Point, Aim]:
             point, along = (x[first] + share * (x[last] - x[first]) for x in (self.path.points, self.along))
+            if (aims := self.aims) is not None:
+                return tuple(point.tolist()), _aim_of(aims[first] + share * (aims[last] - aims[first]))
             return tuple(point.tolist()), self._turning(aim, float(along)) if turns else aim
 
         for index in order:

@@ -39,10 +39,16 @@ class PathDoesNotFit(ArmsimError):
 
 
 def trace(
-    arm: Arm, path: TipPath, start: Pose, aim: Aim, elbow: Elbow | None, onwards: bool = False
+    arm: Arm,
+    path: TipPath,
+    start: Pose,
+    aim: Aim,
+    elbow: Elbow | None,
+    onwards: bool = False,
+    aims: Array | None = None,
 ) -> JointPath:
     """The first of `traces`."""
-    return next(traces(arm, path, start, aim, elbow, onwards))
+    return next(traces(arm, path, start, aim, elbow, onwards, aims))
 
 
 def changes_elbow(arm: Arm, pose: Pose, elbow: Elbow | None) -> bool:
@@ -51,20 +57,34 @@ def changes_elbow(arm: Arm, pose: Pose, elbow: Elbow | None) -> bool:
 
 
 def traces(
-    arm: Arm, path: TipPath, start: Pose, aim: Aim, elbow: Elbow | None, onwards: bool = False
+    arm: Arm,
+    path: TipPath,
+    start: Pose,
+    aim: Aim,
+    elbow: Elbow | None,
+    onwards: bool = False,
+    aims: Array | None = None,
 ) -> Iterator[JointPath]:
     """Poses along the whole path, on each branch that fits, the nearest to `start` first.
 
     A path that goes `onwards` from the tip begins with `start` itself, unless `elbow` asks for the other
-    one, and no joint unwinds on it. Raises PathDoesNotFit if no branch fits.
+    one, and no joint unwinds on it. `aims` has a φ or a quaternion for each point, in place of `aim`.
+    Raises PathDoesNotFit if no branch fits.
     """
     lengths = np.minimum(path.lengths, 4 * arm.reach)  # anything longer is out of reach anyway
     far = np.linalg.norm(path.points - arm.points(start)[0], axis=1) > _FAR * arm.reach
     lengths[1:][far[1:] & far[:-1]] = 0  # such a route fails at its own points, so it needs no more
     spacing = max(_SPACING * arm.reach, float(lengths.sum()) / _MOST_POINTS)
     pieces = np.maximum(np.ceil(lengths / spacing), 1).astype(np.int64)
+    if aims is not None:
+        turns = np.linalg.norm(np.diff(aims, axis=0, prepend=aims[:1]), axis=1)
+        turns[path.span_types == TRAVEL] = 0
+        steps = np.ceil(turns / max(_JOINT_SPACING, turns.sum() / _MOST_POINTS))
+        pieces = np.maximum(pieces, steps.astype(np.int64))
+        aims = subdivide(aims, pieces)
     path = TipPath(subdivide(path.points, pieces), np.repeat(path.span_types, pieces))
-    branches = Branches(arm, path, start, aim, elbow, onwards and not changes_elbow(arm, start, elbow))
+    anchored = onwards and not changes_elbow(arm, start, elbow)
+    branches = Branches(arm, path, start, aim, elbow, anchored, aims=aims)
     best, fits = None, False
     for branch in branches if onwards else _spinning_last(branches):
         if onwards:

@@ -100,9 +100,11 @@ def _joint_paths(arm: Arm, command: c.PathCommand, pose: Pose) -> Iterator[Joint
     if isinstance(command, _Onwards):
         yield from traces(arm, path, pose, command.aim, command.elbow, onwards=True)
         return
-    yield (nearest := trace(arm, path, pose, command.aim, command.elbow))
+    aims = command.aims if isinstance(command, c.Follow) else None
+    yield (nearest := trace(arm, path, pose, command.aim, command.elbow, aims=aims))
     if command.elbow is None and arm.closed_form:
-        yield trace(arm, path, pose, command.aim, OTHER_ELBOW[arm.elbow(nearest.poses[-1].tolist())])
+        other = OTHER_ELBOW[arm.elbow(nearest.poses[-1].tolist())]
+        yield trace(arm, path, pose, command.aim, other, aims=aims)
 
 
 def _mend(body: Body, environment: Environment, command: c.PathCommand, pose: Pose) -> Work[str]:

@@ -235,6 +235,8 @@ class Follow(PathCommand):
     points: Array = field(repr=False)
     are_joints: bool = False
     pen: Mask | None = field(default=None, repr=False)  # whether each point is reached with it down
+    aims: Array | None = field(default=None, repr=False)  # for each point: (N, 1) φ, or (N, 4) quaternions
+    note: str | None = field(default=None, repr=False)  # which column was taken for what
 
 
 @dataclass(frozen=True, eq=False)

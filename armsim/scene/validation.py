@@ -16,7 +16,7 @@ from armsim.scene.commands import Aimed, Command, Jog, Retune
 
 def context_of(arm: Arm) -> Context:
     """What checking a key needs to know of the arm."""
-    return Context(arm.unit, arm.dimensions, arm.sliding, arm.takes_phi)
+    return Context(arm.unit, arm.dimensions, arm.sliding, arm.takes_phi, only_yaws=arm.wrist == "yaw")
 
 
 def validated(command: Command, arm: Arm) -> Command:

@@ -5,13 +5,14 @@ from hypothesis import strategies as st
 from pytest import approx
 
 from armsim import SceneError
-from armsim.formats.csv.logs import read_log
+from armsim.formats.logs.options import LogOptions
+from armsim.formats.logs.reader import read_log
 from armsim.units import UNITS
 
 
 def read(folder, text, sliding=(False,)):
     (folder / "log.csv").write_text(text, encoding="utf-8")
-    return read_log(folder / "log.csv", UNITS["mm"], sliding)
+    return read_log(folder / "log.csv", LogOptions(UNITS["mm"], sliding))[0][0]
 
 
 @pytest.mark.parametrize(

@@ -6,13 +6,14 @@ from pytest import approx
 
 from armsim import SceneError
 from armsim.formats.csv.waypoints import read_waypoints
+from armsim.keys import Context
 from armsim.units import UNITS
 
 
 def load(folder, text, dimensions=2, encoding="utf-8", sliding=(False, False)):
     path = folder / "points.csv"
     path.write_bytes(text.encode(encoding))
-    return read_waypoints(path, dimensions, UNITS["cm"], sliding)
+    return read_waypoints(path, Context(UNITS["cm"], dimensions, tuple(sliding)))
 
 
 def read(folder, text, dimensions=2, encoding="utf-8"):
@@ -253,7 +254,7 @@ CELLS = st.sampled_from(
 @given(st.lists(st.lists(CELLS, max_size=4), max_size=5), st.sampled_from(",;\t "), st.integers(2, 3))
 def test_any_table_gives_finite_points_or_is_explained(tmp_path_factory, rows, delimiter, dimensions):
     try:
-        points, are_joints, pen = load(
+        points, are_joints, pen, *_ = load(
             tmp_path_factory.getbasetemp(), "\n".join(map(delimiter.join, rows)), dimensions
         )
     except SceneError as error:

@@ -44,15 +44,22 @@ _FILLERS = _words("tip coord coordinate coordinates value axis of field")
 _MEASURED = _words("pos position positions measured meas present actual current encoder feedback")
 _JOINT = _words("q θ theta th j joint joints angle angles alpha beta gamma phi φ")
 _WANTED = _words("goal target command commanded cmd setpoint set sp desired des ref reference")
+_ANGLE = _words("q θ theta angle angles pos position positions")
 _TORQUE = _words("tau τ torque effort force")
-_TIME = _words("t time timestamp stamp elapsed")
+_TIME = _words("t time timestamp stamp elapsed datetime")
 _SWITCH = _words("enable enabled on")
 _MOTOR = _words("motor motors torque is")
 _PEN = _words("pen pendown down draw drawing ink")
 _LIFT = _words("penup up lift lifted")
 _STATE = _words("is state status flag on")
 _INDEX = _words("unnamed index idx no nr id row point step")
-_DERIVED = _words("vel velocity speed rate rpm dps dq qd dot acc accel acceleration error err limit offset")
+_DERIVED = _words(
+    "vel velocity velocities speed rate rpm dps dq qd qdd dot acc accel acceleration accelerations "
+    "error err limit offset"
+)
+_UNRELATED = _words("tcp wrench temp temperature temperatures voltage mode moment")
+_LIMB_PARTS = _words("pan lift flex roll pitch yaw state observation obs main follower left right")
+_JAWS = _words("gripper grip jaw jaws finger claw knuckle")
 _KNOWN = _MEASURED | set(LIMBS) | _JOINT | _WANTED | _TORQUE | _TIME | _MOTOR | {"x", "y", "z", "servo"}
 
 
@@ -63,7 +70,8 @@ class ColumnHeading(NamedTuple):
     role: str  # x, y, z, angle, position, setpoint, torque, servo, time, motors, pen, lift, index or ""
     unit: str  # "" if it names none, and perhaps not one that is known
     number: int | None
-    words: tuple[str, ...]  # all but the unit and the number
+    words: tuple[str, ...]  # all but the unit, the number and the joint's name
+    joint: int | None = None  # the one whose name it bears
 
     @property
     def other_words(self) -> int:
@@ -78,6 +86,14 @@ class ColumnHeading(NamedTuple):
     @property
     def is_command(self) -> bool:
         return not _WANTED.isdisjoint(self.words)
+
+    @property
+    def is_jaws(self) -> bool:
+        return not _JAWS.isdisjoint(self.words)
+
+    @property
+    def is_lerobots(self) -> bool:
+        return "action" in self.words or {"observation", "state"} <= set(self.words)
 
     @property
     def limb(self) -> int | None:
@@ -95,23 +111,35 @@ def _folded(cell: str) -> str:
     return re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[XYZxyz])(?=[A-Z][a-z]|[cm]m\b)", " ", text).lower()
 
 
+def _tokens(text: str) -> list[str]:
+    return re.findall(r"[^\W\d_]+|[°%]", text.lstrip("%"))
+
+
+def spaced(name: str) -> str:
+    """Its words and numbers, each between spaces, so that names compare however they are punctuated."""
+    return " {} ".format(" ".join(re.findall(r"[^\W\d_]+|\d+|°", _folded(name[:200]))))
+
+
 def _role(words: set[str], unit: str, numbered: bool) -> str:
     if words & _DERIVED:
         return ""
     if len(axes := words & {"x", "y", "z"}) == 1:
         return axes.pop()
+    if words & _UNRELATED and unit not in ANGLES:
+        return ""
     if words & _SWITCH and words <= _SWITCH | _MOTOR:
         return "motors"
     if not unit and words & (_PEN | _LIFT) and words <= _PEN | _LIFT | _STATE:
         return "lift" if words & _LIFT and "down" not in words else "pen"
     if not numbered and (words & _TIME or (unit in TIMES and not words)):
         return "time"
-    for role, names in (("torque", _TORQUE), ("servo", {"servo"}), ("setpoint", _WANTED), ("angle", _JOINT)):
+    wanted = _WANTED | {"action", "commands"}
+    for role, names in (("torque", _TORQUE), ("servo", {"servo"}), ("setpoint", wanted), ("angle", _JOINT)):
         if words & names:
             return role
-    if unit in ANGLES or (words & set(LIMBS) and words <= _KNOWN):
+    if unit in ANGLES or (words & set(LIMBS) and words <= _KNOWN | _LIMB_PARTS):
         return "angle"
-    if words & _MEASURED - {"current"}:
+    if words & _MEASURED - {"current"} or {"observation", "state"} <= words:
         return "position"
     return "index" if words and words <= _INDEX and not unit else ""
 
@@ -119,7 +147,7 @@ def _role(words: set[str], unit: str, numbered: bool) -> str:
 @lru_cache(maxsize=1000)
 def read_heading(cell: str) -> ColumnHeading:
     text = _folded(cell[:200])
-    tokens = re.findall(r"[^\W\d_]+|[°%]", text.lstrip("%"))
+    tokens = _tokens(text)
     units = [_SPELLINGS[token] for token in tokens if token in _SPELLINGS]
     words = [token for token in tokens if token not in _SPELLINGS and token not in _FILLERS]
     if not units:
@@ -128,5 +156,8 @@ def read_heading(cell: str) -> ColumnHeading:
         words = [word for word in words if word not in units]
     unit, digits = units[-1] if units else "", re.findall(r"[0-9]+", text)
     is_speed = unit == "s" and len(units) > 1 and units[-2] not in ("in", *TIMES)
-    role = "" if is_speed else _role(set(words), unit, bool(digits))
+    is_current = words[-1:] == ["current"] and not unit and (_ANGLE | _TORQUE).isdisjoint(words)
+    # A ROS topic's name may hold any word, as /velocity_controller/state/reference/positions[0] does.
+    field = _tokens(text.split("/", 2)[2]) if text.startswith("/") and text.count("/") > 3 else words
+    role = "" if is_speed or is_current else _role(set(words) & set(field), unit, bool(digits))
     return ColumnHeading(cell.strip(), role, unit, int(digits[-1]) if digits else None, tuple(words))

@@ -13,7 +13,7 @@ DELIMITERS = "\t;, "  # where two fit as well, the earlier wins: a comma may be 
 HEAD_ROWS = 100  # in which the headings and the first numbers are looked for
 _MOST_LINES_IN_A_CELL = 50
 # A spreadsheet's #N/A or #DIV/0! is a bad value, not a comment.
-COMMENT = re.compile(r'\s*"?(#(?!N/A|NV\b|[A-Z]+(/0)?[!?])#*|%+|//+)')
+COMMENT = re.compile(r'\s*"?(#(?!N/A|NV\b|[A-Z]+(/0)?[!?])#*|%+|//+|```)')
 _REMARK = re.compile(r"^([-+\d.,;eE\s]*\d) +[#%] ?[^\W\d].*")
 _LABEL = re.compile(r'"?#\d+"?[\t;, ]')
 

@@ -3,13 +3,11 @@
 import re
 from collections.abc import Callable, Collection, Iterable
 from itertools import chain, islice
-from pathlib import Path
 
 import numpy as np
 
 from armsim.arrays import Array, Mask
 from armsim.errors import SceneError, shown
-from armsim.files import read_text
 from armsim.formats.csv.cells import cell_number, decimal_mark
 from armsim.formats.csv.header import find_header
 from armsim.formats.csv.headings import ColumnHeading, read_heading, unit_named
@@ -24,9 +22,9 @@ _DECLARED = re.compile(r"(?i)\b(?:units?\W{1,4}|in )(?=([^\W\d_]+))")
 class CsvTable:
     """`headings` has one entry for each column, blank where the file gives none."""
 
-    def __init__(self, path: Path, most_megabytes: int, most_rows: int, least_numbers: int) -> None:
+    def __init__(self, source: str, lines: list[str], most_rows: int, least_numbers: int) -> None:
         """A row of data is expected to hold `least_numbers`, which helps to find the delimiter."""
-        self.source, lines = str(path), read_text(path, most_megabytes).split("\n")
+        self.source = source
         self._check_lines(lines)
         self.delimiter = find_delimiter(lines, least_numbers)
         rows = read_rows(lines, self.delimiter)
@@ -35,14 +33,22 @@ class CsvTable:
         self._titles = "\n".join(lines[: self.header.line - 1 if self.header else start])
         self.rows = self._data((row for row in chain(head, rows) if row.line > start), most_rows)
         names = self._aligned(self.header) if self.header and self.rows else []
-        self._headed = len(names)
+        self.headed = len(names)
         width = max((len(row.cells) for row in self.rows[:HEAD_ROWS]), default=0)
         self.headings = [read_heading(name) for name in names + [""] * (width - len(names))]
+
+    @classmethod
+    def of(cls, source: str, names: list[str], rows: list[CsvRow]) -> "CsvTable":
+        """From cells that are already apart."""
+        table = cls(source, [""], 0, 0)
+        table.headings, table.rows = list(map(read_heading, names)), rows
+        table.header = CsvRow(0, names, "")
+        return table
 
     def error(self, problem: str, row: CsvRow | None = None) -> SceneError:
         """With no `row`, the fault is in the headings."""
         row = row or self.header or (self.rows[0] if self.rows else None)
-        return SceneError(self.source, problem, f"line {row.line}" if row else "")
+        return SceneError(self.source, problem, f"line {row.line}" if row and row.line else "")
 
     def _check_lines(self, lines: list[str]) -> None:
         if len(longest := max(lines, key=len)) > _LONGEST_LINE:
@@ -93,15 +99,19 @@ class CsvTable:
 
     def column(self, *roles: str) -> int | None:
         """The one whose heading is the plainest."""
-        found = sorted(self.columns(*roles), key=lambda index: self.headings[index].other_words)
+        return self.plainest(self.columns(*roles), roles[0], "Rename one.")
+
+    def plainest(self, columns: list[int], what: str, mend: str) -> int | None:
+        """Raises SceneError if two are as plain."""
+        found = sorted(columns, key=lambda index: self.headings[index].other_words)
         best = [self.headings[index] for index in found[:2]]
         if len(best) == 2 and best[0].other_words == best[1].other_words:
-            raise self.rivals(best[0], best[1], roles[0])
+            raise self.rivals(best[0], best[1], what, mend)
         return found[0] if found else None
 
-    def rivals(self, first: ColumnHeading, second: ColumnHeading, what: str) -> SceneError:
+    def rivals(self, first: ColumnHeading, second: ColumnHeading, what: str, mend: str) -> SceneError:
         """The error for two headings that claim the same role."""
-        return self.error(f"{shown(first.text)} and {shown(second.text)} may both be the {what}. Rename one.")
+        return self.error(f"{shown(first.text)} and {shown(second.text)} may both be the {what}. {mend}")
 
     def declared_unit(self, choices: Collection[str]) -> str:
         """The one of `choices` that a title or a comment above the table gives, as in "Units: mm"."""
@@ -113,7 +123,7 @@ class CsvTable:
         kept, pens = [], self.columns("pen", "lift")
         for row in self.rows:
             if (
-                0 < self._headed < row.width
+                0 < self.headed < row.width
                 and self.delimiter == ","
                 and self._has_split_numbers(row, columns)
             ):
@@ -131,18 +141,24 @@ class CsvTable:
         first, *after = row.cells[min(columns) : max(columns) + 2] or [""]
         return len(after) >= len(columns) and all(re.fullmatch(r"[-−]?\d+", cell) for cell in (first, *after))
 
-    def numbers(self, columns: list[int], complaint: str, most: float = 1e9) -> Array:
-        """(rows, columns). The `complaint` follows the cells of a row that lacks one."""
+    def values(self, columns: list[int], most: float = 1e9) -> Array:
+        """(rows, columns), with NaN where a cell holds no usable number."""
         cells = [row.pick(columns) for row in self.rows]
         others = [row.cells[index] for row in self.rows[:HEAD_ROWS] for index in row.numeric]
         mark = decimal_mark(list(chain.from_iterable(cells))) or decimal_mark(others)
         values = np.array([[cell_number(cell, mark) for cell in row] for row in cells], dtype=float)
-        values = values.reshape(len(cells), len(columns))
-        if (bad := ~(np.abs(values) < most).all(axis=1)).any():
-            row = self.rows[bad.argmax()]
-            raise self.error(
-                f"{shown(row.pick(columns) if len(row.cells) > 1 else row.cells)} {complaint}", row
-            )
+        return np.where(np.abs(values) < most, values, np.nan).reshape(len(cells), len(columns))
+
+    def unreadable(self, index: int, columns: list[int], complaint: str) -> SceneError:
+        """The `complaint` follows the cells of that row."""
+        row = self.rows[index]
+        return self.error(f"{shown(row.pick(columns) if len(row.cells) > 1 else row.cells)} {complaint}", row)
+
+    def numbers(self, columns: list[int], complaint: str) -> Array:
+        """As `values`, but a row that lacks one raises SceneError."""
+        values = self.values(columns)
+        if (bad := np.isnan(values).any(axis=1)).any():
+            raise self.unreadable(int(bad.argmax()), columns, complaint)
         return values
 
     def is_empty(self, column: int) -> bool:

@@ -51,8 +51,8 @@ def _may_be_pandas_header(table: CsvTable, columns: list[int]) -> bool:
     return bool(steps[0] > steps[1:].max(initial=3))
 
 
-def first_columns(table: CsvTable, axes: str, pen: int | None) -> list[int]:
-    """The column for each of `axes`. Raises SceneError where that is in doubt."""
+def first_columns(table: CsvTable, axes: str, pen: int | None, pose_sizes: set[int]) -> list[int]:
+    """The column for each of `axes`. Raises SceneError if in doubt, as with any of `pose_sizes` numbers."""
     mend, count, head = f"Head the columns {', '.join(axes)}.", len(axes), table.rows[:HEAD_ROWS]
     for row in head:
         for cell in row.cells:
@@ -77,6 +77,13 @@ def first_columns(table: CsvTable, axes: str, pen: int | None) -> list[int]:
         is_indexed = table.header and not table.headings[0].text and table.headings[1].text
         if not is_indexed and (doubt := _doubt_about_first(first, others[count - 1 :])):
             raise table.error(f"the first column may be x, or may {doubt}. {mend}", head[0])
+        if len(found) in pose_sizes and any(set(column) - {0, 1, None} for column in others[count - 1 :]):
+            raise table.error(
+                f"these {len(found)} numbers may be the joints' angles, or a point and something more. "
+                f"Head the columns q1_deg, q2_deg and so on; or {', '.join(axes)}, and then any phi"
+                + (", or roll, pitch, yaw." if count == 3 else "."),
+                head[0],
+            )
     columns = (found + [max(found, default=-1) + n for n in range(1, count + 1)])[:count]
     if _may_be_pandas_header(table, columns):
         raise table.error(f"{shown(head[0].text)} may be a point, or the columns' numbers. {mend}")

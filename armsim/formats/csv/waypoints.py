@@ -1,6 +1,7 @@
 """Waypoints from a table: points for the tip, or a value for each joint."""
 
 import math
+import re
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -9,11 +10,14 @@ import numpy as np
 
 from armsim.arrays import Array, Mask
 from armsim.errors import SceneError, shown
+from armsim.files import read_text
 from armsim.formats.csv.headings import ANGLES, LENGTHS, ColumnHeading
-from armsim.formats.csv.joints import in_si, joint_columns, refuse_servos, unit_size
+from armsim.formats.csv.joints import in_si, joint_columns, refuse_servos, unit_size, with_joint
+from armsim.formats.csv.orientation import read_aims
 from armsim.formats.csv.pen import read_pen
 from armsim.formats.csv.table import CsvTable
 from armsim.formats.csv.unnamed import first_columns
+from armsim.keys import Context
 from armsim.units import Unit
 
 MOST_MEGABYTES = 20
@@ -26,6 +30,8 @@ class Waypoints(NamedTuple):
     values: Array  # (N, dimensions) m; or (N, joints) rad, and m for a joint that slides
     are_joints: bool
     pen: Mask | None  # (N,) whether each is reached with the pen down; None if the file does not say
+    aims: Array | None = None  # (N, 1) φ, or (N, 4) quaternions
+    note: str | None = None  # which column was taken for what, unless that is plain
 
 
 def _axis_columns(table: CsvTable, axes: str) -> list[int]:
@@ -48,16 +54,16 @@ def _angle_columns(table: CsvTable, sliding: Sequence[bool]) -> list[int]:
     return sorted(found)
 
 
-def _joint_values(table: CsvTable, columns: list[int], unit: Unit, sliding: Sequence[bool]) -> Array:
+def _angles(table: CsvTable, columns: list[int], unit: Unit, sliding: Sequence[bool]) -> Array:
     def degrees_unless_small(heading: ColumnHeading, values: Array) -> str:
         if np.abs(values).max() < 2 * math.pi + 0.02:
             raise table.error(
                 f"the angles under {shown(heading.text)} are so small that they may be radians or degrees. "
-                "Put the unit in each heading, as in q1_rad or q1_deg."
+                f"Put the unit in each heading, as in {shown(heading.text + '_rad')}, or _deg."
             )
         return "deg"
 
-    values = table.numbers(columns, "is not a pose. Give a finite number for each joint.")
+    values = table.numbers(columns, "is not a set of angles. Give a finite number for each angle.")
     return in_si(table, columns, values, sliding, unit, degrees_unless_small)
 
 
@@ -68,22 +74,44 @@ def _points(table: CsvTable, columns: list[int], axes: str, unit: Unit) -> Array
     return np.asarray(table.numbers(columns, complaint) * sizes)
 
 
-def read_waypoints(path: Path, dimensions: int, unit: Unit, sliding: Sequence[bool]) -> Waypoints:
-    """`sliding` has an entry for each joint. A length with no unit in its heading is in `unit`."""
-    table, axes = CsvTable(path, MOST_MEGABYTES, MOST_WAYPOINTS, dimensions), "xyz"[:dimensions]
+def _pose_sizes(context: Context) -> set[int]:
+    """How many numbers a row may have if it is more than a point: the joints, or a point and an aim."""
+    joints, dimensions = len(context.sliding), context.dimensions
+    sizes = {joints, joints + 1} if joints > dimensions else set()  # perhaps with a time, or the jaws
+    return sizes | ({dimensions + 1, 6, 7} if context.takes_phi else set())
+
+
+def read_waypoints(path: Path, context: Context) -> Waypoints:
+    """A length with no unit in its heading is in the scene's."""
+    unit, sliding, axes = context.unit, context.sliding, "xyz"[: context.dimensions]
+    text = read_text(path, MOST_MEGABYTES)
+    if re.search(r"(?im)^(N\d+ *)?G0?[01] *[XYZF]-?[\d.]", text):
+        raise SceneError(str(path), f"this is G-code, which is not read. Give a table of {', '.join(axes)}.")
+    table = CsvTable(str(path), text.split("\n"), MOST_WAYPOINTS, len(axes))
     empty = SceneError(table.source, f"it holds no waypoints. Give one on each line, as {', '.join(axes)}.")
     if not table.rows:
         raise empty
-    angles = []
+    plain, angles = table.headings, []
+    table.headings = [with_joint(heading, context.joint_names) for heading in plain]
     if table.columns("x") and table.columns("y"):
+        table.headings = plain
         columns = _axis_columns(table, axes)
     elif angles := _angle_columns(table, sliding):
-        columns = joint_columns(table, angles, len(sliding), "q{}_deg")
+        example = context.joint_names[0] if context.joint_names else "q1"
+        mend = f"Give one column for each joint, headed {example}_deg and so on."
+        columns = joint_columns(table, angles, len(sliding), lambda _: mend)
     else:
         refuse_servos(table)
-        columns = first_columns(table, axes, table.column("pen", "lift"))
+        columns = first_columns(table, axes, table.column("pen", "lift"), _pose_sizes(context))
     table.keep_rows_with(columns)
     if not table.rows:
         raise empty
-    values = _joint_values(table, columns, unit, sliding) if angles else _points(table, columns, axes, unit)
-    return Waypoints(values, bool(angles), read_pen(table, columns))
+    if angles:
+        headings = [table.headings[column] for column in columns]
+        is_plain = all(heading.number == joint for joint, heading in enumerate(headings, 1))
+        note = f"the joints, from the base, are {', '.join(heading.text for heading in headings)}."
+        poses = _angles(table, columns, unit, sliding)
+        return Waypoints(poses, True, read_pen(table, columns), note=None if is_plain else note)
+    points = _points(table, columns, axes, unit)
+    aims = read_aims(table, context, lambda found: _angles(table, found, unit, [False] * len(found)))
+    return Waypoints(points, False, read_pen(table, columns), *aims)

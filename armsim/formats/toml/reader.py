@@ -12,6 +12,7 @@ from armsim.formats.toml.steps import StepReader
 from armsim.formats.toml.tables import as_number, read_table, read_value
 from armsim.formats.toml.world import fitted_to_world, hulls_of, read_world
 from armsim.keys import Context, keys_of
+from armsim.scene.commands import Follow
 from armsim.scene.lesson import Lesson
 from armsim.scene.scene import Scene
 from armsim.scene.validation import context_of
@@ -62,7 +63,8 @@ def build_scene(source: Source, steps: StepReader | None = None) -> Scene:
         notes=notes,
     )
     try:
-        context = context_of(scene.arm)._replace(folder=source.folder)
+        names = tuple(scene.arm.joint_names) if design.robot else ()
+        context = context_of(scene.arm)._replace(folder=source.folder, joint_names=names)
         if "units" not in source.table and not design.robot:
             scene = replace(scene, notes=notes + _units_warning(scene, place / "arm" / "links"))
         if "start" in top.arm:
@@ -75,7 +77,8 @@ def build_scene(source: Source, steps: StepReader | None = None) -> Scene:
         if top.lesson is not None:
             scene = replace(scene, lesson=_lesson(top.lesson, place / "lesson", context))
         commands = (steps or StepReader()).read(top.steps or [], place / "steps", context)
-        scene = replace(scene, steps=commands).sized_for_its_steps()
+        said = {f"{s.file.name}: {s.note}": None for s in commands if isinstance(s, Follow) and s.note}
+        scene = replace(scene, steps=commands, notes=(*scene.notes, *said)).sized_for_its_steps()
         scene = fitted_to_world(scene, place)
         if scene.can_simulate:
             scene.body  # noqa: B018 (working out the defaults may find a fault)

@@ -78,6 +78,8 @@ def _step(table: Any, place: Location, context: Context) -> c.Command:
         )
     if "file" in values:
         values |= _contents(step.kind, values["file"], stamp(values["file"]), context)
+    if values.get("aims") is not None and ("phi" in values or "rpy" in values):
+        values |= {"aims": None, "note": "the step's own phi or rpy is followed, and not the file's."}
     return step(**values)
 
 
@@ -89,5 +91,5 @@ def _contents(kind: str, path: Path, version: object, context: Context) -> dict[
         return dict(zip(("strokes", "warning"), read_drawing(path), strict=True))
     from armsim.formats.csv.waypoints import read_waypoints
 
-    waypoints = read_waypoints(path, context.dimensions, context.unit, context.sliding)
-    return {"points": waypoints.values, "are_joints": waypoints.are_joints, "pen": waypoints.pen}
+    fields = ("points", "are_joints", "pen", "aims", "note")
+    return dict(zip(fields, read_waypoints(path, context), strict=True))

@@ -6,7 +6,7 @@ from contextlib import redirect_stderr, redirect_stdout
 from importlib import import_module
 from pathlib import Path
 
-from armsim.errors import SceneError
+from armsim.errors import SceneError, install_hint
 from armsim.files import read_text
 from armsim.formats.urdf.document import MOST_MEGABYTES, Element, parse
 
@@ -28,7 +28,7 @@ def _expand(path: Path, text: str) -> tuple[str, list[Path]]:
     try:
         xacrodoc, xacro = import_module("xacrodoc"), import_module("xacro")
     except ImportError:
-        problem = 'expanding xacro needs the package xacrodoc. Install it with: pip install "armsim[xacro]"'
+        problem = f"expanding xacro needs the package xacrodoc. {install_hint('xacrodoc')}"
         raise SceneError(str(path), problem) from None
     xacro.all_includes.clear()
     xacro.init_stacks(str(path.absolute()))  # or includes would be looked for in the working folder

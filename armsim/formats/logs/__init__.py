@@ -1,0 +1,1 @@
+"""Logs of real hardware, as their owners have them."""
