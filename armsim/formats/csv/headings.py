@@ -58,7 +58,8 @@ _DERIVED = _words(
     "error err limit offset"
 )
 _UNRELATED = _words("tcp wrench temp temperature temperatures voltage mode moment")
-_LIMB_PARTS = _words("pan lift flex roll pitch yaw state observation obs main follower left right")
+_STATES = _words("state states observation obs")
+_LIMB_PARTS = _STATES | _words("pan lift flex roll pitch yaw main follower left right")
 _JAWS = _words("gripper grip jaw jaws finger claw knuckle")
 _KNOWN = _MEASURED | set(LIMBS) | _JOINT | _WANTED | _TORQUE | _TIME | _MOTOR | {"x", "y", "z", "servo"}
 
@@ -76,8 +77,14 @@ class ColumnHeading(NamedTuple):
     @property
     def other_words(self) -> int:
         """So that x_m is preferred to target_x_m, and q1 to q1_filtered."""
-        plain = {self.role, "pos", "position"} if self.is_axis else _KNOWN
+        plain = {self.role, "pos", "position"} if self.is_axis else _KNOWN | _STATES
         return sum(word not in plain for word in self.words)
+
+    @property
+    def doubt(self) -> tuple[bool, int]:
+        """As `other_words`, but arm_joint1_position is also preferred to joint1_duty."""
+        is_told = self.unit in ANGLES or not _ANGLE.isdisjoint(self.words)
+        return self.other_words > 0 and not is_told, self.other_words
 
     @property
     def is_axis(self) -> bool:
@@ -156,7 +163,7 @@ def read_heading(cell: str) -> ColumnHeading:
         words = [word for word in words if word not in units]
     unit, digits = units[-1] if units else "", re.findall(r"[0-9]+", text)
     is_speed = unit == "s" and len(units) > 1 and units[-2] not in ("in", *TIMES)
-    is_current = words[-1:] == ["current"] and not unit and (_ANGLE | _TORQUE).isdisjoint(words)
+    is_current = words[-1:] in (["current"], ["load"]) and not unit and (_ANGLE | _TORQUE).isdisjoint(words)
     # A ROS topic's name may hold any word, as /velocity_controller/state/reference/positions[0] does.
     field = _tokens(text.split("/", 2)[2]) if text.startswith("/") and text.count("/") > 3 else words
     role = "" if is_speed or is_current else _role(set(words) & set(field), unit, bool(digits))

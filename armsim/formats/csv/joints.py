@@ -39,9 +39,8 @@ def with_joint(heading: ColumnHeading, names: Sequence[str]) -> ColumnHeading:
     if heading.is_axis and rest.words == ("joint",):  # a gantry's joints may be called x and y
         return heading._replace(joint=joint)
     role = rest.role if heading.role or not rest.other_words or rest.is_lerobots else ""
-    if "state" in rest.words and rest.other_words == 1:
-        role = rest.role
-    return heading._replace(role=role, unit=rest.unit or heading.unit, words=rest.words, joint=joint)
+    unit = rest.unit if f" {heading.unit} " in name else heading.unit  # a joint may be called m1
+    return heading._replace(role=role, unit=unit, words=rest.words, joint=joint)
 
 
 def _by_name(table: CsvTable, columns: list[int], count: int) -> list[int] | None:
@@ -95,9 +94,9 @@ def joint_columns(
     named = [column for column in columns if headings[column].joint is not None]
     for match, groups in ((_by_name, [*families.values()]), (_by_name, [named]), (_by_number, numbered)):
         whole = [found for group in groups if (found := match(table, group, count))]
-        whole.sort(key=lambda family: headings[family[0]].other_words)
+        whole.sort(key=lambda family: headings[family[0]].doubt)
         best = [headings[family[0]] for family in whole[:2]]
-        if len(best) == 2 and best[0].other_words == best[1].other_words:
+        if len(best) == 2 and best[0].doubt == best[1].doubt:
             raise table.rivals(best[0], best[1], "first joint's", mend(whole[0]))
         if whole:
             return whole[0]

@@ -99,7 +99,7 @@ def _candidates(table: CsvTable, kind: str, taken: set[int]) -> list[int]:
     ]
     if kind == "torque":  # a replay needs what was asked
         return [column for column in filled if table.headings[column].is_command] or filled
-    return filled
+    return filled or (found if kind == "angle" else [])
 
 
 def find_columns(table: CsvTable, options: LogOptions) -> LogColumns:
