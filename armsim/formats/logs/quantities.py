@@ -40,6 +40,12 @@ def _guess(table: CsvTable, heading: ColumnHeading, values: Array, is_lerobots: 
 def _from_steps(table: CsvTable, column: int, joint: int, values: Array, options: LogOptions) -> Array:
     """Radians, from an encoder's ticks or from LeRobot's share of a servo's range."""
     heading = table.headings[column]
+    fractions = values[np.nan_to_num(values) % 1 > 0]
+    if options.angles == "ticks" and len(fractions) and np.abs(fractions).max() < 66:  # 65,535 read as 65.535
+        raise table.error(
+            f"{shown(heading.text)} holds {fractions[0]:g}, which is no count of ticks. "
+            "Write them with no sign between the thousands, or change --angles."
+        )
     if options.calibration:
         least, most, direction = options.calibration.of(heading, joint, len(options.sliding))
         if options.angles == "ticks":
