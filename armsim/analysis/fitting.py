@@ -99,6 +99,7 @@ class _Search:
         self.jacobian, self.typical = np.zeros((1, len(self.variables))), 1.0
         self._prior, self._shows = _PRIOR, _SHOWS
         self._model: Errors
+        self._soft = 0.0  # rad: the error at which the loss turns from squares to sizes
         self._cost = 0.0  # of a trial, in ticks
 
     def values(self, steps: Array) -> list[float]:
@@ -157,7 +158,10 @@ class _Search:
         lows, highs = np.array(
             [(bounds[list(each), 0].max(), bounds[list(each), 1].min()) for each in self.variables]
         ).T
-        soft = max(float(self.mean_errors(self.steps).mean()) / 4, 1e-5)
+        # A loss that is sharpened all at once bends within a difference step, and the search stalls.
+        sharp = max(float(self.mean_errors(self.steps).mean()) / 4, 1e-5)
+        soft = self._soft = max(sharp, self._soft / 2)
+        prior = self._prior * sharp / soft
         best, last, rounds = math.inf, np.empty(0), 0
 
         def softened(trials: Array) -> Array:
@@ -167,7 +171,7 @@ class _Search:
         def residuals(x: Array) -> Array:
             nonlocal best, last
             last = softened(x[None] - 1)[0]
-            together = np.append(last, self._prior * (x - 1))
+            together = np.append(last, prior * (x - 1))
             if (cost := float(together @ together)) < best:
                 best, self.steps, self.typical = cost, (x - 1) @ spread, float(np.linalg.norm(last))
             return together
@@ -178,7 +182,7 @@ class _Search:
                 raise _Spent
             nudges = np.where(x - 1 + _DIFFERENCE_STEP < highs, _DIFFERENCE_STEP, -_DIFFERENCE_STEP)
             self.jacobian, rounds = (softened(x - 1 + np.diag(nudges)) - last).T / nudges, rounds + 1
-            return np.vstack([self.jacobian, self._prior * np.eye(len(x))])
+            return np.vstack([self.jacobian, prior * np.eye(len(x))])
 
         # A search that starts on a bound takes tiny steps.
         start = np.clip(self._variable_steps(), lows + 0.02, np.maximum(highs - 0.02, lows + 0.02))

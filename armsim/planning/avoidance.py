@@ -61,20 +61,20 @@ def plan_avoiding(
         return plan._replace(
             goal=pose, problem=f"{_inside(environment, command, plan)}, so the arm stays put."
         )
-    roomy = distances.least(free[1]) >= environment.clearance
-    preferred = (
-        free[0]
-        if free[0] and (distances.least(free[0]).max() >= environment.clearance or not roomy.any())
-        else free[1]
+    is_enough = free[0] and (
+        distances.has_clearance(free[0]).any() or not distances.has_clearance(free[1]).any()
     )
+    preferred = free[0] if is_enough else free[1]
     routed = yield from plan_route(body, environment, pose, preferred, free[1])
     return plan._replace(goal=routed.goal, route=routed.route, problem=plan.problem or routed.problem)
 
 
 def _is_roomy(environment: Environment, command: c.Command, plan: Plan) -> bool:
     """Whether there is no call to look for a posture with more room."""
-    gap = float(distance_table(environment).least([plan.goal])[0])
-    return gap >= (environment.clearance if isinstance(command, c.MoveTo) else -environment.arm.tolerance)
+    distances = distance_table(environment)
+    if isinstance(command, c.MoveTo):
+        return bool(distances.has_clearance([plan.goal])[0])
+    return not distances.collision(plan.goal)
 
 
 def _inside(environment: Environment, command: c.Command, plan: Plan) -> str:

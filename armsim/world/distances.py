@@ -265,6 +265,12 @@ class DistanceTable(Shared):
         exact = min(horizon, 2 * self.environment.clearance)
         return np.asarray(self.table(np.asarray(poses), horizon, exact).min(axis=1))
 
+    def has_clearance(self, poses: Sequence[Pose]) -> Mask:
+        """For each pose. Hulls that are near by design, as at a wrist, need only half their usual gap."""
+        clearance = self.environment.clearance
+        needs = np.where(self.by_gjk, np.minimum(clearance, self.widest / 2), clearance)
+        return np.asarray((self.table(np.array(poses), exact_below=clearance) >= needs).all(axis=1))
+
     def _link(self, piece: Piece) -> int:
         if piece.joint == GROUND:
             return 0

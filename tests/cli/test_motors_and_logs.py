@@ -92,7 +92,7 @@ def test_with_the_motors_off_the_replay_swings_freely(armsim):
 
 @pytest.fixture
 def small_budget(monkeypatch):
-    monkeypatch.setattr(fitting, "_BUDGET", 600_000)
+    monkeypatch.setattr(fitting, "_BUDGET", 1_000_000)
 
 
 def test_a_fit_predicts_another_log_and_keeps_the_comments(armsim, small_budget):
