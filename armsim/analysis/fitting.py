@@ -36,6 +36,7 @@ _PINNED = 0.1  # share of the error that a step must add, when all other values 
 _DISTINCT = 3e-4  # the least share of its effect that no others can mimic. Less is the slopes' own error.
 # The share of the error that a change must take away, to be kept.
 _SHOWS, _ARM_SHOWS = 0.002, 0.02
+_MIMICKED = 1e-5  # a share so small that the others do all that it does
 _NEGLIGIBLE = 3e-5  # rad
 _DIFFERENT = 0.6  # A joint has values of its own if that leaves less than this share of its error.
 _LOST = 10.0  # rad: the error of a scene that cannot be simulated
@@ -242,10 +243,10 @@ class _Search:
         fitted = self.variables, self.steps, self.jacobian
         steps, kept = self._variable_steps(), list(range(len(self.variables)))
         while kept:  # by the slopes, what each adds to the cost once the rest have made up for it
-            inverse = np.linalg.inv(
-                self.jacobian[:, kept].T @ self.jacobian[:, kept] + self._prior**2 * np.eye(len(kept))
-            )
-            added = steps**2 / np.diag(inverse)
+            hessian = self.jacobian[:, kept].T @ self.jacobian[:, kept]
+            inverse = np.linalg.inv(hessian + 1e-9 * np.eye(len(kept)))
+            is_mimicked = np.diag(inverse) * np.diag(hessian) > 1 / _MIMICKED
+            added = np.where(is_mimicked, 1e-9 * steps**2, steps**2 / np.diag(inverse))
             if added[weakest := int(added.argmin())] > least / (error + _NEGLIGIBLE) * self.typical**2:
                 break
             steps = np.delete(steps - inverse[weakest] * steps[weakest] / inverse[weakest, weakest], weakest)

@@ -1,7 +1,6 @@
 """The simulation that the window, the command line and users' programs all drive. It plays stages."""
 
 from copy import copy
-from dataclasses import replace
 from enum import Enum, auto
 from typing import assert_never
 
@@ -14,7 +13,6 @@ from armsim.kinematics.ik.targets import Elbow
 from armsim.motion.path_ik import PathDoesNotFit
 from armsim.motion.profiles import Hold, smooth_move
 from armsim.motion.time_parameterisation import PathTrajectory
-from armsim.planning.gripping import dropped, jaws_problem, missed, pushed
 from armsim.planning.incremental import Incremental
 from armsim.planning.planner import plan
 from armsim.planning.stages import (
@@ -37,12 +35,12 @@ from armsim.scene.defaults import given
 from armsim.scene.scene import Scene
 from armsim.scene.validation import validated
 from armsim.simulation.activities import Activity, Settling, StepReport
+from armsim.simulation.gripping import GripperState
 from armsim.simulation.jaws import Fall, Jaws
 from armsim.simulation.loop import ControlLoop, Signals
-from armsim.simulation.resting import SETTLED_ERROR, is_held_back
+from armsim.simulation.resting import is_held_back
 from armsim.simulation.samples import Listener, Samples
 from armsim.usercode.functions import Function, guarded
-from armsim.world.environment import Environment
 
 _MOST_ROWS = 2000  # held before they are handed on
 
@@ -54,12 +52,6 @@ class Phase(Enum):
     PLANNING = auto()  # simulated time waits
     STOPPING = auto()
     EXECUTING = auto()
-
-
-def _jaws_in(environment: Environment) -> Jaws:
-    if environment.held is not None:
-        return Jaws(0, 1.0, 1.0, environment.opening if environment.hand else 0.0)
-    return Jaws(0, 1 - environment.opening, 1 - environment.opening)
 
 
 class Simulation:
@@ -89,13 +81,13 @@ class Simulation:
         self.profile = scene.profile
         self.plan = Plan.at(self.arm, scene.start)
         self.activity: Activity | None = None
-        self.caption, self.pen_down, self.jaws = "", False, _jaws_in(scene.environment)
+        self.caption, self.pen_down = "", False
         self.reports: list[StepReport] = []  # one for each of the scene's steps that has ended
         self.last_report: StepReport | None = None  # of any command that takes time
         self.misfit: PathDoesNotFit | None = None  # the last path that did not fit, for the views to show
         self.playing = bool(scene.steps)
         self.listeners: list[Listener] = []
-        self.fall: Fall | None = None
+        self._gripper = GripperState.at_first(scene.environment)
         self._elbow: Elbow = self.arm.elbow(scene.start)
         self._planning: Incremental[Stages] | None = None
         self._stage: Stage | None = None  # that is being played
@@ -126,6 +118,15 @@ class Simulation:
     @property
     def tip(self) -> Point:
         return self.arm.tip_point(self.joints)
+
+    @property
+    def jaws(self) -> Jaws:
+        return self._gripper.jaws
+
+    @property
+    def fall(self) -> Fall | None:
+        """The part that was last let go, for pictures to show on its way down."""
+        return self._gripper.fall
 
     @property
     def busy(self) -> bool:
@@ -297,7 +298,7 @@ class Simulation:
         match stage:
             case Motion():
                 loop.allow(stage.allowed, stage.landings)
-                self.jaws = self.jaws.towards(0.0, loop.tick) if stage.opens else self.jaws
+                self._gripper = self._gripper.moving_to(0.0, loop.tick) if stage.opens else self._gripper
                 self._go(stage.plan)
                 is_to_point = isinstance(command, c.MoveTo | c.Steer | c.JogTip | c.Solved)
                 loop.target = stage.plan.target if is_to_point else None
@@ -305,7 +306,7 @@ class Simulation:
             case Gripping():
                 loop.allow(stage.allowed, stage.landings)
                 self._play(Activity(command, loop, GRIP_TICKS))
-                self._move_jaws(stage)
+                self._gripper = self._gripper.beginning(stage, loop, self.activity)
             case Refusal(refused):
                 self.plan, self.misfit = refused, refused.misfit or self.misfit
                 self._play(Activity(command, loop, 0, refused.problem, stage.warning))
@@ -337,10 +338,8 @@ class Simulation:
 
     def _end_stage(self, activity: Activity) -> None:
         self._hand_on()
-        self._release()
+        self._release(is_whole=True)
         stage, self._stage = self._stage, None
-        if isinstance(stage, Gripping) and stage.closes and not self.loop.environment.hand:
-            self._grip(stage)
         report = activity.report(self.loop)
         if isinstance(stage, Stop):
             activity.start_watching(self.loop)
@@ -353,12 +352,10 @@ class Simulation:
             if self.playing:
                 self.reports.append(report)
 
-    def _release(self) -> None:
+    def _release(self, is_whole: bool = False) -> None:
         """Undo what lasts only as long as the present stage."""
-        environment = self.loop.environment
-        if isinstance(self._stage, Gripping) and environment.sweeps_from is not None:
-            self.loop.set_environment(replace(environment, opening=environment.sweeps_from, sweeps_from=None))
-            self._grip(self._stage)
+        if isinstance(self._stage, Gripping) and self.activity:
+            self._gripper = self._gripper.ending(self._stage, self.loop, self.activity, is_whole)
         if isinstance(self._stage, Dwell):
             if self._stage.force:
                 self.loop.force = None
@@ -377,35 +374,6 @@ class Simulation:
             loop.follow(smooth_move(loop.body, loop.setpoint_state(), plan.goal))
         else:
             loop.follow(curve or Hold(plan.goal))
-
-    def _pose_for(self, stage: Gripping) -> Pose:
-        """An arm that has settled counts as right at its goal, so that its next plan is the one foreseen."""
-        settled = self.arm.distance(self.joints, stage.plan.goal) < 4 * SETTLED_ERROR
-        return stage.plan.goal if settled else self.joints
-
-    def _move_jaws(self, stage: Gripping) -> None:
-        """A plain gripper takes hold once it has closed. Real fingers must know at once where to stop."""
-        before = self.loop.environment
-        if before.hand and stage.landings and not stage.closes:
-            # A hand that rests on its fingers is lifted by them as they sweep. Then it lets go.
-            self.loop.set_environment(replace(before, opening=stage.opening, sweeps_from=before.opening))
-        elif before.hand or not stage.closes:
-            self._grip(stage)
-        environment = self.loop.environment
-        stop = environment.opening if stage.closes and environment.hand else 0.0
-        self.jaws = self.jaws.towards(1.0 if stage.closes else 1 - stage.opening, self.loop.tick, stop)
-
-    def _grip(self, stage: Gripping) -> None:
-        assert self.activity
-        before, pose = self.loop.environment, self._pose_for(stage)
-        after = stage.applied(before, pose)
-        if not stage.closes and before.held is not None:
-            self.fall = Fall(before.held, self.time, before.box_of(before.held, pose).centre[-1])
-        problem = missed(stage, after, pose) or dropped(stage, before, after, pose)
-        if problem := problem or jaws_problem(before, after, pose, landings=stage.landings):
-            self.activity.problems.append(problem)
-        self.activity.warning = self.activity.warning or pushed(before, after, pose)
-        self.loop.set_environment(after)
 
     def _apply(self, setting: c.Setting) -> None:
         loop = self.loop

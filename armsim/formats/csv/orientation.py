@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from armsim.arrays import Array
+from armsim.errors import SceneError
 from armsim.formats.csv.headings import ColumnHeading
 from armsim.formats.csv.table import CsvTable
 from armsim.keys import Context
@@ -63,12 +64,15 @@ def read_aims(
     def listed(some: list[int]) -> str:
         return ", ".join(table.headings[column].text for column in some)
 
-    if len(columns) == 1:
-        aims = np.unwrap(angles(columns), axis=0)
-        said.append(f"the tool's direction, φ, is taken from {listed(columns)}.")
-    elif columns:
-        aims = _quaternions(table, columns, angles)
-        said.append(f"the tool's orientation is taken from {listed(columns)}.")
+    try:
+        if len(columns) == 1:
+            aims = np.unwrap(angles(columns), axis=0)
+            said.append(f"the tool's direction, φ, is taken from {listed(columns)}.")
+        elif columns:
+            aims = _quaternions(table, columns, angles)
+            said.append(f"the tool's orientation is taken from {listed(columns)}.")
+    except SceneError as error:  # the points can still be followed, and scenes that do so must go on opening
+        said.append(f"not followed: {listed(columns)}, because {error.problem}")
     if left := [column for column in parts.values() if column not in columns]:
         can = "only phi" if context.dimensions == 2 else "phi, or else all of roll, pitch and yaw"
         why = f"This arm follows {can}" if context.takes_phi else "This arm has no joint to spare for it"
