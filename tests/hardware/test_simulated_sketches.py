@@ -24,6 +24,7 @@ slow = pytest.mark.skipif(not os.environ.get("ARMSIM_SLOW"), reason="slow: set A
 _ESP32 = '#define ESP32\n#define ESP_ARDUINO_VERSION_MAJOR {}\n#include "{}"'
 _LEDC = Path(__file__).with_name("stand_ins") / "ledc.h"
 LIKE = {"R3": "", "R4": "#define LIKE_R4"} | {f"ESP32 {n}": _ESP32.format(n, _LEDC) for n in (2, 3)}
+DOZING = "#include <avr/sleep.h>\nvoid yield() { sleep_mode(); }"  # in delay(), which simavr can then skip
 ON_A_CHIP = SCENE.replace("[arm]", "[arm]\nboard = 'pca9685'").replace("pin = 17", "pin = 15")
 CHANNELS = {100 + min(pin, 15): widths for pin, widths in EXPECTED.items()}
 
@@ -80,15 +81,15 @@ def test_two_minutes_of_ceaseless_motion_fit_an_uno_within_5_microseconds(armsim
     scene, exact = ceaseless_job(tmp_path, 120)
     status, text, err = armsim(f"sketch s.toml --board {board}", scene=scene)
     assert status == 0 and "fit" not in err
-    firmware, size = compile_sketch(text, tmp_path)
-    pulses = run_alone(firmware, 124, 25 if board == "pca9685" else 0)
+    firmware, size = compile_sketch(text, tmp_path, DOZING)
+    pulses = run_alone(firmware, len(exact) / 50 + 4, 25 if board == "pca9685" else 0)
     errors = []
     for (_, rows), wanted in zip(sorted(pulses.items()), exact.T, strict=True):
         _, measured, late = np.transpose(rows)
-        widths = measured - late
+        widths = np.pad(measured - late, (0, 10), "edge")  # a PCA9685 holds the last that it was sent
         # The pulses lag the scene by the hold at its start: one whole number of periods throughout.
         errors.append(min(np.abs(widths[lag : lag + len(wanted)] - wanted).max() for lag in range(20, 35)))
-    print(f"{size} bytes, {len(moves(text))} moves, within {max(errors):.2f} µs")
+    print(f"{len(exact) / 50} s: {size} bytes, {len(moves(text))} moves, within {max(errors):.2f} µs")
     assert size <= 32_256 and max(errors) <= 5
 
 

@@ -34,7 +34,7 @@ def played(text):
 
 def ceaseless_job(folder, seconds):
     """Four servos that swing through 120°, for at least that long. Returns it, and its setpoints' widths."""
-    angles = 60 * np.sin(np.arange(0, seconds, 0.05)[:, None] * [1.0, 1.3, 1.7, 2.1])
+    angles = 60 * np.sin(np.arange(0, 0.5 * seconds + 0.5, 0.05)[:, None] * [1.0, 1.3, 1.7, 2.1])
     np.savetxt(folder / "path.csv", angles, delimiter=",", header="q1_deg,q2_deg,q3_deg,q4_deg", comments="")
     links = ", ".join(
         f"{{ length = 0.05, max_speed = 110, servo = {{ zero = 90, pin = {n} }} }}" for n in range(2, 6)

@@ -3,7 +3,7 @@
 // and "SECONDS" alone every 20 ms, all by the board's own clock. It ends when its standard input does.
 // LATE is how long the interrupt that ends the pulse had to wait for another. It and WIDTH are in µs.
 // Unless MEGAHERTZ is 0, a PCA9685 with that oscillator is on its I2C bus, and channel n is PIN 100 + n.
-// Unless SECONDS is 0, it runs for that long, as fast as it can.
+// Unless SECONDS is 0, it runs for that long, as fast as it can, and prints a channel as it is written.
 #include <fcntl.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -12,6 +12,7 @@
 #include <time.h>
 #include <unistd.h>
 
+#include <simavr/avr_extint.h>
 #include <simavr/avr_ioport.h>
 #include <simavr/avr_twi.h>
 #include <simavr/avr_uart.h>
@@ -55,12 +56,21 @@ static void on_byte(avr_irq_t *irq, uint32_t value, void *unused) {
     if (write(line, &byte, 1) < 0) return;  // nobody is listening
 }
 
+static void skip_sleep(avr_t *board, avr_cycle_count_t cycles) {}
+
 static void on_flow(avr_irq_t *irq, uint32_t value, void *is_full) { full = is_full != NULL; }
 
 // The PCA9685, by its data sheet: it starts asleep, and takes a prescaler only then.
 enum { MODE1, LED0 = 6, PRESCALE = 0xFE, SLEEP = 0x10, AUTO_INCREMENT = 0x20, FULL_OFF = 0x10 };
 static uint8_t registers[256] = {[MODE1] = 0x11, [PRESCALE] = 0x1E}, latched[256];
-static double megahertz;
+static double megahertz, seconds;
+
+static void print_channel(int channel) {
+    uint8_t *led = latched + LED0 + 4 * channel;
+    int counts = (led[2] + 256 * led[3] - led[0] - 256 * led[1]) & 4095;
+    if (counts && !(led[3] & FULL_OFF) && !(latched[MODE1] & SLEEP))
+        printf("%.6f %d %.2f 0\n", board_time(), 100 + channel, counts * (latched[PRESCALE] + 1) / megahertz);
+}
 
 static avr_irq_t *twi(int which) { return avr_io_getirq(avr, AVR_IOCTL_TWI_GETIRQ(0), which); }
 
@@ -68,8 +78,9 @@ static void on_twi(avr_irq_t *irq, uint32_t value, void *unused) {
     static uint8_t selected, pointer, pointed;
     avr_twi_msg_t message = ((avr_twi_msg_irq_t){.u.v = value}).u.twi;
     if (message.msg & TWI_COND_STOP) {
-        selected = 0;
         memcpy(latched, registers, sizeof latched);
+        if (seconds && selected && pointed > 4) print_channel((pointer - 1 - LED0) / 4);
+        selected = 0;
     }
     if (message.msg & TWI_COND_START) selected = message.addr >> 1 == 0x40 ? message.addr : 0, pointed = 0;
     if (!selected) return;
@@ -84,15 +95,6 @@ static void on_twi(avr_irq_t *irq, uint32_t value, void *unused) {
     }
 }
 
-static void print_channels(void) {
-    for (int channel = 0; channel < 16 && !(latched[MODE1] & SLEEP); channel++) {
-        uint8_t *led = latched + LED0 + 4 * channel;
-        int counts = (led[2] + 256 * led[3] - led[0] - 256 * led[1]) & 4095;
-        if (counts && !(led[3] & FULL_OFF))
-            printf("%.6f %d %.2f 0\n", board_time(), 100 + channel, counts * (latched[PRESCALE] + 1) / megahertz);
-    }
-}
-
 static avr_irq_t *uart(int which) { return avr_io_getirq(avr, AVR_IOCTL_UART_GETIRQ('0'), which); }
 
 int main(int count, char **arguments) {
@@ -101,13 +103,15 @@ int main(int count, char **arguments) {
     if (!firmware) return 2;
     line = atoi(arguments[2]);
     megahertz = atof(arguments[3]);
-    double seconds = atof(arguments[4]);
+    seconds = atof(arguments[4]);
     fcntl(line, F_SETFL, O_NONBLOCK);
     fcntl(STDIN_FILENO, F_SETFL, O_NONBLOCK);
 
     avr = avr_make_mcu_by_name("atmega328p");
     avr_init(avr);
     avr->frequency = HERTZ;
+    avr->sleep = skip_sleep;
+    for (int n = 0; n < 2; n++) avr_extint_set_strict_lvl_trig(avr, n, 0);  // or a low pin 2 or 3 is polled without end
     avr_loadcode(avr, firmware, size, start);
     avr_ioctl(avr, AVR_IOCTL_UART_SET_FLAGS('0'), &flags);  // no echo to the console, and no sleeping
     avr_irq_register_notify(uart(UART_IRQ_OUTPUT), on_byte, NULL);
@@ -129,7 +133,7 @@ int main(int count, char **arguments) {
             if (avr_run(avr) >= cpu_Done) return 1;
         while (!seconds && !full && read(line, &byte, 1) == 1) avr_raise_irq(uart(UART_IRQ_INPUT), byte);
         if (millisecond % 20 == 0) {
-            print_channels();
+            for (int channel = 0; channel < 16 && !seconds; channel++) print_channel(channel);
             printf("%.6f\n", board_time());
             fflush(stdout);
         }
