@@ -29,4 +29,4 @@ def show(
     read = (
         partial(SceneDocument.of, scene) if isinstance(scene, Scene) else partial(SceneDocument.open, scene)
     )
-    open_window(scene if isinstance(scene, str) else "ARM", read, None, "dark", code=functions)
+    open_window(scene if isinstance(scene, str) else "ARM", read, None, None, code=functions)

@@ -137,8 +137,8 @@ def build_parser(command: str | None) -> argparse.ArgumentParser:
             "--theme",
             choices=("dark", "light"),
             type=str.lower,
-            default="dark",
-            help="colours (default: dark)",
+            default="dark" if command else None,
+            help=f"colours (default: {'dark' if command else 'the last chosen, at first dark'})",
         )
     if command in (None, "run", "check"):
         add("--code", type=_path, metavar="FILE", help="a Python file with your own fk, ik or control")

@@ -27,7 +27,8 @@ def _font(pixels: int, bold: bool) -> pygame.font.Font:
 
 def _legible(text: str) -> str:
     """pygame raises on a null or a lone surrogate, and on text too long for a surface."""
-    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", text[:1500])
+    quoted = re.sub(r"`([^`]+)`", r"“\1”", text[:1500])  # messages mark commands as a terminal's do
+    return re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", quoted)
 
 
 @lru_cache(maxsize=600)

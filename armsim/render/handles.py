@@ -9,9 +9,29 @@ from armsim.render.props import Prop, outline_of
 from armsim.render.views import SideView, TopView, View
 from armsim.world.shapes import Ball, Shape
 
+HANDLE = 9  # points across one, and from its middle to where a press misses it
 
-def handles_of(view: View, shape: Shape, pose: Pose) -> dict[int | str, Array]:
-    """The pixel of each: a corner by its index, a box's "height", or a ball's "radius"."""
+
+def handles_of(view: View, shape: Shape, pose: Pose, size: int = HANDLE) -> dict[int | str, Array]:
+    """The pixel of each: a corner by its index, a box's "height", or a ball's "radius".
+
+    They stand off from a shape so small that they would hide it. `size` is a handle's, in pixels.
+    """
+    spots, corners = _anchors(view, shape, pose), view.project(shape.corners, pose)
+    centre = corners.mean(axis=0)
+    radius = float(np.linalg.norm(corners - centre, axis=1).max()) + shape.rounding * view.camera.scale
+    if radius > 4 * size:
+        return spots
+    ring, hub = radius + 1.3 * size, spots.get("height", centre)
+    return {
+        name: centre - (0, ring + 1.5 * size)
+        if name == "height"
+        else centre + ring * (spot - hub) / max(float(np.linalg.norm(spot - hub)), 1e-9)
+        for name, spot in spots.items()
+    }
+
+
+def _anchors(view: View, shape: Shape, pose: Pose) -> dict[int | str, Array]:
     corners = shape.corners
     if isinstance(shape, Ball):
         return {"radius": view.project(corners[0], pose) + np.array([shape.rounding * view.camera.scale, 0])}
@@ -27,12 +47,14 @@ def handles_of(view: View, shape: Shape, pose: Pose) -> dict[int | str, Array]:
 
 
 def draw_handles(canvas: Canvas, view: View, prop: Prop, pose: Pose) -> None:
-    theme, size, outline = canvas.theme, canvas.px(9), outline_of(view, prop, pose)
+    theme, size, outline = canvas.theme, canvas.px(HANDLE), outline_of(view, prop, pose)
     if len(outline) < 3:
         return
     for start, end in zip(outline.tolist(), np.roll(outline, 1, axis=0).tolist(), strict=True):
         canvas.line(start, end, theme.text, 1.5)
-    for name, (x, y) in handles_of(view, prop.shape, pose).items():
+    anchors = _anchors(view, prop.shape, pose)
+    for name, (x, y) in handles_of(view, prop.shape, pose, size).items():
+        canvas.line(anchors[name].tolist(), (x, y), theme.muted)
         if name == "height":
             canvas.arrow((x, y), (x, y - 2 * size), theme.text, 1.6)
         if abs(x) + abs(y) < 1e5:

@@ -44,7 +44,7 @@ def _draw_angle(
     canvas.dashed(centre, polar(centre, start, 1.5 * radius), canvas.theme.muted)
     canvas.polylines([[polar(centre, a, radius + side) for a in directions] for side in (-0.4, 0.4)], colour)
     labels.avoid([polar(centre, start + sweep * third / 3, radius) for third in range(4)], 4)
-    labels.add(f"θ{joint + 1} {angle_text(wrap(angle), 1)}", centre, start + sweep / 2, radius + 4, colour)
+    labels.add(f"θ{joint + 1} {angle_text(angle, 1)}", centre, start + sweep / 2, radius + 4, colour)
 
 
 def draw_working(canvas: Canvas, view: View, points: Array, pose: Pose) -> None:
@@ -55,14 +55,16 @@ def draw_working(canvas: Canvas, view: View, points: Array, pose: Pose) -> None:
     labels = _labels(canvas, view, spots)
     if arm.takes_phi and arm.dimensions == 2:
         labels.avoid([spots[-1], polar(spots[-1], sum(pose), canvas.px(56))], 12)  # the target's arrow
-    first, turns = 0, list(pose)
+    first, turns, values = 0, list(pose), arm.principal(pose)
     if shape := arm.shape:
         first, turns = (
             (0, [shape.yaw(pose)]) if isinstance(view, TopView) else (1, list(shape.to_plane(pose)))
         )
         pose = (shape.yaw(pose), *(shape.sign * angle for angle in shape.to_plane(pose)))
     for joint, turn in enumerate(turns, first):
-        _draw_angle(canvas, labels, joint, pose[joint], spots[joint], sum(turns[: joint - first]), wrap(turn))
+        is_own = abs(wrap(pose[joint] - values[joint])) < 1e-9  # then it reads as in the panel and the plot
+        angle = values[joint] if is_own else wrap(pose[joint])
+        _draw_angle(canvas, labels, joint, angle, spots[joint], sum(turns[: joint - first]), wrap(turn))
     if len(turns) > 1 and arm.closed_form:
         shoulder, wrist = spots[first], spots[first + 2]
         canvas.dashed(shoulder, wrist, theme.text)

@@ -42,6 +42,7 @@ class Plotted(NamedTuple):
     unit: str
     by_pid: bool = True  # a user's controller has no terms to show
     real: MeasuredHistory | None = None
+    wraps: bool = False  # whether the angle is read between −180° and 180°, as a free joint's is
 
 
 def _curves(canvas: Canvas, index: int, what: Plotted, most: int) -> list[Curve]:
@@ -82,7 +83,12 @@ def draw_plot(
     """One of the plots in `row`. With a `pointer` over any of them, it shows its values at that time."""
     edges = [row.x + row.width * i // PLOTS for i in range(PLOTS + 1)]
     plots = [
-        _Plot(canvas, row if alone else Rect(left, row.y, right - left, row.height), what)
+        _Plot(
+            canvas,
+            row if alone else Rect(left, row.y, right - left, row.height),
+            what,
+            what.wraps and index == 0,
+        )
         for left, right in pairwise(edges)
     ]
     under = [plot.time_at(pointer) for plot in plots if pointer and plot.area.collidepoint(*pointer)]
@@ -109,11 +115,15 @@ def _tick_text(value: float, step: float) -> str:
 
 
 class _Plot:
-    def __init__(self, canvas: Canvas, rect: Rect, what: Plotted) -> None:
+    def __init__(self, canvas: Canvas, rect: Rect, what: Plotted, wraps: bool) -> None:
         px = canvas.px
         self.canvas, self.rect, self.start, self.end = canvas, rect, what.start, what.end
         self.area = Rect(rect.x + px(44), rect.y + px(40), rect.width - px(50), rect.height - px(60))
-        self.low, self.high = 0.0, 1.0
+        self.low, self.high, self.wraps = 0.0, 1.0, wraps
+
+    def _read(self, value: float) -> float:
+        """The curve runs on unbroken past half a turn, and only its figures wrap."""
+        return 180 - (180 - value) % 360 if self.wraps and abs(value) > 180 else value
 
     def time_at(self, spot: Spot) -> float:
         return self.start + (spot[0] - self.area.x) / self.area.width * (self.end - self.start)
@@ -160,10 +170,14 @@ class _Plot:
     def _draw_axes(self) -> None:
         canvas, area, theme = self.canvas, self.area, self.canvas.theme
         step = round_step((self.high - self.low) * min(canvas.px(22) / area.height, 0.24))
+        if (
+            self.wraps and step > 20 and max(-self.low, self.high) > 180
+        ):  # so that each turn has the same ticks
+            step = 0.9 * step if step <= 200 else 360 * math.ceil(step / 360)
         for value in multiples(step, self.low, self.high):
             y = round(float(self._y(value)))
             canvas.fill(Rect(area.x, y, area.width, 1).clip(area), theme.grid if value else theme.border)
-            canvas.text(_tick_text(value, step), (area.x - 4, y), theme.muted, 10, "midright")
+            canvas.text(_tick_text(self._read(value), step), (area.x - 4, y), theme.muted, 10, "midright")
         title = canvas.text("t (s)", (area.right, area.bottom + 2), theme.muted, 10, "topright")
         for time in multiples(
             round_step((self.end - self.start) * canvas.px(32) / area.width), self.start, self.end
@@ -191,7 +205,7 @@ class _Plot:
         canvas.fill(Rect(x, area.y, 1, area.height), canvas.theme.muted)
         places = min(max(3 - math.floor(math.log10(self.high - self.low)), 0), 8)
         lines = [(f"t {time:.2f} s", canvas.theme.muted)] + [
-            (f"{c.name} {number(float(np.interp(time, c.times, c.values)), places)}", c.colour)
+            (f"{c.name} {number(self._read(float(np.interp(time, c.times, c.values))), places)}", c.colour)
             for c in curves
             if len(c.times) and c.times[0] <= time <= c.times[-1]
         ]

@@ -25,6 +25,7 @@ class Lesson(NamedTuple):
     singular: k.Switch = False  # whether the pose there must be a singular one
     by: Annotated[str, k.choice("joints", "target")] | None = None  # what the student is to set
     question: k.Text | None = None  # whose answer is `reach`, which is then not shown
+    instruction: k.Text | None = None  # what to try, which stays in view. By default, the last caption.
 
     @property
     def flag(self) -> Point | None:

@@ -61,7 +61,9 @@ def _side_panel(bench: Workbench) -> Panel:
         "Tune": TuneTab(session, ui, recorder, editor, bench.tuner).draw,
         "Results": ResultsTab(session).draw,
         "Maths": MathsTab(session, ui).draw,
-        "Build": BuildTab(session, ui, editor, bench.world_editor, link_form, world_form).draw,
+        "Build": BuildTab(
+            session, ui, editor, bench.world_editor, link_form, world_form, bench.file_actions
+        ).draw,
         "Steps": StepsTab(session, recorder, editor, bench.step_editor, bench.files).draw,
         "Drive": DriveTab(session, ui, bench.connection, bench.calibrator, pins_form, bus_form).draw,
     }

@@ -22,6 +22,7 @@ from armsim.window.files.opening import Opening, Reader
 from armsim.window.files.recovery import Autosave, rescue
 from armsim.window.state.code import LiveCode
 from armsim.window.state.display import SMALLEST
+from armsim.window.state.preferences import load_preferences
 from armsim.window.workbench import Workbench
 
 USUAL_SIZE = (1280, 800)
@@ -96,7 +97,7 @@ def open_window(
     name: str,
     read: Reader,
     csv: Path | None,
-    theme: str,
+    theme: str | None,
     port: str | None = None,
     yes: bool = False,
     code: Path | UserCode | None = None,
@@ -105,7 +106,10 @@ def open_window(
     """Run the window on the scene that `read` gives, until it is closed.
 
     With `port` it drives a real arm, at once if `yes`. `code` is the user's file, or their functions.
+    With no `theme`, it has the one that was last chosen.
     """
+    preferences = load_preferences()
+    theme = theme or preferences.theme
     opening, log, bench, autosave = Opening(Path(name).name, read), None, None, Autosave()
     try:
         slow = not opening.is_done(_UNSEEN)
@@ -120,6 +124,7 @@ def open_window(
         log = LogFile(csv, scene.arm) if csv else None
         live = LiveCode(code) if isinstance(code, Path) else LiveCode(functions=code)
         bench = Workbench(document, theme, log, live, autosave)
+        bench.ui.display.text_size = preferences.text_size
         for path in Autosave.abandoned():
             bench.session.tell(f"armsim ended with unsaved work, which is kept in {path}", warning=True)
         _show_window(bench.ui.theme)

@@ -224,7 +224,6 @@ def test_a_lesson_checks_its_goal_and_leads_to_the_next():
     fill(window, "Kd field", "2")
     assert checked(window) == [True, True]
     window.press("Next lesson")
-    window.press("Discard")
     assert window.session.scene.name == "Lesson 3: windup"
 
 

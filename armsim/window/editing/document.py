@@ -4,6 +4,7 @@ An edit changes the tables, and the scene is read afresh from them. So the windo
 would write, and accepts just what would open again.
 """
 
+import tomllib
 from collections.abc import Callable, Mapping
 from dataclasses import fields, replace
 from pathlib import Path
@@ -22,7 +23,7 @@ from armsim.formats.toml.source import MOST_MEGABYTES, Named, Source, read_file,
 from armsim.formats.toml.steps import StepReader
 from armsim.formats.toml.writer import table_for, tidy
 from armsim.keys import Context
-from armsim.resources import SCENES
+from armsim.resources import ASSETS, SCENES
 from armsim.scene.commands import Command
 from armsim.scene.scene import Scene
 from armsim.scene.validation import context_of, validated
@@ -36,6 +37,11 @@ _PLAIN = (  # keys that hold a scene's field of the same name, as it is
     *(("control", name) for name in ("feedforward", "profile", "anti_windup", "rate")),
 )
 _UNWRITTEN = ("tuned", "world", "lesson", "rearranged")
+
+
+def new_arms() -> dict[str, dict[str, Any]]:
+    """The tables of each shape that a new arm can start from, by its name."""
+    return tomllib.loads((ASSETS / "new_arms.toml").read_text(encoding="utf-8"))
 
 
 def _differences(one: Scene, other: Scene) -> list[str]:
@@ -116,6 +122,12 @@ class SceneDocument:
                 }
         return cls(Source(kept, name, table["name"], folder=Path.cwd()))
 
+    @classmethod
+    def new(cls, shape: str) -> "SceneDocument":
+        """One of `new_arms`."""
+        table = {"format": FORMAT, **changed(new_arms()[shape], {("description",): None})}
+        return cls(Source(table, "the new arm", "New arm", folder=Path.cwd()))
+
     @property
     def path(self) -> Path | None:
         """The user's own file, if it has one. A bundled scene is never saved over."""
@@ -127,6 +139,21 @@ class SceneDocument:
         """A scene whose file has been deleted is kept nowhere else, either."""
         deleted = self.path is not None and self._stamps.get(self.path, True) is None
         return deleted or self.table != self._source.table
+
+    @property
+    def only_tried(self) -> bool:
+        """Whether it is a lesson whose changes are only a student's tries, and no work to keep.
+
+        In a bundled one that is all but the steps. In the user's own file it is what Tune sets.
+        """
+        before, now = self._source.table, self.table
+        if not self.scene.lesson or self.path is None:
+            return bool(self.scene.lesson) and before.get("steps") == now.get("steps")
+        specs = [[spec._replace(pid=None) for spec in scene.specs] for scene in (self.opened, self.scene)]
+        tuned: dict[Keys, Any] = dict.fromkeys(
+            [("control",), ("gravity",), ("arm", "payload"), ("arm", "links")]
+        )
+        return specs[0] == specs[1] and changed(before, tuned) == changed(now, tuned) and self.path.exists()
 
     @property
     def context(self) -> Context:

@@ -121,7 +121,7 @@ class StepEditor:
         """Open the menu of steps that can be inserted."""
         entries = [MenuItem(kind, step.about, partial(self._add, kind)) for kind, step in STEPS.items()]
         where = "at the end" if (index := self.selected) is None else f"after step {index + 1}"
-        self.ui.dialog = Menu(f"Insert a step {where}", entries)
+        self.ui.dialog = Menu("Insert", entries, f"Insert a step {where}")
 
     def deselect(self) -> None:
         self._selected = None

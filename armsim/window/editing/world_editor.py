@@ -209,8 +209,9 @@ class WorldEditor:
         """What a drag from there does, and what letting go does. None if nothing is there."""
         pose, index, handle = simulation.joints, self.chosen, None
         if index is not None and index < len(scene_view.props):
-            spots = handles_of(view, scene_view.props[index].shape, pose)
-            handle = next((name for name, spot in spots.items() if math.dist(spot, pixel) <= reach), None)
+            spots = handles_of(view, scene_view.props[index].shape, pose, reach)
+            near = {name: gap for name, spot in spots.items() if (gap := math.dist(spot, pixel)) <= reach}
+            handle = min(near, key=near.__getitem__, default=None)
         index = self._chosen = scene_view.thing_at(view, pixel, pose) if handle is None else index
         if index is None or index >= len(self.items):
             return None

@@ -8,12 +8,13 @@ from pathlib import Path
 
 from armsim.errors import ArmsimError, InputError
 from armsim.formats.toml.named_files import name_of
-from armsim.window.editing.document import SceneDocument
+from armsim.resources import bundled_scenes
+from armsim.window.editing.document import SceneDocument, new_arms
 from armsim.window.editing.recorder import Recorder
 from armsim.window.files.manager import FileManager
 from armsim.window.files.recent import recent_files
 from armsim.window.input.controls import ArmControls
-from armsim.window.state.dialogs import FileDialog
+from armsim.window.state.dialogs import FileDialog, Menu, MenuItem
 from armsim.window.state.session import Session
 from armsim.window.state.ui import UiState
 
@@ -58,6 +59,22 @@ class FileActions:
     def choose_arm(self, name: str) -> None:
         """Start afresh with one of `ARMS`."""
         self.files.open(name, partial(SceneDocument.bare, name))
+
+    def ask_for_shape(self, button: str = "File") -> None:
+        """Open the menu of shapes for a new arm, at that button."""
+        entries = [
+            MenuItem(shape, table["description"], partial(self._new_arm, shape))
+            for shape, table in new_arms().items()
+        ]
+        self.ui.dialog = Menu(button, entries, "A new arm, with ideal motors and no servos")
+
+    def _new_arm(self, shape: str) -> None:
+        self.ui.tab, self.ui.build_page, self.ui.has_panel = "Build", "Arm", True
+        self.files.open(shape, partial(SceneDocument.new, shape))
+
+    def open_bundled(self, name: str) -> None:
+        """Even where a file of the user's has the same name."""
+        self.files.open(name, partial(SceneDocument.open, bundled_scenes()[name]))
 
     def open_file(self, path: Path, refused: Callable[[str], object] | None = None) -> None:
         """A scene or a URDF is opened. A drawing or a table of waypoints becomes this arm's only step."""

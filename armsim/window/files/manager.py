@@ -48,7 +48,10 @@ class FileManager:
                 raise
             self._refused(str(error))
             return
-        self.unless_unsaved(partial(self._switch, document), "Opening another scene")
+        if document.scene.lesson and self.document.only_tried:
+            self._switch(document)
+        else:
+            self.unless_unsaved(partial(self._switch, document), "Opening another scene")
 
     def _switch(self, document: SceneDocument) -> None:
         # The user may just have saved over the very file that it was read from.

@@ -11,7 +11,7 @@ from armsim.window.files.actions import FileActions
 from armsim.window.files.manager import FileManager
 from armsim.window.input.shortcuts import Shortcuts
 from armsim.window.real_arm.connection import Connection
-from armsim.window.state.dialogs import Question
+from armsim.window.state.dialogs import Action, Menu, Question
 from armsim.window.state.session import Session
 from armsim.window.state.ui import UiState
 from armsim.window.widgets.basic import Widgets
@@ -78,7 +78,8 @@ class Keyboard:
         if control and key == pygame.K_q:
             self.widgets.stop_typing(keep=False)
             self.file_actions.quit()
-        elif control and key == pygame.K_s and not self.ui.dialog:
+        elif control and key == pygame.K_s and isinstance(self.ui.dialog, Menu | None):
+            self.ui.dialog = None
             typing = self.widgets.typing
             self.widgets.stop_typing(keep=bool(typing and not typing.untouched))
             (self.files.ask_name if shift else self.files.save)()
@@ -91,24 +92,34 @@ class Keyboard:
         elif dialog := self.ui.dialog:
             if enter and isinstance(dialog, Question):
                 self.ui.answer(next(iter(dialog.answers.values())))
+            elif isinstance(dialog, Menu) and key in (pygame.K_UP, pygame.K_DOWN):
+                self.ui.dialog = dialog.stepped(1 if key == pygame.K_DOWN else -1)
+            elif enter and isinstance(dialog, Menu) and dialog.focus is not None:
+                self.ui.answer(dialog.entries[dialog.focus].action)
             elif key == pygame.K_ESCAPE or (
                 isinstance(dialog, str) and key in (pygame.K_h, pygame.K_F1, pygame.K_o)
             ):
                 self.ui.dialog = None
+            elif isinstance(dialog, Menu) and (action := self._shortcut(event, key)):  # as its entries say
+                self.ui.answer(action)
         elif key == pygame.K_ESCAPE and self.files.opening:
             self.files.opening = None
         elif enter and self.connection.state == "asking" and self.ui.tab == "Drive":
             self.connection.start()
         elif enter and self.connection.state == "limp" and self.session.real_pose:
             self.recorder.keep_pose(self.session.real_pose)
-        elif control:
-            if action := self.shortcuts.with_control(shift).get(key):
-                action()
-        elif key in (pygame.K_LEFT, pygame.K_RIGHT) or (key in _DIRECTIONS and self.ui.jogs_tip):
+        elif not control and (
+            key in (pygame.K_LEFT, pygame.K_RIGHT) or (key in _DIRECTIONS and self.ui.jogs_tip)
+        ):
             self.held.add(key)
             self.jog(_TAP)
-        elif action := self.shortcuts.by_key().get(key) or self.shortcuts.by_scancode().get(event.scancode):
+        elif action := self._shortcut(event, key):
             action()
+
+    def _shortcut(self, event: Event, key: int) -> Action | None:
+        if event.mod & (pygame.KMOD_CTRL | pygame.KMOD_META):
+            return self.shortcuts.with_control(bool(event.mod & pygame.KMOD_SHIFT)).get(key)
+        return self.shortcuts.by_key().get(key) or self.shortcuts.by_scancode().get(event.scancode)
 
     def release(self, key: int | None, modifiers: int = 0) -> None:
         """None lets go of every key, as when the window loses the keyboard."""

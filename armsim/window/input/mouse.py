@@ -65,6 +65,7 @@ class Mouse:
         if hit:
             if button == pygame.BUTTON_LEFT:
                 self._drag, self.holding = (hit.press, hit.name) if hit.drags else (None, "")
+                self._drop = hit.release
                 self.session.notice, widgets.clicked = None, hit.rect
                 hit.press(pixel)
         elif view := self.viewport.scene_view.view_at(pixel):

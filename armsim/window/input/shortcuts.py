@@ -47,6 +47,7 @@ class Shortcuts:
             pygame.K_j: partial(self.ui.toggle, "joint_map"),
             pygame.K_n: self.file_actions.next_lesson,
             pygame.K_w: self.ui.toggle_world,
+            pygame.K_F9: self.ui.toggle_panel,
             pygame.K_F11: self.ui.display.toggle_full_screen,
             **dict.fromkeys((pygame.K_DELETE, pygame.K_BACKSPACE), self._delete),
             pygame.K_k: self.recorder.toggle,
@@ -73,11 +74,12 @@ class Shortcuts:
             pygame.K_z: partial(self.editor.undo, again=shift),
             pygame.K_y: partial(self.editor.undo, again=True),
             pygame.K_o: self.file_actions.ask_to_open,
+            pygame.K_n: self.file_actions.ask_for_shape,
             pygame.K_e: self.menus.file_menu,
             **dict.fromkeys(
-                (pygame.K_EQUALS, pygame.K_PLUS, pygame.K_KP_PLUS), partial(self.ui.display.resize_text, 1)
+                (pygame.K_EQUALS, pygame.K_PLUS, pygame.K_KP_PLUS), partial(self.ui.resize_text, 1)
             ),
-            **dict.fromkeys((pygame.K_MINUS, pygame.K_KP_MINUS), partial(self.ui.display.resize_text, -1)),
+            **dict.fromkeys((pygame.K_MINUS, pygame.K_KP_MINUS), partial(self.ui.resize_text, -1)),
         }
 
     def by_scancode(self) -> dict[int, Action]:
@@ -98,5 +100,5 @@ class Shortcuts:
     def _delete(self) -> None:
         if self.ui.edits_world:
             self.world_editor.delete()
-        elif self.ui.tab == "Steps":
+        elif self.ui.tab == "Steps" and self.ui.has_panel:
             self.step_editor.delete()

@@ -19,13 +19,24 @@ class MenuItem(NamedTuple):
     label: str
     about: str  # tabs part it into columns
     action: Action
+    key: str = ""
+    ticked: bool = False
+    begins_group: bool = False
 
 
 class Menu(NamedTuple):
-    title: str
+    """With a `title`, each entry's `about` stands beside it. Without, that is its hint."""
+
+    button: str  # the name of the widget that it drops from
     entries: Sequence[MenuItem]
+    title: str = ""
     note: str = ""
-    width: int = 600
+    focus: int | None = None  # the entry that the arrow keys have reached
+
+    def stepped(self, by: int) -> "Menu":
+        """With the focus on the next entry, or with -1 on the one before."""
+        start = min(-by, 0) if self.focus is None else self.focus
+        return self._replace(focus=(start + by) % len(self.entries))
 
 
 @dataclass

@@ -54,6 +54,17 @@ def _settings(scene: Scene) -> list[c.Setting]:
     ]
 
 
+def _parts_kept(before: Scene, scene: Scene, now: Environment) -> Environment | None:
+    """The held part and the placed ones stay as they are, unless the arm's shape or its world has changed.
+
+    A new mass or motor restarts the simulation, and so may a save, which sizes default motors afresh.
+    """
+    fresh = scene.environment
+    if scene.arm is not before.arm or scene.world != before.world or fresh.falls != now.falls:
+        return None
+    return replace(fresh, boxes=now.boxes, held=now.held, opening=now.opening, straddled=now.straddled)
+
+
 class Session:
     """Plays the scene at the chosen speed, and keeps its traces, plots and timeline."""
 
@@ -94,7 +105,8 @@ class Session:
         ):
             goal = simulation.plan.goal
             pose = scene.arm.limits.fit(goal, goal) or goal if len(goal) == len(scene.start) else scene.start
-            self._play(replace(scene, given_start=pose, steps=()))
+            parts = _parts_kept(before, scene, simulation.loop.environment)
+            self._play(replace(scene, given_start=pose, steps=(), rearranged=parts))
             self.move = None
         else:
             for old, new in zip(_settings(before), _settings(scene), strict=True):

@@ -4,6 +4,7 @@ from armsim.render.scene_view import Shown
 from armsim.render.theme import load_theme
 from armsim.window.state.dialogs import Action, Dialog
 from armsim.window.state.display import Display
+from armsim.window.state.preferences import load_preferences, save_preferences
 from armsim.window.state.session import Session
 
 
@@ -15,6 +16,7 @@ class UiState:
         self.theme, self.shown, self.display = load_theme(theme), Shown(), Display()
         self.tab, self.plots, self.joint, self.jogs_tip = "Joints", False, 0, False
         self.build_page, self.advanced = "Arm", False  # which half of Build is open, and how much of it
+        self.has_panel = True
         self.dialog: Dialog = None
         self.running, self.wants_screenshot = True, False
 
@@ -33,15 +35,20 @@ class UiState:
         self.plots, self.shown.working = topic == "gains", topic == "maths"
         self.shown.joint_map = topic == "map"
         self.shown.ellipse = topic == "ellipse"
+        self.has_panel = True
 
     @property
     def edits_world(self) -> bool:
         """Whether a drag in the view moves obstacles and parts."""
-        return self.tab == "Build" and self.build_page == "World"
+        return self.has_panel and self.tab == "Build" and self.build_page == "World"
 
     def toggle_world(self) -> None:
         """Open or leave the World page of Build."""
         self.tab, self.build_page = ("Joints", "Arm") if self.edits_world else ("Build", "World")
+        self.has_panel = True
+
+    def toggle_panel(self) -> None:
+        self.has_panel = not self.has_panel
 
     def enlarge(self, plot: int) -> None:
         """Give this plot the whole row, or go back to all three."""
@@ -72,3 +79,9 @@ class UiState:
 
     def toggle_theme(self) -> None:
         self.theme = load_theme("light" if self.theme.name == "dark" else "dark")
+        save_preferences(load_preferences()._replace(theme=self.theme.name))
+
+    def resize_text(self, notches: int) -> None:
+        """The size is remembered, as the theme is."""
+        self.display.resize_text(notches)
+        save_preferences(load_preferences()._replace(text_size=self.display.text_size))

@@ -11,6 +11,7 @@ from armsim.kinematics.chain import MOST_JOINTS
 from armsim.units import UNITS, figures, number, significant
 from armsim.window.editing.scene_editor import SceneEditor
 from armsim.window.editing.world_editor import WorldEditor
+from armsim.window.files.actions import FileActions
 from armsim.window.state.session import Session
 from armsim.window.state.ui import UiState
 from armsim.window.tabs.link import LinkForm
@@ -31,6 +32,7 @@ class BuildTab:
     world_editor: WorldEditor
     link_form: LinkForm
     world_form: WorldForm
+    file_actions: FileActions
 
     def draw(self, column: Column) -> None:
         halves = [(name, name) for name in ("Arm", "World")]
@@ -49,22 +51,22 @@ class BuildTab:
         column.widgets.choices(
             column.labelled("Units"), units, scene.unit, convert, "The arm keeps its size."
         )
-        count = scene.arm.joint_count
-        if count > 3:
-            joint_chips(column, self.ui, self.session.arm)
-        for joint in range(count) if count <= 3 else [self.ui.joint]:
-            self._lengths(column, joint)
-            self._limits(column, joint)
+        new, add, remove = column.widgets.split(column.row(26, 8), 3)
+        ask = partial(self.file_actions.ask_for_shape, "New arm")
+        column.widgets.button(
+            new, "New arm", ask, hint="Start afresh from a plain shape (Ctrl+N).", drops=True
+        )
         if scene.design.robot:
             column.note("The lengths are the URDF's.")
         else:
-            add, remove = column.widgets.split(column.row(), 2)
             column.widgets.button(add, "Add link", self._add_link, hint="At the tip.")
             label = f"Remove link {self.ui.joint + 1}"
             column.widgets.button(remove, label, self._remove_link, name="Remove link")
+        for joint in range(scene.arm.joint_count):
+            self._lengths(column, joint)
+            self._limits(column, joint)
         column.heading(scene.specs[self.ui.joint].joint or f"Link {self.ui.joint + 1}")
-        if count <= 3:
-            joint_chips(column, self.ui, self.session.arm)
+        joint_chips(column, self.ui, self.session.arm)
         self.link_form.draw(column)
 
     def _add_link(self) -> None:
@@ -130,7 +132,7 @@ class BuildTab:
                     )
             self.editor.document.edit_links({joint: {("limits",): ends}})
 
-        row = column.labelled(f"Limits ({scene.arm.joint_unit(joint)})")
+        row = column.labelled(f"Limits {joint + 1} ({scene.arm.joint_unit(joint)})")
         column.canvas.text("to", row.center, column.canvas.theme.muted, 12, "center")
         for end, cell in enumerate(widgets.split(row, 2, 30)):
             text = number(spec.limits[end] / scale, 3) if spec.limits else "servo's" if spec.servo else "free"

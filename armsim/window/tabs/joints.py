@@ -13,10 +13,10 @@ from armsim.kinematics.ik.targets import AUTO
 from armsim.kinematics.vectors import to_rpy
 from armsim.scene.commands import MoveJoints, MoveTo
 from armsim.units import figures, fixed, number, significant
-from armsim.window.input.controls import ArmControls
+from armsim.window.input.controls import ArmControls, turns_freely
 from armsim.window.state.session import Session
 from armsim.window.state.ui import UiState
-from armsim.window.widgets.basic import Column, parse_number
+from armsim.window.widgets.basic import Column, parse_number, shortened
 
 _MOST_CARDS = 3  # more joints get a row each
 
@@ -40,7 +40,8 @@ def _table_row(column: Column, row: Rect, texts: list[str], heads: bool = False)
     if heads:
         canvas.text("goal", field.midright, canvas.theme.muted, size, "midright")
         canvas.text("load", (row.right - px(6), row.centery), canvas.theme.muted, size, "midright")
-    for right, text in zip((156, 214, 268), texts, strict=True):
+    for right, room, text in zip((156, 214, 268), (64, 54, 50), texts, strict=True):
+        text = shortened(canvas, text, px(room))
         canvas.text(
             text, (row.x + px(right), row.centery), canvas.theme.muted if heads else None, size, "midright"
         )
@@ -93,9 +94,8 @@ class JointsTab:
             named = self.session.scene.specs[self.ui.joint].joint
             units = "Torques are in N·m" + (", and a slide's force in N" if any(arm.sliding) else "")
             column.note(f"Joint {self.ui.joint + 1} is {named}. {units}." if named else f"{units}.")
-        self._tip(
-            column,
-        )
+        self._gripper(column)
+        self._tip(column)
         if not simulation.loop.is_ideal:
             error = tip_error(simulation.loop.body, simulation.loop.channels, simulation.plan.goal).total
             if error:
@@ -123,6 +123,39 @@ class JointsTab:
         column.widgets.field(
             rect, f"angle {joint + 1}", text, go, "Type where this joint is to go, and press Enter."
         )
+
+    def _slider(self, column: Column, rect: Rect, joint: int) -> None:
+        arm, scale = self.session.arm, float(self.session.arm.scales[joint])
+        low, high = (-math.pi, math.pi) if turns_freely(arm, joint) else arm.spans[joint]
+        grain = scale * 10 ** math.floor(math.log10((high - low) / scale / 100 or 1))  # for round figures
+
+        def slide(share: float) -> None:
+            self.ui.select(joint)
+            value = round((low + share * (high - low)) / grain) * grain
+            least = low + grain if turns_freely(arm, joint) else low  # −180° would show as 180°
+            self.controls.jog_to(joint, min(max(value, least), high))
+
+        column.widgets.slider(
+            rect,
+            f"joint {joint + 1} slider",
+            (arm.principal(self.session.goal)[joint] - low) / (high - low or 1),
+            slide,
+            column.canvas.theme.joints[joint],
+            "Drag to move this joint. It stops short of anything in its way.",
+            self.controls.end_jog,
+        )
+
+    def _gripper(self, column: Column) -> None:
+        simulation = self.session.simulation
+        if self.session.scene.has_gripper or simulation.loop.environment.hand:
+            column.widgets.choices(
+                column.labelled("Gripper", 60),
+                (("Open", False), ("Close", True)),
+                {0.0: False, 1.0: True}.get(simulation.jaws.goal),  # a URDF may rest between
+                lambda closed: self.controls.grip(bool(closed)),
+                "Close takes hold of a part that is between the jaws, and Open lets it go.",
+                "gripper ",
+            )
 
     def _load_bar(self, column: Column, bar: Rect, readings: _Readings) -> None:
         canvas, theme = column.canvas, column.canvas.theme
@@ -154,23 +187,20 @@ class JointsTab:
         self._frame(column, card, joint)
         inside = card.inflate(-px(18), -px(10))
         name = canvas.text(f"Joint {joint + 1}", inside.topleft, theme.joints[joint], 13, "topleft", True)
-        bar = Rect(inside.right - px(56), name.centery - px(2), px(56), px(5))
-        self._load_bar(column, bar, readings)
-        canvas.text(
-            "saturated" if readings.load >= 1 else "load",
-            (bar.x - px(6), name.centery),
-            theme.muted,
-            11,
-            "midright",
-        )
+        self._load_bar(column, Rect(inside.right - px(62), inside.y + px(62), px(62), px(3)), readings)
+        left = name.x + px(52)
         if arm.servos.servos[joint]:
             angle = math.degrees(arm.servos.from_joints(simulation.joints)[joint])
-            canvas.text(f"servo {fixed(angle, 1)}°", (name.right + px(10), name.centery), size=12)
+            canvas.text(f"servo {fixed(angle, 1)}°", (left, name.centery), size=12)
+            left += px(80)
+        self._slider(column, Rect(left, name.centery - px(9), inside.right + px(5) - left, px(18)), joint)
         slides = arm.sliding[joint]
-        labels = ("travel" if slides else "angle", "error", "force, N" if slides else "torque, N·m")
+        effort = "force, N" if slides else "torque, N·m"
+        labels = ("travel" if slides else "angle", "error", "saturated" if readings.load >= 1 else effort)
         for share, label, text in zip((0.48, 0.72, 1), labels, readings.texts, strict=True):
             right = inside.x + share * inside.width
             canvas.text(label, (right, inside.y + px(30)), theme.muted, 11, "midright")
+            text = shortened(canvas, text, px(66), 13)
             canvas.text(text, (right, inside.y + px(51)), size=13, anchor="midright")
         field = Rect(inside.x, inside.y + px(40), px(66), px(22))
         canvas.text(
@@ -179,8 +209,10 @@ class JointsTab:
         self._goal_field(column, field, joint)
 
     def _row(self, column: Column, readings: _Readings) -> None:
-        canvas, px, joint, row = column.canvas, column.canvas.px, readings.joint, column.row(26, 2)
+        canvas, px, joint, row = column.canvas, column.canvas.px, readings.joint, column.row(41, 2)
         self._frame(column, row, joint)
+        self._slider(column, Rect(row.x + px(4), row.y + px(24), row.width - px(8), px(16)), joint)
+        row = Rect(row.x, row.y + px(1), row.width, px(25))
         canvas.text(
             str(joint + 1), (row.x + px(14), row.centery), canvas.theme.joints[joint], 13, "center", True
         )

@@ -66,18 +66,20 @@ class LinkForm:
         )
         column.widgets.button(
             cell,
-            f"{motor_name(scene.specs[joint].motor)} …",
+            motor_name(scene.specs[joint].motor),
             lambda: show(choice.for_joint(joint)),
             hint="Choose this joint's motor from the catalogue.",
             name="Motor",
+            drops=True,
         )
         if scene.arm.sliding.count(False) > 1:
             column.widgets.button(
                 restorable(column, "", "", False, lambda: None),
-                "For all joints …",
+                "For all joints",
                 lambda: show(choice.for_all()),
                 hint="Choose one motor for every joint that turns.",
                 name="All motors",
+                drops=True,
             )
 
     def _centred_servo(self, joint: int) -> dict[str, Any]:

@@ -16,6 +16,7 @@ from armsim.scene.links import LinkSpec
 from armsim.units import fixed, number
 from armsim.window.state.session import Session
 from armsim.window.state.ui import UiState
+from armsim.window.views.elbow_names import as_seen
 from armsim.window.widgets.basic import Column
 
 _explain_ik = lru_cache(maxsize=1)(explain_ik)
@@ -123,6 +124,11 @@ class MathsTab:
             plan = Plan(simulation.setpoints, arm.tip_point(simulation.setpoints))
         phi = plan.target_phi(arm) if arm.closed_form and arm.closed_form.takes_phi else None
         column.heading("Inverse: from the target")
-        _lines(column, _explain_ik(arm, plan.target, phi, 3))
+        lines = _explain_ik(arm, plan.target, phi, 3)
+        if arm.dimensions == 2:  # a turntable's working faces the target, whichever way the arm does
+            lines = [
+                line if line.result else Equation(as_seen(line.formula, arm, plan.goal)) for line in lines
+            ]
+        _lines(column, lines)
         column.heading("Forward: from the angles")
         _lines(column, explain_fk(arm, pose, 3))

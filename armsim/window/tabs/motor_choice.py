@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from armsim.analysis.sizing import ENOUGH, IDEAL, Rating, Sizing
+from armsim.analysis.sizing import ENOUGH, IDEAL, Rating, Sizing, motor_name
 from armsim.analysis.sizing_text import margin_text, reason, torque_text
 from armsim.formats.toml.catalogue import catalogue
 from armsim.formats.toml.edits import Table, changed, link_keys, with_link
@@ -13,8 +13,6 @@ from armsim.formats.toml.writer import pid_table, tidy
 from armsim.units import number
 from armsim.window.editing.document import SceneDocument
 from armsim.window.state.dialogs import Action, Menu, MenuItem
-
-_WIDTH = 880
 
 
 def as_table(motor: Any) -> Table:
@@ -88,7 +86,7 @@ class MotorChoice:
             table = self._with_motor(table, joint, own)
         self.document.adopt(table)
 
-    def _menu(self, title: str, joints: list[int], entries: list[MenuItem]) -> Menu:
+    def _menu(self, button: str, title: str, joints: list[int], entries: list[MenuItem]) -> Menu:
         ideal = MenuItem(
             IDEAL, "Any torque up to max torque, at any speed", partial(self._make_ideal, joints)
         )
@@ -96,7 +94,9 @@ class MotorChoice:
             f"Torques are in N·m. The margin is gives ÷ needs, and from ×{number(ENOUGH)} it will do. "
             "`armsim motors` lists the sources."
         )
-        return Menu(title, [ideal, *entries], note, _WIDTH)
+        present = {motor_name(self.document.scene.specs[joint].motor) for joint in joints}
+        ticked = [entry._replace(ticked=present == {entry.label}) for entry in (ideal, *entries)]
+        return Menu(button, ticked, title, note)
 
     def for_joint(self, joint: int) -> Menu:
         """Each motor's verdict on that joint, and its reason."""
@@ -107,7 +107,7 @@ class MotorChoice:
         ]
         unit = "N" if sizing.scene.arm.sliding[joint] else "N·m"
         title = f"Joint {joint + 1}'s motor. The joint needs {torque_text(sizing.needs[joint])} {unit}"
-        return self._menu(title, [joint], entries)
+        return self._menu("Motor", title, [joint], entries)
 
     def for_all(self) -> Menu:
         """Each motor's verdict on the joint where it has the least margin."""
@@ -117,7 +117,9 @@ class MotorChoice:
             joint, worst = min(ratings.items(), key=lambda item: item[1].margin)
             need = f"joint {joint + 1} needs {torque_text(worst.need)}"
             entries.append(_item(worst, need, partial(self._fit_all, ratings)))
-        return self._menu("One motor for all joints, with the motors' own weight", list(ratings), entries)
+        return self._menu(
+            "All motors", "One motor for all joints, with the motors' own weight", list(ratings), entries
+        )
 
 
 def _item(rating: Rating, need: str, action: Action) -> MenuItem:

@@ -68,7 +68,12 @@ class StepsTab:
                 column.widgets.split(column.row(), len(row), 4), row, strict=True
             ):
                 column.widgets.button(
-                    cell, label, action, label == "Record" and self.recorder.recording, hint
+                    cell,
+                    label,
+                    action,
+                    label == "Record" and self.recorder.recording,
+                    hint,
+                    drops=label == "Insert",
                 )
 
     def _form(self, column: Column, index: int) -> None:

@@ -1,6 +1,7 @@
 """Gains, and the switches that show what each part of the controller is for."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache, partial
 from operator import attrgetter
@@ -244,24 +245,33 @@ class TuneTab:
         modes, profiles = (
             [(name, name) for name in get_args(get_args(kind)[0])] for kind in (c.Feedforward, c.Profile)
         )
-        hint = "Torque worked out in advance: none, the weight alone, or the full dynamics."
-        if not session.code.functions.control:
-            widgets.choices(
-                column.labelled("Feedforward"), modes, loop.feedforward, partial(control, "feedforward"), hint
-            )
-        hint = "Whether the setpoint glides to the goal, or jumps there."
-        widgets.choices(
-            column.labelled("Profile"), profiles, simulation.profile, partial(control, "profile"), hint
+
+        def switch(label: str, options: Sequence[tuple[str, Any]], now: Any, hint: str) -> None:
+            """It shows the scene's own setting, which a click changes, even while a step overrides that."""
+            name = label.lower().replace("-", "_")
+            own = getattr(session.scene, name)
+            widgets.choices(column.labelled(label), options, own, partial(control, name), hint)
+            if any(
+                getattr(step, name, None) not in (None, own) for step in overrides
+            ):  # a row that stays put
+                word = next(word for word, value in options if value == now)
+                text = f"A step has set it to {word}, for now." if now != own else "A later step changes it."
+                column.note(text, column.canvas.theme.target if now != own else None, indent=88)
+
+        overrides = [step for step in session.scene.steps if isinstance(step, c.Control)]
+        by_pid = not session.code.functions.control
+        if by_pid:
+            hint = "Torque worked out in advance: none, the weight alone, or the full dynamics."
+            switch("Feedforward", modes, loop.feedforward, hint)
+        switch(
+            "Profile",
+            profiles,
+            simulation.profile,
+            "Whether the setpoint glides to the goal, or jumps there.",
         )
-        hint = "Stop the I term from growing while the motor is flat out."
-        if not session.code.functions.control:
-            widgets.choices(
-                column.labelled("Anti-windup"),
-                _ON_OFF,
-                loop.pids[0].anti_windup,
-                partial(control, "anti_windup"),
-                hint,
-            )
+        if by_pid:
+            hint = "Stop the I term from growing while the motor is flat out."
+            switch("Anti-windup", _ON_OFF, loop.pids[0].anti_windup, hint)
         widgets.choices(column.labelled("Gravity"), _ON_OFF, loop.body.gravity > 0, gravity)
         widgets.choices(
             column.labelled("Motors"),

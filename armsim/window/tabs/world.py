@@ -1,19 +1,23 @@
 """In Build: the floor, obstacles and parts."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
+import numpy as np
 from pygame import Rect
 
+from armsim.errors import InputError
 from armsim.formats.toml.edits import changed
 from armsim.formats.toml.writer import tidy
 from armsim.keys import keys_of
 from armsim.render.props import colour_of
+from armsim.units import number
 from armsim.window.editing.scene_editor import SceneEditor
 from armsim.window.editing.world_editor import WorldEditor
 from armsim.window.state.session import Session
-from armsim.window.widgets.basic import Column
+from armsim.window.widgets.basic import Column, parse_number
 from armsim.window.widgets.forms import form
 from armsim.world.world import World
 
@@ -30,6 +34,42 @@ class WorldForm:
 
     def _put(self, key: str, value: Any) -> None:
         self.world_editor.commit(changed(self.editor.document.table, {("world", key): value}))
+
+    def _place_and_size(self, column: Column, index: int, own: Mapping[str, Any]) -> None:
+        """A box's place is the middle of its underside, as in a place step."""
+        item, unit = self.world_editor.items[index], self.session.arm.unit
+        put = partial(self.world_editor.set_key, index)
+        if "circle" in own:
+            centre = np.array(getattr(item, "circle", ())) / unit.metres
+            rows = {"Place": (centre, "Its centre.")}
+        elif item.box:
+            low, high = np.reshape(item.box, (2, -1)) / unit.metres
+            foot = np.append(np.full(len(low) - 1, 0.5), 0.0)  # as shares of its size
+            rows = {
+                "Place": (low + foot * (high - low), "The middle of its underside."),
+                "Size": (high - low, "It keeps its place."),
+            }
+        else:
+            return
+
+        def enter(label: str, axis: int, text: str) -> None:
+            values = {name: row[0].copy() for name, row in rows.items()}
+            values[label][axis] = parse_number(text)
+            if "Size" not in values:
+                put("circle", list(map(tidy, values["Place"].tolist())))
+                return
+            if values["Size"][axis] <= 0:
+                raise InputError(f"A size of {text} will not do. Type one above 0.")
+            corner = values["Place"] - foot * values["Size"]
+            put("box", list(map(tidy, np.append(corner, corner + values["Size"]).round(9).tolist())))
+
+        axes = "xyz"[: self.session.arm.dimensions]
+        column.cells("", axes, [column.canvas.theme.muted] * len(axes), 78, 16)
+        for label, (values, hint) in rows.items():
+            cells = column.widgets.split(column.labelled(f"{label} ({unit.name})", 84), len(axes))
+            for axis, (cell, value) in enumerate(zip(cells, values.tolist(), strict=True)):
+                name = f"object {label.lower()} {axes[axis]}"
+                column.widgets.field(cell, name, number(value, 6), partial(enter, label, axis), hint)
 
     def draw(self, column: Column) -> None:
         scene, widgets, world_editor, canvas = (
@@ -93,7 +133,9 @@ class WorldForm:
                 widgets.button(button, "Delete", world_editor.delete, hint="Ctrl+Z brings it back.")
                 _, group, place = world_editor.keys_of(index)
                 own = table[group][place]
+                self._place_and_size(column, index, own)
                 names = [key for key in keys_of(record) if key in own or key not in _SHAPE_KEYS]
+                names = [key for key in names if key not in ("box", "circle")]
                 form(
                     column,
                     record,

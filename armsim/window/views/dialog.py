@@ -1,4 +1,4 @@
-"""What opens over the window: help, the gallery, menus, files and questions."""
+"""What opens over the window: help, the gallery, files and questions."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -8,6 +8,7 @@ from pygame import Rect, Surface
 from armsim.window.files.manager import FileManager
 from armsim.window.state.dialogs import Action, Dialog, FileDialog, Menu, Question
 from armsim.window.state.ui import UiState
+from armsim.window.views.dropdown import draw_menu
 from armsim.window.views.file_browser import draw_browser
 from armsim.window.views.gallery import draw_gallery
 from armsim.window.widgets.basic import Column, Widgets
@@ -49,13 +50,13 @@ HELP = {
         ("J", "configuration space"),
         ("B", "collision shapes"),
         ("L", "light or dark"),
-        ("F11", "full screen"),
+        ("F9, F11", "hide the panel, full screen"),
         ("Ctrl + −", "larger and smaller text"),
     ),
     "Keep": (
         ("K", "record steps"),
         ("Ctrl+Z, Ctrl+Y", "undo, redo"),
-        ("Ctrl+O, Ctrl+E", "open a file, export"),
+        ("Ctrl+N, O, E", "new arm, open a file, export"),
         ("Ctrl+S", "save; with Shift, save as"),
         ("S, F12", "save a screenshot"),
         ("H, F1", "this help"),
@@ -65,8 +66,6 @@ HELP = {
 
 
 def _size(dialog: Dialog) -> tuple[int, int]:
-    if isinstance(dialog, Menu):
-        return dialog.width, 100 + 23 * len(dialog.entries)
     if isinstance(dialog, str):
         return (720, 550) if dialog == "help" else (880, 570)
     return (660, 420) if isinstance(dialog, FileDialog) else (520, 156)
@@ -95,6 +94,9 @@ class DialogView:
     def draw(self, widgets: Widgets, window: Rect) -> bool:
         """Returns whether it has more to show in the next frame."""
         canvas, px, dialog, unfinished = widgets.canvas, widgets.canvas.px, self.ui.dialog, False
+        if isinstance(dialog, Menu):
+            draw_menu(widgets, self.ui, dialog, window)
+            return False
         veil = Surface(window.size)
         veil.fill(canvas.theme.shadow)
         veil.set_alpha(170)
@@ -105,7 +107,7 @@ class DialogView:
         widgets.clickable(
             "outside",
             window,
-            partial(self.ui.show_dialog, None if isinstance(dialog, str | Menu) else dialog),
+            partial(self.ui.show_dialog, None if isinstance(dialog, str) else dialog),
         )
         widgets.clickable("dialog", box, lambda: None)
         canvas.box(box, canvas.theme.panel, 8, canvas.theme.border)
@@ -117,8 +119,6 @@ class DialogView:
             answers = dialog.answers
         elif isinstance(dialog, FileDialog):
             answers = draw_browser(column, self.ui, dialog)
-        elif isinstance(dialog, Menu):
-            self._menu(column, dialog)
         elif dialog == "help":
             _help(column)
         else:
@@ -130,22 +130,3 @@ class DialogView:
             )
             button.x -= px(90)
         return unfinished
-
-    def _menu(self, column: Column, menu: Menu) -> None:
-        canvas, px = column.canvas, column.canvas.px
-        column.heading(menu.title)
-        left = max(canvas.measure(entry.label) for entry in menu.entries) + px(24)
-        split = [entry.about.split("\t") for entry in menu.entries if "\t" in entry.about]
-        widths = [
-            max(canvas.measure(text, 12) for text in texts) + px(12) for texts in zip(*split, strict=True)
-        ]
-        for label, about, action in menu.entries:
-            row = column.row(23, 0)
-            if column.widgets.clickable(label, row, partial(self.ui.answer, action)):
-                canvas.box(row.inflate(px(12), 0), canvas.theme.widget)
-            canvas.text(label, row.midleft)
-            for index, text in enumerate(about.split("\t")):
-                x = row.x + left + sum(widths[:index])
-                canvas.text(text, (x, row.centery), canvas.theme.muted, 12, width=row.right - x)
-        corner = (column.rect.x, column.rect.bottom - px(14))
-        canvas.text(menu.note, corner, canvas.theme.muted, 12, width=column.rect.width - px(96))

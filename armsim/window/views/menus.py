@@ -1,8 +1,9 @@
-"""The File and View menus."""
+"""The toolbar's menus."""
 
 from dataclasses import dataclass
 from functools import partial
 
+from armsim.resources import scene_descriptions, scene_groups
 from armsim.window.files.actions import FileActions
 from armsim.window.files.exporter import Exporter
 from armsim.window.files.manager import FileManager
@@ -23,38 +24,56 @@ class Menus:
 
     def file_menu(self) -> None:
         """Open the File menu."""
+        actions, files = self.file_actions, self.files
+        first, *exports = self.exporter.entries()
         entries = [
-            MenuItem(
-                "Open", "A scene, a URDF, a drawing or waypoints (Ctrl+O)", self.file_actions.ask_to_open
-            ),
-            MenuItem("Save", "The arm, its world and its steps (Ctrl+S)", self.files.save),
-            MenuItem("Save as", "Under another name (Ctrl+Shift+S)", self.files.ask_name),
+            MenuItem("New arm", "Start afresh from a plain shape.", actions.ask_for_shape, "Ctrl+N"),
+            MenuItem("Open", "A scene, a URDF, a drawing or waypoints.", actions.ask_to_open, "Ctrl+O"),
+            MenuItem("Save", "The arm, its world and its steps.", files.save, "Ctrl+S", begins_group=True),
+            MenuItem("Save as", "Under another name.", files.ask_name, "Ctrl+Shift+S"),
+            first._replace(begins_group=True),
+            *exports,
+            MenuItem("Quit", "", actions.quit, "Ctrl+Q", begins_group=True),
         ]
-        self.ui.dialog = Menu("File", entries + self.exporter.entries())
+        self.ui.dialog = Menu("File", entries)
+
+    def lessons_menu(self) -> None:
+        """Open the list of bundled lessons."""
+        entries, path = [], self.files.document.scene.path
+        for name in scene_groups()["Lessons"]:
+            _, number, topic = name.split("-", 2)
+            entries.append(
+                MenuItem(
+                    f"{number}. {topic.replace('-', ' ').capitalize().replace(' fk', ' FK')}",
+                    scene_descriptions()[name],
+                    partial(self.file_actions.open_bundled, name),
+                    ticked=path is not None and path.stem == name,
+                )
+            )
+        self.ui.dialog = Menu("Lessons", entries, "Each lesson has a goal to meet")
 
     def view_menu(self) -> None:
         """Open the View menu."""
-        other = "Light" if self.ui.theme.name == "dark" else "Dark"
+        ui, display = self.ui, self.ui.display
+
+        def overlay(label: str, about: str, name: str, key: str) -> MenuItem:
+            return MenuItem(label, about, partial(ui.toggle, name), key, getattr(ui.shown, name))
+
+        enlarged, light = ui.plots and display.enlarged is not None, ui.theme.name == "light"
         entries = [
-            MenuItem("Theme", f"{other} colours (L)", self.ui.toggle_theme),
-            MenuItem("Full screen", "For a projector (F11)", self.ui.display.toggle_full_screen),
-            MenuItem(
-                "Larger text",
-                "As far as the window has room (Ctrl +)",
-                partial(self.ui.display.resize_text, 1),
+            overlay("Traces", "The paths of the tip and the joints. C clears them.", "traces", "T"),
+            overlay("Configuration space", "Joint against joint, beside the arm.", "joint_map", "J"),
+            overlay(
+                "Collision shapes", "The hulls and rods that the arm collides as.", "collision_shapes", "B"
             ),
-            MenuItem("Smaller text", "(Ctrl −)", partial(self.ui.display.resize_text, -1)),
-            MenuItem("One large plot", "Or click any plot", partial(self.ui.enlarge, 0)),
+            MenuItem("One large plot", "Or click any plot.", partial(ui.enlarge, 0), ticked=enlarged),
+            MenuItem("Side panel", "Hide it, to give the arm its room.", ui.toggle_panel, "F9", ui.has_panel),
+            MenuItem("Fit the view", "Undo zooming and panning.", self.viewport.fit, "F", begins_group=True),
+            MenuItem("Larger text", "As far as the window has room.", partial(ui.resize_text, 1), "Ctrl +"),
+            MenuItem("Smaller text", "", partial(ui.resize_text, -1), "Ctrl −"),
+            MenuItem("Light theme", "For a bright room.", ui.toggle_theme, "L", light, begins_group=True),
             MenuItem(
-                "Configuration space",
-                "Joint against joint, beside the arm (J)",
-                partial(self.ui.toggle, "joint_map"),
+                "Full screen", "For a projector.", display.toggle_full_screen, "F11", display.full_screen
             ),
-            MenuItem(
-                "Collision shapes",
-                "The hulls and rods that the arm collides as (B)",
-                partial(self.ui.toggle, "collision_shapes"),
-            ),
-            MenuItem("Fit the view", "Undo zooming and panning (F)", self.viewport.fit),
         ]
-        self.ui.dialog = Menu("View", entries)
+        ui.dialog = Menu("View", entries)

@@ -50,6 +50,10 @@ class Panel:
         self.rect = rect
         canvas.fill(rect, canvas.theme.panel)
         canvas.fill(Rect(rect.topleft, (1, rect.height)), canvas.theme.border)
+        if not self.ui.has_panel:
+            hovered = widgets.clickable("show panel", rect, self.ui.toggle_panel, "Show the panel (F9).")
+            canvas.text("‹", rect.center, None if hovered else canvas.theme.muted, 20, "center")
+            return
         self._draw_tabs(widgets, Rect(rect.x + px(4), rect.y, rect.width - px(8), px(34)))
         body = Rect(rect.x + 1, rect.y + px(35), rect.width - 1, rect.height - px(35))
         top = body.y + px(10) - self._scrolled[tab]

@@ -12,12 +12,14 @@ from armsim.render.scene_view import caption_height, draw_caption
 from armsim.scene.commands import Say
 from armsim.window.editing.recorder import Recorder
 from armsim.window.editing.world_editor import WorldEditor
+from armsim.window.input.controls import turns_freely
+from armsim.window.state.dialogs import Menu
 from armsim.window.state.session import Session
 from armsim.window.state.ui import UiState
 from armsim.window.state.viewport import Viewport
 from armsim.window.views.code_bar import CodeBar
 from armsim.window.views.dialog import DialogView
-from armsim.window.views.goal_bar import GoalBar
+from armsim.window.views.goal_bar import GoalBar, goal_bar_height
 from armsim.window.views.panel import Panel
 from armsim.window.views.status_bar import StatusBar
 from armsim.window.views.timeline import draw_timeline
@@ -43,14 +45,15 @@ def _lay_out(canvas: Canvas, session: Session, ui: UiState) -> _Layout:
     """A part that is not shown has no height."""
     px, (width, height) = canvas.px, canvas.surface.get_size()
     toolbar, status = Rect(0, 0, width, px(42)), Rect(0, height - px(34), width, px(34))
-    side = Rect(width - px(330), toolbar.bottom, px(330), status.top - toolbar.bottom)
+    panel = px(330 if ui.has_panel else 16)
+    side = Rect(width - panel, toolbar.bottom, panel, status.top - toolbar.bottom)
     captions = [step.text for step in session.scene.steps[:200] if isinstance(step, Say)]
     captions += filter(None, [session.simulation.caption])
     code = Rect(0, side.top, side.left, px(46) if session.code.is_named else 0)
     caption = Rect(0, code.bottom, side.left, caption_height(canvas, side.left, captions))
     timeline = Rect(0, 0, side.left, px(30) if session.timeline else 0)
     plots = Rect(0, 0, side.left, min(max(round(0.36 * side.height), px(180)), px(260)) if ui.plots else 0)
-    goal = Rect(0, caption.bottom, side.left, px(36) if session.scene.lesson else 0)
+    goal = Rect(0, caption.bottom, side.left, goal_bar_height(canvas, side.left, session.scene))
     if plots and ui.display.enlarged is not None:
         plots.height = round(0.7 * (side.bottom - goal.bottom - timeline.height))
     timeline.bottom = side.bottom
@@ -108,7 +111,7 @@ class Screen:
             widgets.hit_at(widgets.pointer),
             _lay_out(canvas, session, self.ui),
         )
-        hint = "" if self.ui.dialog else widgets.hint()
+        hint = widgets.hint() if isinstance(self.ui.dialog, Menu | None) else ""
         drawn = (surface, layout, hovered and hovered.rect, session.simulation, session.paused, hint)
         # A long message or a dialog covers other parts, which must be restored under it.
         whole = whole or bool(self.ui.dialog) or self._covered or drawn != self._drawn
@@ -192,6 +195,7 @@ class Screen:
             arm.joint_unit(joint),
             real=session.real_history,
             by_pid=session.simulation.loop.controller is None,
+            wraps=turns_freely(arm, joint),
         )
         pointer, alone = (
             None if session.lively else self.widgets.pointer,

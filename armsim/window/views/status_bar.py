@@ -14,6 +14,7 @@ from armsim.window.files.manager import FileManager
 from armsim.window.real_arm.connection import Connection
 from armsim.window.state.session import Notice, Session
 from armsim.window.state.ui import UiState
+from armsim.window.views.elbow_names import as_seen
 from armsim.window.widgets.basic import Widgets
 
 _REAL_ARM = {
@@ -79,6 +80,7 @@ class StatusBar:
             )
         if session.measured and session.measured.ok:
             elbow = f", elbow {arm.elbow(plan.goal)}," if arm.is_bent(plan.goal) else ""
+            elbow = as_seen(elbow, arm, plan.goal)
             return Notice(
                 f"Reached {arm.unit.point(plan.target)}{elbow} in {session.measured.duration:.2f} s."
             )

@@ -14,6 +14,7 @@ from armsim.window.views.menus import Menus
 from armsim.window.widgets.basic import Widgets
 
 Tool = tuple[str, Action, bool, str]  # label, action, whether it is on, hint
+_MENUS = ("Lessons", "File", "View")
 
 
 @dataclass(frozen=True)
@@ -58,15 +59,10 @@ class Toolbar:
                     False,
                     "Open an example or a lesson (O).",
                 ),
+                ("Lessons", self.menus.lessons_menu, False, "Short lessons in control and kinematics."),
                 ("File", self.menus.file_menu, False, "Open, save and export."),
             ],
             [
-                (
-                    "Traces",
-                    partial(self.ui.toggle, "traces"),
-                    self.ui.shown.traces,
-                    "The paths of the tip and the joints (T). C clears them.",
-                ),
                 (
                     "Plots",
                     flip(self.ui, "plots"),
@@ -99,7 +95,7 @@ class Toolbar:
                 ("Reset", self.controls.reset, False, "Go back to the start (R)."),
             ],
             [
-                ("View", self.menus.view_menu, False, "Theme, full screen, text size, and more to see."),
+                ("View", self.menus.view_menu, False, "Traces, the panel, the theme, text size, and more."),
                 ("Help", partial(self.ui.show_dialog, "help"), False, "Every key and gesture (H)."),
             ],
         ]
@@ -109,12 +105,14 @@ class Toolbar:
         canvas.fill(rect, canvas.theme.panel)
         canvas.fill(Rect(rect.x, rect.bottom - 1, rect.width, 1), canvas.theme.border)
         groups, x = self._tools(), rect.x + px(8)
-        padding, gap = (px(13), px(7)) if rect.width < px(1050) else (px(22), px(16))
+        padding, gap = (px(12), px(5)) if rect.width < px(1050) else (px(22), px(16))
         for group in groups:
-            widths = [canvas.measure(label, 12) + padding for label, *_ in group]
+            widths = [
+                canvas.measure(label, 12) + padding + (px(9) if label in _MENUS else 0) for label, *_ in group
+            ]
             if group is groups[-1]:
                 x = rect.right - px(6) - sum(widths) - px(2) * len(group)
             for tool, width in zip(group, widths, strict=True):
-                widgets.button(Rect(x, rect.centery - px(14), width, px(28)), *tool)
+                widgets.button(Rect(x, rect.centery - px(14), width, px(28)), *tool, drops=tool[0] in _MENUS)
                 x += width + px(2)
             x += gap

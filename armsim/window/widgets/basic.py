@@ -1,11 +1,13 @@
 """Buttons, sliders and fields. Drawing one also notes where it is and what a click there does."""
 
 import math
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple, TypeVar
 
+import numpy as np
 import pygame
 from pygame import Rect
 
@@ -25,6 +27,7 @@ class Hit(NamedTuple):
     press: Callable[[Pixel], object]
     drags: bool = False  # whether `press` is called again as the pointer moves
     hint: str = ""
+    release: Callable[[], object] | None = None  # ends a drag
 
 
 @dataclass
@@ -53,6 +56,19 @@ def parse_number(text: str, least: float = -1e9) -> float:
     if not least <= value <= 1e9:
         raise InputError(f'"{text}" will not do here. Type a number from {least:,.0f} to 1,000,000,000.')
     return value
+
+
+def shortened(canvas: Canvas, text: str, width: float, size: float = 12) -> str:
+    """A figure that is too wide takes an exponent, or loses digits. Any other text stays as it is."""
+    if canvas.measure(text, size) <= width or not (found := re.fullmatch(r"(<?)(-?[\d.]*\d)(°| \w+|)", text)):
+        return text
+    if found[2].count(".") > 1:
+        return text
+    for digits in (5, 4, 3, 2):
+        figure = re.sub(r"e\+?(-?)0*", r"e\1", f"{float(found[2]):.{digits}g}")
+        if canvas.measure(short := found[1] + figure + found[3], size) <= width:
+            break
+    return min(text, short, key=len)
 
 
 class Widgets:
@@ -92,13 +108,19 @@ class Widgets:
         hint: str = "",
         colour: Colour | None = None,
         name: str = "",
+        drops: bool = False,
     ) -> None:
+        """One that `drops` a menu has an arrowhead."""
         canvas, theme = self.canvas, self.canvas.theme
         hovered = self.clickable(name or label, rect, action, hint)
         fill = (colour or theme.accent) if on else theme.widget
         canvas.box(rect, mix(fill, theme.text, 0.12) if hovered else fill)
         lettering = (theme.background if colour else theme.on_accent) if on else colour or theme.text
-        canvas.text(label, rect.center, lettering, 12, "center", bold=on)
+        middle = rect.centerx - (canvas.px(5) if drops else 0)
+        text = canvas.text(label, (middle, rect.centery), lettering, 12, "center", bold=on)
+        if drops:
+            corners = canvas.scale * np.array([[4, -1], [10, -1], [7, 2.5]])
+            canvas.polygon(corners + text.midright, theme.muted)
 
     def choices(
         self,
@@ -129,13 +151,21 @@ class Widgets:
         move: Callable[[float], object],
         colour: Colour,
         hint: str = "",
+        release: Callable[[], object] | None = None,
     ) -> None:
         canvas = self.canvas
         track = Rect(
             rect.x + canvas.px(7), rect.centery - canvas.px(2), rect.width - canvas.px(14), canvas.px(4)
         )
         hovered = self.add(
-            Hit(name, rect, lambda at: move(min(max((at[0] - track.x) / track.width, 0), 1)), True, hint)
+            Hit(
+                name,
+                rect,
+                lambda at: move(min(max((at[0] - track.x) / track.width, 0), 1)),
+                True,
+                hint,
+                release,
+            )
         )
         done = round(track.width * min(max(share, 0), 1))
         canvas.fill(track, canvas.theme.border)
@@ -162,7 +192,7 @@ class Widgets:
             selected = theme.accent if typing and typing.untouched else None
             at = (rect.right - canvas.px(7), rect.centery)
             canvas.text(
-                typing.text if typing else text,
+                typing.text if typing else shortened(canvas, text, rect.width - canvas.px(12)),
                 at,
                 theme.on_accent if selected else theme.muted if faint and not typing else None,
                 12,
@@ -232,4 +262,5 @@ class Column:
         self.canvas.text(label, row.midleft, label_colour or self.canvas.theme.muted, 12)
         for index, text in enumerate(texts):
             right = row.x + left + (row.width - left) * (index + 1) / len(texts)
+            text = shortened(self.canvas, text, (row.width - left) / len(texts) - self.canvas.px(8))
             self.canvas.text(text, (right, row.centery), colours[index] if colours else None, 12, "midright")
