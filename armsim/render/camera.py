@@ -9,6 +9,7 @@ from armsim.arrays import Array
 from armsim.render.canvas import Spot
 
 _ZOOMS = (0.2, 30.0)
+_FILLED = 0.92  # the share of its frame that the box takes
 
 
 def round_step(least: float) -> float:
@@ -36,12 +37,24 @@ class Camera:
     def fit(self) -> None:
         self.centre, self.zoom = self._middle, 1.0
 
+    def keep_in_view(self, points: Array, margin: float) -> None:
+        """Draw back, if any is within `margin` pixels of the edge. One that was zoomed or panned stays."""
+        if self.zoom != 1 or self.centre is not self._middle:
+            return
+        room = np.maximum(np.divide(self.frame.size, 2) - margin, np.divide(self.frame.size, 4)) / self.scale
+        low, high = self._middle - room, self._middle + room
+        under, over = np.maximum(low - points.min(axis=0), 0), np.maximum(points.max(axis=0) - high, 0)
+        if max(*under, *over) * self.scale > 0.5:
+            self._middle = self._middle + (over - under) / 2
+            seen = np.multiply(self.frame.size, _FILLED / self.scale)
+            self._size = np.where(under + over > 0, seen * (1 + (under + over) / (2 * room)), self._size)
+            self.fit()
+
     @property
     def scale(self) -> float:
         """Pixels for each metre."""
-        return (
-            self.zoom * 0.92 * float(min(self.frame.width / self._size[0], self.frame.height / self._size[1]))
-        )
+        width, height = self._size.tolist()
+        return float(self.zoom * _FILLED * min(self.frame.width / width, self.frame.height / height))
 
     @property
     def key(self) -> tuple[float, ...]:

@@ -16,28 +16,33 @@ from armsim.render.theme import mix
 from armsim.render.views import View, places_reached
 from armsim.units import number
 from armsim.world.environment import Environment
+from armsim.world.ray_casting import Hit, first_hit
+from armsim.world.shapes import Shape
 
 _RING = np.column_stack([np.cos(turn := np.linspace(0, math.tau, 120)), np.sin(turn), 0 * turn])
+_NEAR_GROUND = 0.42  # the share of the ground's radius that is in view from the start
+_BULK = 0.05  # of the reach: about how far an arm's shapes stand out from its joints
 _POINTER, _ASIDE = 58, 32  # points from the target to its handles
 
 
 class OrbitView(View):
-    title, upright = "3D · drag to orbit", False
+    """It opens close on the arm and its things, and draws back as the arm comes to need more room."""
 
-    def __init__(self, arm: Arm, start: Pose) -> None:
+    title, upright = "3D", False
+
+    def __init__(self, arm: Arm, start: Pose, targets: Sequence[Point] = ()) -> None:
+        """`targets` are places that the tip is known to be going to."""
         self.arm = arm
         places = places_reached(arm) - self.foot
         self.radius = max(float(np.hypot(places[:, 0], places[:, 1]).max()), 0.5 * arm.reach)
         self._reached = self.radius
         self.named_at: dict[str, Array] = {}  # the pixel at which each axis was last named
         self.stand_on(None)
-        low = min(float(arm.points(start)[:, 2].min()), -0.42 * self.radius)
         self.orbit = Orbit(arm.yaw(start) - math.radians(58))
-        # The highest that any joint comes on the screen, from whichever side the arm is seen.
-        tilt = self.orbit.elevation
-        heights = places[:, 2] * math.cos(tilt) + np.hypot(places[:, 0], places[:, 1]) * math.sin(tilt)
-        top = max(float(heights.max()), 0.45 * self.radius)
-        super().__init__(arm, [], np.array([[-0.9 * self.radius, low], [0.9 * self.radius, top]]))
+        base = np.array(arm.chain.base.translation)
+        near = np.clip(np.reshape(targets, (-1, 3)), base - arm.reach, base + arm.reach)
+        self._subject = np.vstack([arm.points(start), near])
+        super().__init__(arm, [])
 
     def take_in(self, environment: Environment) -> None:
         """The ground grows to lie under the things that are near."""
@@ -49,8 +54,19 @@ class OrbitView(View):
         super().take_in(environment)
 
     def _spread(self, points: Array) -> Array:
-        ground = 0.9 * self.radius * _RING + self.foot + (0, 0, self.ground)
-        return self.flatten(np.vstack([points, ground]), self.arm.zero_pose)
+        ground = _NEAR_GROUND * self.radius * _RING + self.foot + (0, 0, self.ground)
+        below = self._subject * (1, 1, 0) + (0, 0, self.ground)
+        seen = self.flatten(np.vstack([points, self._subject, below]), self.arm.zero_pose)
+        bulk = _BULK * self.arm.reach
+        return np.vstack([seen - bulk, seen + bulk, self.flatten(ground, self.arm.zero_pose)])
+
+    def keep_in_view(self, points: Array, margin: float) -> None:
+        """The arm's joints, and its bulk round them."""
+        bulk = _BULK * self.arm.reach * self.camera.scale
+        self.camera.keep_in_view(self.flatten(points, self.arm.zero_pose), max(margin, bulk))
+
+    def projection(self, pose: Pose) -> tuple[Array, float, list[float]]:
+        return self.orbit.axes, *super().projection(pose)[1:]
 
     def stand_on(self, floor: float | None) -> None:
         self.ground, self.solid = floor or 0.0, floor is not None
@@ -61,6 +77,13 @@ class OrbitView(View):
     def point_at(self, spot: Spot, goal: Pose) -> Point:
         """On the level of the goal's tip."""
         return self.on_level(spot, self.arm.tip_point(goal)[2])
+
+    def surface_at(self, spot: Spot, solids: Sequence[Shape]) -> Hit:
+        """What is seen at a pixel: one of those, or else the ground."""
+        axes = self.orbit.axes
+        start = self.foot + self.camera.to_world(spot) @ axes[:2]
+        hit = first_hit(solids, start - axes[2] * (start[2] - self.ground) / axes[2, 2], -axes[2])
+        return hit._replace(point=np.array(self.on_level(spot, self.ground))) if hit.solid is None else hit
 
     def on_level(self, spot: Spot, height: float) -> Point:
         """The point under a pixel, on the level plane at `height`."""
@@ -89,6 +112,10 @@ class OrbitView(View):
                 canvas.curve(self.project(ends + level, goal), lines)
         origin, *tips = self.project(np.array([[0, 0, 0], [radius, 0, 0], [0, radius, 0]]) + level, goal)
         for name, end, colour in zip("xy", tips, theme.axes, strict=False):
+            if inside := rect.inflate(-canvas.px(48), -canvas.px(64)).clipline(
+                *origin.tolist(), *end.tolist()
+            ):
+                end = np.array(inside[1], float)
             canvas.arrow(origin, end, mix(theme.region, colour, 0.6), 1.4)
             outwards = (end - origin) / max(math.dist(end, origin), 1.0)
             self.named_at[name] = end + canvas.px(11) * outwards
@@ -97,7 +124,14 @@ class OrbitView(View):
         words = f"{'floor' if self.solid else 'ground'}: {words}"
         if self.foot.any():
             words += f", centred on {unit.point(self.foot[:2])}"
-        canvas.text(words, (rect.left + canvas.px(8), rect.bottom - 4), theme.muted, 11, "bottomleft")
+        canvas.text(
+            words,
+            (rect.left + canvas.px(8), rect.bottom - 4),
+            theme.muted,
+            11,
+            "bottomleft",
+            backing=theme.background,
+        )
 
     def blocks(self, props: Sequence[Prop]) -> list[tuple[int, Block]]:
         """Each with its thing's index, the furthest first."""

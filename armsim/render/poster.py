@@ -10,6 +10,7 @@ from armsim.motion.tip_paths import GLIDE
 from armsim.planning.paths import tip_path
 from armsim.render.canvas import Canvas
 from armsim.render.figures import runs
+from armsim.render.orbit import OrbitView
 from armsim.render.scene_view import SceneView, Shown, caption_height, draw_caption
 from armsim.render.theme import Theme
 from armsim.render.trails import Ink, Traces
@@ -33,7 +34,7 @@ class Poster:
             Ink(scene.arm),
         )
         draws = any(isinstance(step, Draw | Pen) for step in scene.steps)  # traces would hide the ink
-        self._shown = Shown(traces=not draws)
+        self._shown = Shown(traces=not draws, fine=still)
         captions = [step.text for step in scene.steps if isinstance(step, Say) and not still]
         self._banner = Rect(0, 0, size[0], caption_height(self._canvas, size[0], captions))
 
@@ -46,6 +47,12 @@ class Poster:
         canvas, top = self._canvas, self._banner.height
         rect = Rect(0, top, self.size[0], self.size[1] - top)
         self._stage.lay_out(rect)
+        if (
+            self._shown.fine
+            and isinstance(view := self._stage.views[0], OrbitView)
+            and len(self._traces.times)
+        ):
+            view.keep_in_view(self._traces.points.reshape(-1, 3), 0)
         self._stage.draw(canvas, simulation, self._traces, self._ink, self._shown)
         if top:
             draw_caption(canvas, self._banner, simulation.caption)

@@ -24,7 +24,7 @@ from armsim.render.scenery import Scenery, StaticWorld
 from armsim.render.trails import Ink, Traces
 from armsim.render.user_marks import FailureMap, TheirTip, draw_user_marks
 from armsim.render.views import PlanarView, SideView, TopView, View
-from armsim.scene.commands import Grip, Pick, Place
+from armsim.scene.commands import Grip, MoveTo, Pick, Place
 from armsim.scene.scene import Scene
 from armsim.simulation.simulation import Simulation
 from armsim.world.environment import Environment
@@ -32,6 +32,9 @@ from armsim.world.shapes import Box
 
 if TYPE_CHECKING:
     from armsim.render.machine import Machine
+
+_REFINING = 0.005  # s of a frame that go to the fine picture of an arm at rest
+_EDGE = 40  # points that the 3D view keeps between the arm and its edge
 
 
 @dataclass
@@ -54,6 +57,7 @@ class Shown:
     their_tip: TheirTip | None = None
     ik_failures: bool = False
     failure_map: FailureMap | None = None
+    fine: bool = False  # the arm is drawn finely at once, however long that takes
 
 
 def full_force(simulation: Simulation) -> float:
@@ -80,7 +84,9 @@ class SceneView:
         else:
             from armsim.render import machine
 
-            side, orbit, self.machine = SideView(arm), OrbitView(arm, scene.start), machine.Machine(scene)
+            targets = [step.point for step in scene.steps if isinstance(step, MoveTo)]
+            side, orbit = SideView(arm), OrbitView(arm, scene.start, targets)
+            self.machine = machine.Machine(scene)
             self.views = [orbit, TopView(arm, side.region), side]
             if before and isinstance(seen := before.views[0], OrbitView):
                 orbit.orbit = seen.orbit
@@ -98,11 +104,17 @@ class SceneView:
         self._gripper, self.has_gripper = Gripper(scene), scene.has_gripper
         self._base = arm.points(scene.start)[0]
         self.props: list[Prop] = []  # as they were last drawn
+        self._refining = 0.0  # s that are left of this frame's
         self.fit(scene.environment)
 
     def fit(self, environment: Environment) -> None:
         for view in self.views:
             view.take_in(environment)
+
+    @property
+    def unfinished(self) -> bool:
+        """Whether another frame would show more."""
+        return self.joint_map.unfinished or bool(self.machine and self.machine.unfinished)
 
     def thing_at(self, view: View, spot: Spot, pose: Pose) -> int | None:
         """The index of the one that is seen there, counting the obstacles and then the parts."""
@@ -163,11 +175,15 @@ class SceneView:
         if self._shows_gripper(simulation) and not environment.hand:
             parts = [t.shape for t in props[len(environment.world.obstacles) :] if isinstance(t.shape, Box)]
             hand = self._gripper.pieces(canvas.theme, simulation, parts)
+        self._refining = math.inf if shown.fine else _REFINING
         for view, scenery in zip(self.views, self._sceneries, strict=True):
             if not (place := view.camera.rect):
                 continue
             if isinstance(view, OrbitView):
                 view.stand_on(setting.floor)
+                view.title = "3D · drag to orbit" if shown.handles else "3D"
+                view.keep_in_view(np.vstack([points, goal_points]), canvas.px(_EDGE))
+            scenery.has_stand = not (self.machine and self.machine.has_shapes)
             with canvas.clipped(place):
                 scenery.draw(canvas, simulation, setting, ink, traces if shown.traces else None, ghost, twin)
                 if shown.failure_map and shown.failure_map.view is view:
@@ -201,15 +217,21 @@ class SceneView:
     ) -> None:
         """The arm, its gripper, and the parts that move."""
         pose, depth = simulation.joints, self._gripper.depth if hand else 0.0
-        if isinstance(view, OrbitView) and self.machine:
+        if self.machine and (isinstance(view, OrbitView) or self.machine.has_shapes):
             from armsim.render.machine import Mounting
 
             hand, depth = ([], 0.0) if self.machine.has_fingers else (hand, depth)
-            blocks = [block for _, block in view.blocks([*self.props, *hand])]
-            self.machine.draw(canvas, view, simulation, blocks, Mounting(setting.footing, depth))
+            blocks = []
+            if isinstance(view, OrbitView):
+                blocks, hand = [block for _, block in view.blocks([*self.props, *hand])], []
+            else:
+                self._draw_changing_props(canvas, view, pose)
+            start, fit = time.perf_counter(), Mounting(setting.footing, depth)
+            self.machine.draw(canvas, view, simulation, blocks, fit, start + self._refining)
+            self._refining -= time.perf_counter() - start
+            draw_props(canvas, view, hand, pose)
         else:
-            turns = view.plane(pose) is not None
-            draw_props(canvas, view, [prop for prop in self.props if prop.moving or turns], pose)
+            self._draw_changing_props(canvas, view, pose)
             environment, last = simulation.loop.environment, self.arm.chain.last
             if self._shows_gripper(simulation) and environment.hand:  # its own hand, in place of the last rod
                 hulls = [hull for hull in environment.hulls if hull.joint == last]
@@ -222,11 +244,16 @@ class SceneView:
         if simulation.loop.payload > 0:
             draw_payload(canvas, view, points[-1], pose)
 
+    def _draw_changing_props(self, canvas: Canvas, view: View, pose: Pose) -> None:
+        turns = view.plane(pose) is not None
+        draw_props(canvas, view, [prop for prop in self.props if prop.moving or turns], pose)
+
     def _draw_view(
         self, canvas: Canvas, view: View, simulation: Simulation, points: Array, goal_tip: Array, shown: Shown
     ) -> None:
         pose, plan = simulation.joints, simulation.plan
-        aiming = plan.path is None and not _handles_parts(simulation)
+        waits_with_part = simulation.loop.environment.held is not None and not simulation.busy
+        aiming = waits_with_part or (plan.path is None and not _handles_parts(simulation))
         taken: list[Array] = []  # by handles and the axes' names
         if isinstance(view, OrbitView):
             if aiming:

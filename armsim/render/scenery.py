@@ -34,7 +34,7 @@ class Scenery:
     """Cached layers of one view. Each is drawn again only when what it shows has changed."""
 
     def __init__(self, view: View) -> None:
-        self.view = view
+        self.view, self.has_stand = view, True  # an arm with shapes of its own brings its base
         # Each is drawn over the one before: the grid; things, routes and ink; ghosts and traces.
         self._backdrop = self._ground = self._picture = Surface((1, 1))
         self._backdrop_key: Hashable = None
@@ -59,7 +59,7 @@ class Scenery:
             view.draw_backdrop(canvas, plan.goal)
             self._backdrop_key, self._backdrop = backdrop_key, canvas.surface.subsurface(rect).copy()
         routes = (plan.path, plan.route, simulation.misfit) if view.shows_ink else None
-        ground_key = (backdrop_key, setting, ink, ink.edition, routes)
+        ground_key = (backdrop_key, setting, ink, ink.edition, routes, self.has_stand)
         if ground_key != self._ground_key:
             canvas.surface.blit(self._backdrop, rect)
             self._draw_ground(canvas, setting, plan, simulation.misfit)
@@ -94,7 +94,8 @@ class Scenery:
                 draw_floor(canvas, view, setting.floor)
             if view.plane(plan.goal) is None:  # a cut turns with the arm, so it is drawn in each frame
                 draw_props(canvas, view, setting.props, plan.goal)
-            draw_stand(canvas, view, view.arm.points(plan.goal)[0], plan.goal, setting.footing)
+            if self.has_stand:
+                draw_stand(canvas, view, view.arm.points(plan.goal)[0], plan.goal, setting.footing)
         if view.shows_ink:
             figures.draw_route(canvas, view, plan.goal, plan.path, misfit)
             if plan.route:

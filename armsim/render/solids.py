@@ -6,25 +6,29 @@
 
 from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
-from itertools import islice, pairwise, repeat
+from itertools import pairwise, repeat
 from math import ceil, floor
+from typing import NamedTuple
 
 import numpy as np
 import pygame
 
 from armsim.arrays import Array
 from armsim.formats.meshes.mesh import Indices, Mesh
+from armsim.planning.incremental import Incremental, Work
 from armsim.render.blocks import LIGHT, Block, first_hiding
+from armsim.render.grids import blurred, resampled
 from armsim.render.theme import Colour
 
 _Polygon = Sequence[tuple[float, float]]
+ColouredMesh = tuple[int, Mesh, Colour]  # after the index of its frame
+Picture = list[tuple[pygame.Surface, tuple[float, float]]]  # patches, premultiplied, and their places
 
 _AMBIENT, _DIFFUSE, _SHEEN = 0.42, 0.6, 22.0
-_DARKEST = 56  # black parts are lifted to this, or they would vanish on a dark background
 _MOST_SMOOTHED = 1_000_000  # pixels. A larger picture is drawn at its own size, not at twice that.
 _MOST_SHARP = 5_000_000  # and one larger still at half its size
-_PIECES = (2, 3, 4, 5, 7, 10, 14)  # into which the largest part is cut, as long edges sort badly by depth
-_AFFORDABLE = 4000  # triangles. It is cut as finely as this allows.
+_PIECES = (2, 3, 4, 5, 7, 10, 14, 20, 28, 40)  # into which the largest part is cut, as long edges sort badly
+_AT_ONCE = 1000  # triangles that are drawn between two pauses
 _STRIP = 128  # pixels
 _SPECKS = 4000  # points on the surface, which cast the shadow
 _SHADOW_PIXELS = 300  # the shadow is smooth up to this size, and then stretched
@@ -43,36 +47,60 @@ def _split(corners: Array, longest: float) -> Array:
     return np.concatenate(done)
 
 
-class PackedMeshes:
-    """Meshes packed for drawing, each with the index of its frame and its colour."""
+class PackedMeshes(NamedTuple):
+    """Triangles, sorted by their frames, and specks on them."""
 
-    def __init__(self, parts: Sequence[tuple[int, Mesh, Colour]]) -> None:
-        parts = sorted((part for part in parts if len(part[1].faces)), key=lambda part: part[0])
-        size = max((float(np.linalg.norm(np.ptp(mesh.vertices, axis=0))) for _, mesh, _ in parts), default=0)
-        pieces = [mesh.vertices[mesh.faces] for _, mesh, _ in parts]
-        most = max(_AFFORDABLE, 1.03 * sum(map(len, pieces)))
-        for count in _PIECES:
-            finer = [_split(piece, size / count) for piece in pieces]
-            if sum(map(len, finer)) > most:
-                break
-            pieces = finer
-        corners = np.concatenate([np.zeros((0, 3, 3)), *pieces])
-        owners = np.repeat(np.arange(len(parts)), np.array([len(piece) for piece in pieces], dtype=np.intp))
-        normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
-        areas = np.linalg.norm(normals, axis=1) / 2
-        corners, owners, normals, areas = (values[areas > 0] for values in (corners, owners, normals, areas))
-        self.corners, self.normals = corners, normals / (2 * areas[:, None])
-        self.frames = np.array([frame for frame, _, _ in parts], dtype=np.intp)[owners]
-        self.colours = np.array([colour for _, _, colour in parts], dtype=float).reshape(-1, 3)[owners]
-        self.colours += np.maximum(_DARKEST - self.colours.max(axis=1, keepdims=True), 0)
-        self.spacing = float(np.sqrt(areas.sum() / _SPECKS))
-        shares = (np.arange(_SPECKS if len(areas) else 0) + 0.5) * self.spacing**2
-        chosen = np.searchsorted(np.cumsum(areas), shares)
-        weights = np.random.default_rng(0).dirichlet((1, 1, 1), len(chosen))
-        self.specks, self.speck_frames = (
-            np.einsum("sc,scx->sx", weights, corners[chosen]),
-            self.frames[chosen],
-        )
+    corners: Array  # (T, 3, 3)
+    normals: Array
+    colours: Array
+    frames: Indices
+    specks: Array
+    speck_frames: Indices
+    spacing: float  # between specks
+
+
+def _rows(frame: int, corners: Array, colour: Colour) -> tuple[Array, Array, Array, Indices, Array]:
+    """The first fields of `PackedMeshes`, and then the areas."""
+    normals = np.cross(corners[:, 1] - corners[:, 0], corners[:, 2] - corners[:, 0])
+    areas = np.linalg.norm(normals, axis=1) / 2
+    corners, normals, areas = (values[areas > 0] for values in (corners, normals, areas))
+    colours = np.tile(np.array(colour, float), (len(areas), 1))
+    return corners, normals / (2 * areas[:, None]), colours, np.full(len(areas), frame), areas
+
+
+def packing(parts: Sequence[ColouredMesh], affordable: int) -> Work[PackedMeshes]:
+    """Long triangles are cut up, as far as `affordable` triangles allow."""
+    parts = sorted((part for part in parts if len(part[1].faces)), key=lambda part: part[0])
+    size, pieces = 0.0, []
+    for _, mesh, _ in parts:
+        size = max(size, float(np.linalg.norm(np.ptp(mesh.vertices, axis=0))))
+        pieces.append(mesh.vertices[mesh.faces])
+        yield
+    most = max(affordable, 1.03 * sum(map(len, pieces)))
+    for count in _PIECES:
+        finer = []
+        for piece in pieces:
+            finer.append(_split(piece, size / count))
+            yield
+        if sum(map(len, finer)) > most:
+            break
+        pieces = finer
+    rows = [_rows(0, np.zeros((0, 3, 3)), (0, 0, 0))]
+    for (frame, _, colour), piece in zip(parts, pieces, strict=True):
+        rows.append(_rows(frame, piece, colour))
+        yield
+    corners, normals, colours, frames, areas = map(np.concatenate, zip(*rows, strict=True))
+    yield
+    spacing = float(np.sqrt(areas.sum() / _SPECKS))
+    chosen = np.searchsorted(np.cumsum(areas), (np.arange(_SPECKS if len(areas) else 0) + 0.5) * spacing**2)
+    weights = np.random.default_rng(0).dirichlet((1, 1, 1), len(chosen))
+    specks = np.einsum("sc,scx->sx", weights, corners[chosen])
+    return PackedMeshes(corners, normals, colours, frames, specks, frames[chosen], spacing)
+
+
+def packed(parts: Sequence[ColouredMesh], affordable: int = 4000) -> PackedMeshes:
+    """All at once."""
+    return Incremental(packing, parts, affordable).result()
 
 
 def _placed(points: Array, owners: Indices, frames: Array, shifted: bool = True) -> Array:
@@ -90,8 +118,7 @@ def _to_pixels(axes: Array, scale: float, origin: Sequence[float]) -> Array:
     return np.column_stack([np.asarray(axes) * [[scale], [-scale], [1.0]], [origin[0], origin[1], 0.0]])
 
 
-def _bounds(surface: pygame.Surface, x: Array, y: Array, margin: Sequence[float]) -> pygame.Rect:
-    clip = surface.get_clip()
+def _bounds(clip: pygame.Rect, x: Array, y: Array, margin: Sequence[float]) -> pygame.Rect:
     left, right = np.clip([x.min() - margin[0], x.max() + margin[0]], clip.left, clip.right)
     top, bottom = np.clip([y.min() - margin[1], y.max() + margin[1]], clip.top, clip.bottom)
     return pygame.Rect(floor(left), floor(top), ceil(right) - floor(left), ceil(bottom) - floor(top))
@@ -132,14 +159,16 @@ def _halved(large: pygame.Surface) -> pygame.Surface:
     return pygame.image.frombuffer(pixels.data, pixels.shape[::-1], "BGRA")
 
 
-def _strips(low: Array, high: Array, bounds: pygame.Rect) -> Iterator[pygame.Rect]:
-    """Even-sized rectangles that cover the triangles. An arm fills little of the box around it."""
+def _strips(boxes: Array, bounds: pygame.Rect) -> Iterator[pygame.Rect]:
+    """Even-sized rectangles that cover (4, N) boxes. An arm fills little of the one box around it."""
+    lefts, tops, rights, bottoms = boxes
     for top in range(0, bounds.h, _STRIP):
-        inside = (high[:, 1] >= top) & (low[:, 1] < top + _STRIP)
+        inside = (bottoms >= top) & (tops < top + _STRIP)
         if inside.any():
-            left = int(max(low[:, 0][inside].min(), 0)) // 2 * 2
-            right = int(min(high[:, 0][inside].max(), bounds.w)) // 2 * 2 + 2
-            yield pygame.Rect(left, top, right - left, _STRIP).clip(bounds)
+            left = int(max(lefts[inside].min(), 0)) // 2 * 2
+            right = int(min(rights[inside].max(), bounds.w)) // 2 * 2 + 2
+            if strip := pygame.Rect(left, top, max(right - left, 0), _STRIP).clip(bounds):
+                yield strip
 
 
 def _draw_block(layer: pygame.Surface, block: Block, corner: Sequence[int], zoom: float, most: int) -> None:
@@ -147,6 +176,95 @@ def _draw_block(layer: pygame.Surface, block: Block, corner: Sequence[int], zoom
     for face, colour in faces if block.moving else [(block.outline, [0, 0, 0, 0])]:
         corners = np.floor((face - corner) * zoom).tolist()
         pygame.draw.polygon(layer, colour, _cropped(corners, layer.get_size()))
+
+
+def _paint(layer: pygame.Surface, points: Array, shades: list[int]) -> None:
+    numbers = iter(points.ravel().tolist())  # flat, as thousands of lists would wake the collector
+    pairs, size = zip(numbers, numbers, strict=True), layer.get_size()
+    polygons: Iterable[_Polygon] = zip(pairs, pairs, pairs, strict=True)
+    if np.abs(points).max() > 2 * max(*size, 500):
+        polygons = [_cropped(each, size) for each in polygons]
+    deque(map(pygame.draw.polygon, repeat(layer), shades, polygons), maxlen=0)
+
+
+def rendering(
+    clip: pygame.Rect,
+    model: PackedMeshes,
+    frames: Array,
+    axes: Array,
+    scale: float,
+    origin: Sequence[float],
+    alpha: int = 255,
+    blocks: Sequence[Block] = (),
+    most_smoothed: int = _MOST_SMOOTHED,
+) -> Work[Picture]:
+    """Below an `alpha` of 255 it is a ghost, through which the background shows, but not its own far side.
+
+    `blocks` come furthest first. Those that move are drawn with it. The rest are on the surface already,
+    and rub out what they hide.
+    """
+    if not len(model.corners):
+        return []
+    normals = _placed(model.normals, model.frames, axes @ frames[:, :3], shifted=False)
+    front = np.flatnonzero(normals[:, 2] > 0)
+    if not len(front):
+        return []
+    yield
+    to_pixels = _to_pixels(axes, scale, origin) @ frames
+    corners = _placed(model.corners.take(front, axis=0), model.frames[front], to_pixels)
+    if not np.isfinite(corners).all():
+        return []
+    carried = [block.outline for block in blocks if block.moving and len(block.outline)]
+    x, y = (np.concatenate([corners[..., i].ravel(), *(each[:, i] for each in carried)]) for i in (0, 1))
+    area = _bounds(clip, x, y, (1, 1))
+    if not area.w * area.h:
+        return []
+    yield
+    zoom = 2 if area.w * area.h <= most_smoothed else 1 if area.w * area.h <= _MOST_SHARP else 0.5
+    size = ceil(area.w * zoom), ceil(area.h * zoom)
+    x, y = (np.floor((corners[..., i].T - area.topleft[i]) * zoom, order="C") for i in (0, 1))
+    left, right, top, bottom = x.min(axis=0), x.max(axis=0), y.min(axis=0), y.max(axis=0)
+    seen = np.flatnonzero((right >= 0) & (bottom >= 0) & (left < size[0]) & (top < size[1]))
+    seen = seen[np.argsort((corners[:, 0, 2] + corners[:, 1, 2] + corners[:, 2, 2])[seen])]
+    yield
+    counts = [len(seen)]  # of the triangles to draw before each block, and after the last
+    if blocks:
+        places = np.zeros(len(seen), np.intp)
+        for start in range(0, len(seen), 4 * _AT_ONCE):
+            some = slice(start, start + 4 * _AT_ONCE)
+            places[some] = first_hiding(blocks, corners.take(seen[some], axis=0))
+            yield
+        seen = seen[np.argsort(places, kind="stable")]
+        counts = np.bincount(places, minlength=len(blocks) + 1).tolist()
+    points, rows = np.stack([x.T, y.T], axis=-1).take(seen, axis=0), front[seen]
+    most, layer = 63 if zoom == 2 else 255, pygame.Surface(size, pygame.SRCALPHA)
+    yield
+    shades = _shades(model.colours.take(rows, axis=0), normals.take(rows, axis=0), alpha, most)
+    done, blank = 0, True
+    for count, block in zip(counts, [*blocks, None], strict=True):
+        for start in range(done, done + count, _AT_ONCE):
+            yield
+            some = slice(start, min(start + _AT_ONCE, done + count))
+            _paint(layer, points[some], shades[some])
+        done, blank = done + count, blank and not count and not (block and block.moving)
+        if block and not blank:
+            _draw_block(layer, block, area.topleft, zoom, most)
+    spots = [(outline - area.topleft) * zoom for outline in carried]
+    boxes = [np.array([left, top, right, bottom])]
+    boxes += [np.append(each.min(axis=0) - 1, each.max(axis=0) + 1)[:, None] for each in spots]
+    picture: Picture = []
+    for strip in _strips(np.hstack(boxes), layer.get_rect()):
+        yield
+        part = layer.subsurface(strip)
+        if zoom != 1:
+            part = _halved(part) if zoom == 2 else pygame.transform.scale_by(part, 2)
+        picture.append((part, (area.x + strip.x / zoom, area.y + strip.y / zoom)))
+    return picture
+
+
+def draw_picture(surface: pygame.Surface, picture: Picture) -> None:
+    for patch, place in picture:
+        surface.blit(patch, place, special_flags=pygame.BLEND_PREMULTIPLIED)
 
 
 def draw_model(
@@ -159,74 +277,9 @@ def draw_model(
     alpha: int = 255,
     blocks: Sequence[Block] = (),
 ) -> None:
-    """Below an `alpha` of 255 it is a ghost, through which the background shows, but not its own far side.
-
-    `blocks` come furthest first. Those that move are drawn with it. The rest are on the surface already,
-    and rub out what they hide.
-    """
-    if not len(model.corners):
-        return
-    normals = _placed(model.normals, model.frames, axes @ frames[:, :3], shifted=False)
-    front = np.flatnonzero(normals[:, 2] > 0)
-    if not len(front):
-        return
-    corners = _placed(model.corners[front], model.frames[front], _to_pixels(axes, scale, origin) @ frames)
-    if not np.isfinite(corners).all():
-        return
-    carried = [block.outline for block in blocks if block.moving and len(block.outline)]
-    x, y = np.concatenate([corners[:, :, :2].reshape(-1, 2), *carried]).T
-    area = _bounds(surface, x, y, (1, 1))
-    if not area.w * area.h:
-        return
-    zoom = 2 if area.w * area.h <= _MOST_SMOOTHED else 1 if area.w * area.h <= _MOST_SHARP else 0.5
-    size = ceil(area.w * zoom), ceil(area.h * zoom)
-    points = np.floor((corners[:, :, :2] - area.topleft) * zoom)
-    a, b, c = points.transpose(1, 0, 2)
-    low, high = np.minimum(np.minimum(a, b), c), np.maximum(np.maximum(a, b), c)
-    seen = np.flatnonzero(((high >= 0) & (low < size)).all(axis=1))
-    seen = seen[np.argsort(corners[seen, :, 2].sum(axis=1))]
-    counts = [len(seen)]  # of the triangles to draw before each block, and after the last
-    if blocks:
-        places = first_hiding(blocks, corners[seen])
-        seen = seen[np.argsort(places, kind="stable")]
-        counts = np.bincount(places.astype(np.intp), minlength=len(blocks) + 1).tolist()
-    numbers = iter(points[seen].ravel().tolist())  # flat, as thousands of lists would wake the collector
-    pairs = zip(numbers, numbers, strict=True)
-    polygons: Iterable[_Polygon] = zip(pairs, pairs, pairs, strict=True)
-    huge = (high - low)[seen] > 2 * max(*size, 500)
-    if huge.any():
-        crop = huge.any(axis=1).tolist()
-        polygons = [_cropped(each, size) if cut else each for each, cut in zip(polygons, crop, strict=True)]
-    most, layer = 63 if zoom == 2 else 255, pygame.Surface(size, pygame.SRCALPHA)
-    shades = _shades(model.colours[front[seen]], normals[front[seen]], alpha, most)
-    drawing, blank = map(pygame.draw.polygon, repeat(layer), shades, polygons), True
-    for count, block in zip(counts, [*blocks, None], strict=True):
-        deque(islice(drawing, count), maxlen=0)
-        blank = blank and not count and not (block and block.moving)
-        if block and not blank:
-            _draw_block(layer, block, area.topleft, zoom, most)
-    spots = [(outline - area.topleft) * zoom for outline in carried]
-    low = np.vstack([low[seen], *(each.min(axis=0) - 1 for each in spots)])
-    high = np.vstack([high[seen], *(each.max(axis=0) + 1 for each in spots)])
-    for strip in _strips(low, high, layer.get_rect()):
-        part = layer.subsurface(strip)
-        if zoom != 1:
-            part = _halved(part) if zoom == 2 else pygame.transform.scale_by(part, 2)
-        place = area.x + strip.x / zoom, area.y + strip.y / zoom
-        surface.blit(part, place, special_flags=pygame.BLEND_PREMULTIPLIED)
-
-
-def _blurred(grid: Array) -> Array:
-    rows = grid[:-2] + 2 * grid[1:-1] + grid[2:]
-    return (rows[:, :-2] + 2 * rows[:, 1:-1] + rows[:, 2:]) / 16
-
-
-def _resampled(grid: Array, at: Array) -> Array:
-    """Its rows at fractional places, as columns."""
-    before = np.clip(at.astype(np.intp), 0, len(grid) - 2)
-    share = np.clip(at - before, 0, 1).astype(grid.dtype)[:, None]
-    rows: Array = grid.take(before, axis=0) + np.diff(grid, axis=0).take(before, axis=0) * share
-    return rows.T
+    """A `rendering`, all at once."""
+    work = Incremental(rendering, surface.get_clip(), model, frames, axes, scale, origin, alpha, blocks)
+    draw_picture(surface, work.result())
 
 
 def draw_shadow(
@@ -251,7 +304,7 @@ def draw_shadow(
         return
     wide = max(model.spacing * scale, float(np.ptp(x)) / 300, float(np.ptp(y)) / 300, 1.0)
     tall = max(wide * max(abs(axes[2][2]), 0.1), float(np.ptp(y)) / 300, 1.0)
-    area = _bounds(surface, x, y, (4 * wide, 4 * tall))
+    area = _bounds(surface.get_clip(), x, y, (4 * wide, 4 * tall))
     if not area.w * area.h:
         return
     left, top = x.min() - 7 * wide, y.min() - 7 * tall
@@ -259,10 +312,10 @@ def draw_shadow(
     hit = np.zeros((columns.max() + 8, rows.max() + 8), dtype=np.float32)
     hit[columns, rows] = 1.0
     # The first blur closes the gaps between specks, and the second softens the outline.
-    shade = _blurred(_blurred(np.clip(2.5 * _blurred(hit) - 0.25, 0, 1))) * alpha
+    shade = blurred(blurred(np.clip(2.5 * blurred(hit) - 0.25, 0, 1))) * alpha
     size = min(area.w, _SHADOW_PIXELS), min(area.h, _SHADOW_PIXELS)
-    shade = _resampled(shade, (np.linspace(area.left, area.right, size[0]) - left) / wide - 3.5)
-    shade = _resampled(shade, (np.linspace(area.top, area.bottom, size[1]) - top) / tall - 3.5)
+    shade = resampled(shade, (np.linspace(area.left, area.right, size[0]) - left) / wide - 3.5)
+    shade = resampled(shade, (np.linspace(area.top, area.bottom, size[1]) - top) / tall - 3.5)
     layer = pygame.Surface(size, pygame.SRCALPHA)
     layer.fill(colour)
     pygame.surfarray.pixels_alpha(layer)[:] = shade

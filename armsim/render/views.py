@@ -3,19 +3,23 @@
 import cmath
 import math
 from collections.abc import Hashable
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 import pygame
+from numpy.typing import NDArray
 from pygame import Rect, Surface
 
 from armsim.arrays import Array, Point, Pose
 from armsim.dynamics.surveys import survey_poses
 from armsim.kinematics.arm import Arm
 from armsim.kinematics.ik.planar_chain import PlanarChain
+from armsim.kinematics.sampled_workspace import SampledWorkspace, turntable_of
 from armsim.kinematics.workspace import planar_region, side_region, top_region
 from armsim.render.camera import Camera, multiples, round_step
 from armsim.render.canvas import Canvas, Spot
+from armsim.render.grids import coverage, resampled
 from armsim.render.theme import mix
 from armsim.scene.defaults import RADIUS
 from armsim.units import number
@@ -23,6 +27,8 @@ from armsim.world.environment import Environment
 
 _EDGE, _INSIDE = 1, 5
 _FAR = 1.3  # reaches from the base, beyond which a thing may be out of sight
+_CELL = 0.016  # of the reach, in a sampled region
+_sampled = lru_cache(maxsize=2)(SampledWorkspace)
 
 
 class _AxisLabel(NamedTuple):
@@ -89,6 +95,10 @@ class View:
         """Points of the world as pixels."""
         return self.camera.to_screen(self.flatten(points, pose))
 
+    def projection(self, pose: Pose) -> tuple[Array, float, list[float]]:
+        """For solids: the axes that point right, up and to the eye; the scale; and the origin's pixel."""
+        return np.eye(3), self.camera.scale, self.project(np.zeros(3), pose).tolist()
+
     def point_at(self, spot: Spot, goal: Pose) -> Point:
         """What a click names, with the `goal` pose supplying what this view cannot show."""
         return self.camera.to_world(spot)
@@ -117,7 +127,27 @@ class View:
         for value, width in ((_EDGE, 1 + 4 * canvas.hair), (_INSIDE, 0)):
             for corners in outlines:
                 pygame.draw.polygon(large, value, corners, width)
-        pixels = pygame.surfarray.pixels2d(large).T
+        self._shade(canvas, pygame.surfarray.pixels2d(large).T)
+
+    def _draw_cloud(self, canvas: Canvas, points: Array) -> None:
+        """The region that (N, 2) samples fill."""
+        rect, cell = self.camera.rect, _CELL * self.arm.reach
+        if not len(points):
+            canvas.fill(rect, canvas.theme.background)
+            return
+        grid, corner = coverage(points, cell)
+        first, last = ((self.camera.to_world(at) - corner) / cell for at in (rect.topleft, rect.bottomright))
+        grid = resampled(grid, np.linspace(first[0], last[0], 2 * rect.width))
+        inside = resampled(grid, np.linspace(first[1], last[1], 2 * rect.height)).T > 0.5
+        near, step = inside.copy(), 2 * canvas.hair
+        for whole, part in ((near, inside), (near.T, inside.T)):
+            whole[step:] |= part[:-step]
+            whole[:-step] |= part[step:]
+        self._shade(canvas, near * np.uint8(_EDGE) + inside * np.uint8(_INSIDE - _EDGE))
+
+    def _shade(self, canvas: Canvas, pixels: NDArray[np.integer]) -> None:
+        """From rows of 0, _EDGE and _INSIDE, at twice the view's size."""
+        rect, theme = self.camera.rect, canvas.theme
         rows = pixels[0::2] + pixels[1::2]
         small = pygame.image.frombuffer((rows[:, 0::2] + rows[:, 1::2]).tobytes(), rect.size, "P")
         colours = np.array([theme.background, theme.region, mix(theme.region, theme.accent, 0.35)])
@@ -191,12 +221,15 @@ def places_reached(arm: Arm) -> Array:
 
 
 class SideView(View):
-    """The upright plane that turns with the arm. Only a turntable's reach in it is known, and shaded."""
+    """The upright plane that turns with the arm. It shades what is reached in the goal's plane."""
 
     title, axis_names, shows_ink = "Side", ("reach", "z"), False
 
     def __init__(self, arm: Arm) -> None:
+        turntable = None if arm.shape else turntable_of(arm)
         self._axis = arm.shape.axis if arm.shape else arm.chain.base.translation[:2]
+        if turntable:
+            self._axis = tuple(turntable[0].tolist())
         if arm.shape and arm.closed_form:
             super().__init__(arm, side_region(arm.shape, arm.closed_form.plane))
         else:
@@ -204,9 +237,35 @@ class SideView(View):
             far = np.hypot(*(places[:, :2] - self._axis).T).max()
             super().__init__(arm, [], np.array([[-0.5 * far, places[:, 2].min()], [far, places[:, 2].max()]]))
 
+    def _yaw(self, pose: Pose) -> float:
+        if self.arm.shape:
+            return self.arm.yaw(pose)
+        x, y, _ = self.arm.tip_point(pose)
+        x, y = x - self._axis[0], y - self._axis[1]
+        return math.atan2(y, x) if math.hypot(x, y) > self.arm.tolerance else 0.0
+
+    def projection(self, pose: Pose) -> tuple[Array, float, list[float]]:
+        cosine, sine = math.cos(yaw := self._yaw(pose)), math.sin(yaw)
+        origin = self.camera.to_screen(np.array([-cosine * self._axis[0] - sine * self._axis[1], 0.0]))
+        return (
+            np.array([[cosine, sine, 0], [0, 0, 1], [sine, -cosine, 0]]),
+            self.camera.scale,
+            origin.tolist(),
+        )
+
+    def backdrop_key(self, goal: Pose) -> Hashable:
+        return self.camera.key, None if self.region else round(self._yaw(goal), 1)
+
+    def draw_backdrop(self, canvas: Canvas, goal: Pose) -> None:
+        if self.region:
+            self._draw_region(canvas, self.region)
+        else:
+            self._draw_cloud(canvas, _sampled(self.arm).upright_cut(round(self._yaw(goal), 1)))
+        self._draw_grid(canvas)
+
     def flatten(self, points: Array, pose: Pose) -> Array:
-        shape, yaw = self.arm.shape, self.arm.yaw(pose)
-        x, y = np.moveaxis(points[..., :2] - self._axis, -1, 0)
+        shape, yaw = self.arm.shape, self._yaw(pose)
+        x, y = points[..., 0] - self._axis[0], points[..., 1] - self._axis[1]
         reach = x * math.cos(yaw) + y * math.sin(yaw)
         if shape:  # so that a trace shows where the tip was in its own plane
             reach = np.copysign(np.sqrt(np.maximum(x * x + y * y - shape.side**2, reach * reach)), reach)
@@ -216,19 +275,19 @@ class SideView(View):
         return np.column_stack([np.hypot(*(points[:, :2] - self.foot[:2]).T), points[:, 2]])
 
     def plane(self, pose: Pose) -> Array:
-        shape, yaw = self.arm.shape, self.arm.yaw(pose)
+        shape, yaw = self.arm.shape, self._yaw(pose)
         normal = np.array([-math.sin(yaw), math.cos(yaw), 0.0])
         return np.append(normal, -(normal[:2] @ self._axis + (shape.side if shape else 0.0)))
 
     def point_at(self, spot: Spot, goal: Pose) -> Point:
         (reach, height), shape = self.camera.to_world(spot), self.arm.shape
-        place = complex(reach, shape.side if shape else 0) * cmath.rect(1, self.arm.yaw(goal))
+        place = complex(reach, shape.side if shape else 0) * cmath.rect(1, self._yaw(goal))
         place += complex(*self._axis)
         return place.real, place.imag, height
 
 
 class TopView(View):
-    """For a turntable, it shades what the arm reaches at its goal's height."""
+    """It shades what the arm reaches at its goal's height."""
 
     title, upright = "Top", False
 
@@ -249,11 +308,14 @@ class TopView(View):
         return (*self.camera.to_world(spot), self.arm.tip_point(goal)[2])
 
     def _height(self, goal: Pose) -> float:
-        return round(self.arm.tip_point(goal)[2] / self.arm.reach, 3) * self.arm.reach if self._side else 0.0
+        return round(self.arm.tip_point(goal)[2] / self.arm.reach, 3 if self._side else 2) * self.arm.reach
 
     def backdrop_key(self, goal: Pose) -> Hashable:
         return self.camera.key, self._height(goal)
 
     def draw_backdrop(self, canvas: Canvas, goal: Pose) -> None:
-        self._draw_region(canvas, self._cut(self._height(goal)))
+        if self._side:
+            self._draw_region(canvas, self._cut(self._height(goal)))
+        else:
+            self._draw_cloud(canvas, _sampled(self.arm).level_cut(self._height(goal)))
         self._draw_grid(canvas)

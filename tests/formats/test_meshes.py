@@ -80,10 +80,10 @@ def finish(work):
 
 @pytest.fixture
 def load(tmp_path):
-    def load(name, data, scale=(1.0, 1.0, 1.0), origin=IDENTITY, uses=1, **options):
+    def load(name, data, scale=(1.0, 1.0, 1.0), origin=IDENTITY, uses=1, triangles=4000):
         (tmp_path / name).write_bytes(data)
-        parts, notes = finish(
-            load_visuals([Visual(0, origin, "mesh", scale, tmp_path / name)] * uses, **options)
+        [parts], notes = finish(
+            load_visuals([Visual(0, origin, "mesh", scale, tmp_path / name)] * uses, [triangles])
         )
         return [mesh for _, mesh in parts], notes
 
@@ -131,7 +131,7 @@ def test_plain_shapes(mesh, expected, low, high):
 
 def test_plain_visuals_need_no_file():
     sizes = {"box": (1, 2, 3), "cylinder": (1, 1, 2), "sphere": (2, 2, 2)}
-    parts, _ = finish(load_visuals([Visual(0, IDENTITY, *item) for item in sizes.items()]))
+    [parts], _ = finish(load_visuals([Visual(0, IDENTITY, *item) for item in sizes.items()], [4000]))
     assert [volume(mesh) for _, mesh in parts] == pytest.approx([6, 2 * pi, 32 / 3 * pi], rel=0.05)
 
 

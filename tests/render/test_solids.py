@@ -7,13 +7,13 @@ import pygame
 import pytest
 
 from armsim.formats.meshes.mesh import box, cylinder_between, sphere
-from armsim.render.solids import PackedMeshes, draw_model, draw_shadow
+from armsim.render.solids import draw_model, draw_shadow, packed
 
 RED, BLUE = (255, 0, 0), (0, 0, 255)
 FRONT = np.array([(1.0, 0, 0), (0, 0, 1), (0, -1, 0)])
 ABOVE = np.eye(3)
 CORNER = np.array([(1, -1, 0), (-1, -1, 2), (-1, -1, -1)]) / np.sqrt([[2], [6], [3]])
-CUBE = PackedMeshes([(0, box((1, 1, 1)), RED)])
+CUBE = packed([(0, box((1, 1, 1)), RED)])
 
 
 def at(*places):
@@ -38,7 +38,7 @@ def test_a_cube_seen_from_its_corner_is_a_hexagon_with_no_cracks(size):
 
 
 def test_edges_are_smooth():
-    covered = cover(PackedMeshes([(0, sphere(1), RED)]), CORNER, 80)
+    covered = cover(packed([(0, sphere(1), RED)]), CORNER, 80)
     assert covered.sum() == pytest.approx(pi * 80**2, rel=0.03)
     assert ((covered > 0.1) & (covered < 0.9)).sum() > 150
 
@@ -52,7 +52,7 @@ def test_right_is_right_and_up_is_up():
 def test_a_ball_hides_the_end_of_a_long_rod_only_from_in_front(depth, channel):
     rod = cylinder_between((0, 0, 0), (1, 3, 0), 0.05)
     surface = pygame.Surface((200, 200))
-    model = PackedMeshes([(1, sphere(0.05), RED), (0, rod, BLUE)])
+    model = packed([(1, sphere(0.05), RED), (0, rod, BLUE)])
     draw_model(surface, model, at((0, 0, 0), (0.1, 0.3 + 2 * depth, 0)), FRONT, 200, (80, 100))
     assert np.argmax(surface.get_at((100, 100))[:3]) == channel
 
@@ -74,9 +74,7 @@ def test_drawing_fills_the_clip_and_no_more_at_any_zoom(scale):
 def test_the_shadow_lies_straight_below_on_the_plane():
     surface = pygame.Surface((300, 300), pygame.SRCALPHA)
     tilted = np.array([(1, 0, 0), (0, 0.6, 0.8), (0, -0.8, 0.6)])
-    draw_shadow(
-        surface, PackedMeshes([(0, sphere(1), RED)]), at((1, 0, 5)), tilted, 50, (100, 100), -1, BLUE, 100
-    )
+    draw_shadow(surface, packed([(0, sphere(1), RED)]), at((1, 0, 5)), tilted, 50, (100, 100), -1, BLUE, 100)
     shade = pygame.surfarray.array_alpha(surface)
     x, y = np.nonzero(shade > 50)
     assert (x.mean(), y.mean()) == pytest.approx((150, 140), abs=1.5)
@@ -86,7 +84,7 @@ def test_the_shadow_lies_straight_below_on_the_plane():
 
 def test_nothing_is_drawn_of_what_is_empty_far_away_or_lost():
     surface = pygame.Surface((50, 50))
-    for model, place in ((PackedMeshes([]), 0), (CUBE, 1e9), (CUBE, np.nan)):
+    for model, place in ((packed([]), 0), (CUBE, 1e9), (CUBE, np.nan)):
         draw_model(surface, model, at((place, 0, 0)), ABOVE, 10, (25, 25))
         draw_shadow(surface, model, at((place, 0, 0)), ABOVE, 10, (25, 25), 0, RED, 255)
     assert not pygame.surfarray.array2d(surface).any()

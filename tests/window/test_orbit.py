@@ -1,16 +1,22 @@
 """The 3D view's gestures, and the panels of an arm with many joints."""
 
+from pathlib import Path
+
 import numpy as np
 import pygame
 import pytest
 from pytest import approx
 
-from armsim import MoveJoints
+from armsim import MoveJoints, Pick
 from armsim.render.orbit import OrbitView
 from tests.cli.test_any_arm import CRANE
 from tests.window.driver import Driver
 
 PIXEL = 0.004  # m, at the zoom that fits these arms
+
+
+def bundled(name):
+    return (Path(__file__).parents[2] / "scenes" / f"{name}.toml").read_text(encoding="utf-8")
 
 
 class Orbiting(Driver):
@@ -66,13 +72,54 @@ def test_the_tool_turns_to_its_handle_and_the_tip_stays(name, axis):
 
 def test_a_click_sets_the_target_and_a_drag_only_orbits():
     window = still("six-joint")
-    target, azimuth = window.frame[:3, 3] + (-0.1, -0.2, 0), window.view.orbit.azimuth
+    target, azimuth = np.array([0.25, -0.2, 0]), window.view.orbit.azimuth
     x, y = window.spot(target).round().astype(int).tolist()
     window.drag([(x, y), (x + 40, y)])
     assert window.view.orbit.azimuth != azimuth and not window.sim.busy
     window.drag([tuple(window.spot(target).round().astype(int).tolist())])
     window.settle()
-    assert window.frame[:3, 3] == approx(target, abs=PIXEL)
+    assert window.frame[:2, 3] == approx(target[:2], abs=PIXEL)
+    assert 0 < window.frame[2, 3] - window.sim.scene.radii[-1] < 0.015
+
+
+def clicked(window, point):
+    window.drag([tuple(window.spot(point).round().astype(int).tolist())])
+    window.settle()
+    assert not window.sim.plan.problem
+    return np.array(window.sim.plan.target)
+
+
+def test_a_click_goes_just_off_the_obstacle_under_the_pointer(tmp_path):
+    world = "[world]\nfloor = 0\n[[world.obstacles]]\nbox = [250, -250, 0, 400, -100, 150]\n"
+    world += "[[world.obstacles]]\nsphere = [300, 200, 60, 60]\n"
+    (tmp_path / "a.toml").write_text(bundled("six-joint").partition("[[steps]]")[0] + world)
+    window = still(str(tmp_path / "a.toml"))
+    for point, normal in (
+        ((0.32, -0.17, 0.15), (0, 0, 1)),
+        ((0.3, 0.2, 0.12), (0, 0, 1)),
+        ((0.32, -0.25, 0.1), (0, -1, 0)),
+    ):
+        off = clicked(window, point) - point
+        assert 0.015 < off @ normal < 0.09 and np.linalg.norm(np.cross(off, normal)) < 2 * PIXEL
+
+
+def test_a_click_on_a_floor_that_is_out_of_reach_goes_above_it(tmp_path):
+    (tmp_path / "a.toml").write_text(bundled("mearm-kit").partition("[[world.obstacles]]")[0])
+    x, y, z = clicked(still(str(tmp_path / "a.toml")), (0.03, 0.16, -0.053))
+    assert (x, y) == approx((0.03, 0.16), abs=PIXEL) and -0.03 < z < 0.03
+
+
+def test_the_handles_stay_while_a_part_is_held():
+    window = still("mearm-kit")
+    window.session.send(Pick("block"))
+    window.settle()
+    window.draw()
+    assert window.sim.loop.environment.held == 0
+    knob = pygame.Rect(window.view.handles(window.sim.plan, 1.0)["height"] - 8, (16, 16))
+    assert window.count(window.bench.ui.theme.target, knob) > 100
+    height = window.frame[2, 3]
+    window.pull("height", (0, -12))
+    assert window.frame[2, 3] > height + 0.003 and window.sim.loop.environment.held == 0
 
 
 def test_a_dropped_urdf_opens_and_jogs(tmp_path):
@@ -99,12 +146,15 @@ def test_a_typed_place_keeps_a_typed_yaw(name):
 
 
 @pytest.mark.parametrize("name", ["hobby-arm", "scara", "six-joint"])
-def test_the_arm_stays_below_the_top_of_a_short_view(name):
+def test_the_arm_opens_large_and_stays_in_a_short_view(name):
     window = Orbiting(name, (900, 600))
+    arm, camera = window.sim.arm, window.view.camera
+    assert (np.ptp(window.spot(arm.points(window.sim.joints)), axis=0) / camera.rect.size).max() > 0.3
     window.key("g")
-    arm = window.sim.arm
-    poses = np.random.default_rng(0).uniform(*np.transpose(arm.spans), (300, arm.joint_count))
-    assert window.spot(arm.points(poses))[..., 1].min() > window.view.camera.rect.top
+    for pose in np.random.default_rng(0).uniform(*np.transpose(arm.spans), (5, arm.joint_count)):
+        window.session.restart_from(tuple(pose.tolist()), window.sim.loop.environment)
+        window.draw()
+        assert all(map(camera.rect.collidepoint, window.spot(arm.points(window.sim.joints)).tolist()))
 
 
 def test_every_joint_of_seven_can_be_typed_in_the_smallest_window():

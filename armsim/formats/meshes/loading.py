@@ -1,4 +1,4 @@
-"""The meshes of an arm's visuals, loaded a little at a time and simplified to one budget of triangles."""
+"""The meshes of an arm's visuals, loaded a little at a time and simplified to budgets of triangles."""
 
 from collections import Counter
 from collections.abc import Generator, Sequence
@@ -17,12 +17,13 @@ from armsim.formats.meshes.stl import read_stl
 from armsim.kinematics.vectors import Vector
 from armsim.scene.robot import Visual
 
-Loaded = tuple[list[tuple[Visual, Mesh]], list[str]]
+Level = list[tuple[Visual, Mesh]]  # of detail
+Loaded = tuple[list[Level], list[str]]
 _Source = tuple[Path, Vector]  # a file at a scale
 
 _READERS = {".stl": read_stl, ".obj": read_obj, ".dae": read_dae}
 _SLICE = 0.008  # s of work, after which the next pause is taken
-_READING = 0.85  # its share of the work
+_READING = 0.8  # its share of the work
 _TRIES = 6
 
 
@@ -111,7 +112,7 @@ class _Loader:
             raise BadMesh("has no triangles of any size")
         return fine
 
-    def load(self, visuals: Sequence[Visual], triangles: int) -> MeshWork[Loaded]:
+    def load(self, visuals: Sequence[Visual], budgets: Sequence[int]) -> MeshWork[Loaded]:
         uses = Counter((visual.file, visual.size) for visual in visuals if visual.file)
         found: dict[_Source, Clusters] = {}
         for source in uses:
@@ -120,30 +121,39 @@ class _Loader:
             except BadMesh as error:
                 self.notes.append(f"The mesh {source[0].name} {error}, so it is left out.")
             self.done += _READING / len(uses)
-        meshes: dict[int, Mesh] = {}
-        for index, visual in enumerate(visuals):
-            if visual.shape != "mesh":
-                meshes[index] = primitive_mesh(visual).placed(visual.origin)
-                yield
-        budget = max(triangles - sum(len(mesh.faces) for mesh in meshes.values()), triangles // 2, 1)
-        cell = (yield from _cell_for(budget, [(found[key], uses[key]) for key in found])) if found else 0.0
-        for source, fine in found.items():
-            mesh = simplified(fine, cell)
-            for index, visual in enumerate(visuals):
-                if (visual.file, visual.size) == source:
-                    meshes[index] = mesh.placed(visual.origin)
-            self.done += (1 - _READING) / len(found)
+        levels = []
+        for triangles in budgets:
+            levels.append((yield from _level(visuals, found, triangles)))
+            self.done += (1 - _READING) / len(budgets)
+        return levels, list(dict.fromkeys(self.notes))
+
+
+def _level(visuals: Sequence[Visual], found: dict[_Source, Clusters], triangles: int) -> MeshWork[Level]:
+    uses = Counter((visual.file, visual.size) for visual in visuals)
+    meshes: dict[int, Mesh] = {}
+    for index, visual in enumerate(visuals):
+        if visual.shape != "mesh":
+            meshes[index] = primitive_mesh(visual).placed(visual.origin)
             yield
-        return [(visuals[index], meshes[index]) for index in sorted(meshes)], list(dict.fromkeys(self.notes))
+    budget = max(triangles - sum(len(mesh.faces) for mesh in meshes.values()), triangles // 2, 1)
+    cell = (yield from _cell_for(budget, [(found[key], uses[key]) for key in found])) if found else 0.0
+    for source, fine in found.items():
+        mesh = simplified(fine, cell)
+        for index, visual in enumerate(visuals):
+            if (visual.file, visual.size) == source:
+                meshes[index] = mesh.placed(visual.origin)
+        yield
+    return [(visuals[index], meshes[index]) for index in sorted(meshes)]
 
 
-def load_visuals(visuals: Sequence[Visual], triangles: int = 4000) -> Generator[float, None, Loaded]:
+def load_visuals(visuals: Sequence[Visual], budgets: Sequence[int]) -> Generator[float, None, Loaded]:
     """Yields the share done, often enough for a window to run it between frames.
 
-    Returns each visual with its mesh, scaled and placed at its `origin`, and a note on each one left out.
+    For each budget of triangles, it returns each visual with its mesh, scaled and placed at its `origin`.
+    With those comes a note on each one left out.
     """
     loader = _Loader()
-    work, resumed = loader.load(visuals, triangles), perf_counter()
+    work, resumed = loader.load(visuals, budgets), perf_counter()
     while True:
         try:
             next(work)

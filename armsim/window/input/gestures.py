@@ -8,6 +8,7 @@ import numpy as np
 
 from armsim.kinematics import vectors as v
 from armsim.kinematics.ik.targets import AUTO
+from armsim.planning.hovering import hover
 from armsim.render.orbit import OrbitView
 from armsim.render.views import View
 from armsim.scene.commands import MoveJoints, MoveTo, Pick, Place, Steer
@@ -72,6 +73,15 @@ class TargetGestures:
         below = environment.landing(environment.held, held._replace(centre=point).standing_on(height))
         return Place((*point[:-1], below.bottom) if below and environment.falls else point)
 
+    def _move_to(self, view: View, pixel: Pixel) -> MoveTo:
+        """In 3D, to the surface under the pointer."""
+        simulation = self.session.simulation
+        if not isinstance(view, OrbitView):
+            return MoveTo(view.point_at(pixel, simulation.plan.goal), AUTO)
+        environment = simulation.loop.environment
+        hit = view.surface_at(pixel, environment.solids[: len(environment.world.obstacles)])
+        return hover(environment, hit, simulation.plan.goal)
+
     def click_joint_map(self, pixel: Pixel) -> None:
         """A click in configuration space."""
         goal = self.session.goal
@@ -89,12 +99,13 @@ class TargetGestures:
             return lambda at: recorder.stroke.append(view.point_at(at, goal)), lambda: recorder.draw_stroke(
                 0.7 / view.camera.scale
             )
+        move = self._move_to(view, pixel)
         if recorder.waits:
-            goal, dragged = session.goal, [point]
-            return lambda at: dragged.append(view.point_at(at, goal)), lambda: recorder.queue(
-                MoveTo(dragged[-1], AUTO)
+            goal, moves = session.goal, [move]
+            return lambda at: moves.append(MoveTo(view.point_at(at, goal), AUTO)), lambda: recorder.queue(
+                moves[-1]
             )
-        session.send(MoveTo(point, AUTO))
+        session.send(move)
         goal = session.goal  # a drag keeps to the plane that it began in
         return lambda at: session.send(Steer(view.point_at(at, goal), AUTO)), self._record
 

@@ -144,7 +144,7 @@ class Screen:
             self._covered = self._hits["status"][0].rect != layout.status
         widgets.pointer, widgets.hits = pointer, [hit for hits in self._hits.values() for hit in hits]
         self.unfinished = bool(self.ui.dialog) and self.dialog_view.draw(widgets, surface.get_rect())
-        self.unfinished |= self.viewport.scene_view.joint_map.unfinished
+        self.unfinished |= self.viewport.scene_view.unfinished
         parts = [
             layout.code,
             layout.caption,

@@ -1,0 +1,58 @@
+"""Progressive refinement: a coarse picture of the arm at once, and a fine one when it has kept still."""
+
+from collections.abc import Callable
+from time import perf_counter
+
+import numpy as np
+
+from armsim.arrays import Array
+from armsim.planning.incremental import Incremental, Work
+from armsim.render.solids import Picture
+
+_STILL = 0.3  # pixels that the arm may move while its fine picture is made
+_STALE = 1.2  # and before the last fine picture is given up, so that a servo's hunting does not flicker
+
+
+def _distance(marks: Array, others: Array) -> float:
+    return float(np.abs(marks - others).max()) if marks.shape == others.shape else np.inf
+
+
+class Refinement:
+    """The pictures of the arm in one view."""
+
+    def __init__(self) -> None:
+        self._key: object = None
+        self._picture: Picture = []
+        self._tolerance = 0.0
+        self._shown = self._started = np.zeros(0)  # the marks of the picture, and of the one being made
+        self._work: Incremental[Picture] | None = None
+
+    @property
+    def unfinished(self) -> bool:
+        """Whether a finer picture is still to come."""
+        return self._work is not None
+
+    def picture(
+        self,
+        key: object,
+        marks: Array,
+        coarse: Callable[[], Work[Picture]],
+        fine: Callable[[], Work[Picture]],
+        until: float,
+    ) -> Picture:
+        """`marks` are pixels that move with what is drawn, and `key` is all else that the picture hangs on.
+
+        It works on the fine one until that time on the performance counter.
+        """
+        is_new, self._key = key != self._key, key
+        has_moved = is_new or _distance(marks, self._started) > (_STILL if until < np.inf else 0.0)
+        if has_moved:
+            self._work, self._started = Incremental(fine), marks
+        while self._work and (until == np.inf or not has_moved) and perf_counter() < until:
+            self._work.advance()
+            if self._work.done:
+                self._picture, self._shown, self._tolerance = self._work.result(), self._started, _STALE
+                self._work, is_new = None, False
+        if is_new or _distance(marks, self._shown) > self._tolerance:
+            self._picture, self._shown, self._tolerance = Incremental(coarse).result(), marks, _STILL
+        return self._picture
