@@ -50,13 +50,14 @@ class SampledWorkspace:
             count = min(max(_MOST_SWEPT // len(places), 1), 400)
             shares = (np.arange(count) + np.linspace(0, 1, len(places))[:, None]) / count
             places = (places[:, None] * np.exp(1j * (middle + half * (2 * shares - 1)))).ravel()
-        return np.column_stack([places.real + self.axis[0], places.imag + self.axis[1]])
+        return np.asarray(np.column_stack([places.real, places.imag]) + self.axis)
 
     def upright_cut(self, yaw: float) -> Array:
         """(N, 2): reach and height of those in the upright plane through the axis that faces that way."""
         if not self._sweep:
             turned = self._places * np.exp(-1j * yaw)
-            return np.column_stack([turned.real, self._heights])[np.abs(turned.imag) < self._slab]
+            near = np.abs(turned.imag) < self._slab
+            return np.column_stack([turned.real[near], self._heights[near]])
         middle, half = self._sweep
         ahead = (self._places * np.exp(1j * (middle - yaw))).real
         least = self._radii * math.cos(min(half, math.pi)) - 1e-9

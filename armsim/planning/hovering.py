@@ -1,6 +1,7 @@
 """The move that brings the tip to a surface, as near as the arm's own shapes allow."""
 
 import math
+from itertools import pairwise
 
 import numpy as np
 
@@ -15,7 +16,8 @@ _SPARE = 1.25  # clearances
 _TRIES = 3
 _NEAR = 0.1  # of the reach. A tip that must stay further off is not at the surface.
 _PHIS = (-90, -60, -30)  # degrees, for when the comfortable φ would put the wrist in the surface
-_HEIGHTS = (0.05, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8)  # of the reach
+_HEIGHTS = (0.0, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8)  # of the reach
+_HALVINGS = 3
 
 
 def _gap(environment: Environment, hit: Hit, pose: Pose) -> float:
@@ -63,9 +65,15 @@ def hover(environment: Environment, hit: Hit, pose: Pose) -> MoveTo:
             lift += room - gap
             if gap >= environment.clearance or lift > room + _NEAR * arm.reach:
                 break
-    for height in _HEIGHTS:
-        point = off(room, height * arm.reach)
-        goal, problem = arm.solve(point, pose, AUTO)
-        if not problem and _gap(environment, hit, goal) >= environment.clearance and is_free(goal):
-            return MoveTo(point, AUTO)
+
+    def is_reached(height: float) -> bool:
+        goal, problem = arm.solve(off(room, height * arm.reach), pose, AUTO)
+        return not problem and _gap(environment, hit, goal) >= environment.clearance and is_free(goal)
+
+    for low, high in pairwise(_HEIGHTS):
+        if is_reached(high):
+            for _ in range(_HALVINGS):
+                middle = (low + high) / 2
+                low, high = (low, middle) if is_reached(middle) else (middle, high)
+            return MoveTo(off(room, high * arm.reach), AUTO)
     return nearest

@@ -1,6 +1,7 @@
 """From metres to pixels and back."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 from pygame import Rect
@@ -91,5 +92,10 @@ class Orbit:
     @property
     def axes(self) -> Array:
         """Rows: right, up, and towards the eye."""
-        ca, sa, ce, se = (f(angle) for angle in (self.azimuth, self.elevation) for f in (math.cos, math.sin))
-        return np.array([[-sa, ca, 0], [-se * ca, -se * sa, ce], [ce * ca, ce * sa, se]])
+        return _axes(self.azimuth, self.elevation)
+
+
+@lru_cache(maxsize=2)
+def _axes(azimuth: float, elevation: float) -> Array:
+    ca, sa, ce, se = (f(angle) for angle in (azimuth, elevation) for f in (math.cos, math.sin))
+    return np.array([[-sa, ca, 0], [-se * ca, -se * sa, ce], [ce * ca, ce * sa, se]])

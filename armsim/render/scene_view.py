@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Generator
+from collections.abc import Container, Generator
 from dataclasses import dataclass, field
 from itertools import pairwise
 from typing import TYPE_CHECKING
@@ -161,7 +161,16 @@ class SceneView:
                 Rect(place.topleft, (place.width, place.height + more)),
             )
 
-    def draw(self, canvas: Canvas, simulation: Simulation, traces: Traces, ink: Ink, shown: Shown) -> None:
+    def draw(
+        self,
+        canvas: Canvas,
+        simulation: Simulation,
+        traces: Traces,
+        ink: Ink,
+        shown: Shown,
+        skipped: Container[View] = (),
+    ) -> None:
+        """Views that are `skipped` keep what the surface has of them."""
         plan, rect = simulation.plan, self._rect
         points, goal_points = self.arm.points(simulation.joints), self.arm.points(plan.goal)
         ghost = plan.path is None and bool(np.abs(points - goal_points).max() > 0.002 * self.arm.reach)
@@ -177,7 +186,7 @@ class SceneView:
             hand = self._gripper.pieces(canvas.theme, simulation, parts)
         self._refining = math.inf if shown.fine else _REFINING
         for view, scenery in zip(self.views, self._sceneries, strict=True):
-            if not (place := view.camera.rect):
+            if not (place := view.camera.rect) or view in skipped:
                 continue
             if isinstance(view, OrbitView):
                 view.stand_on(setting.floor)

@@ -3,7 +3,7 @@
 import cmath
 import math
 from collections.abc import Hashable
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -58,7 +58,7 @@ class View:
         )
         self.camera = Camera(*self._box(self._own))
 
-    @property
+    @cached_property
     def foot(self) -> Array:
         """The point under the arm's base frame, at height 0. Views are laid out round it."""
         return np.array([*self.arm.chain.base.translation[:2], 0.0][: self.arm.dimensions])
@@ -220,6 +220,12 @@ def places_reached(arm: Arm) -> Array:
     return arm.points(arm.limits.squeeze(survey_poses(arm))).reshape(-1, 3)
 
 
+@lru_cache(maxsize=8)
+def _bearing(arm: Arm, pose: Pose, axis_x: float, axis_y: float) -> float:
+    x, y, _ = arm.tip_point(pose)
+    return math.atan2(y - axis_y, x - axis_x) if math.hypot(x - axis_x, y - axis_y) > arm.tolerance else 0.0
+
+
 class SideView(View):
     """The upright plane that turns with the arm. It shades what is reached in the goal's plane."""
 
@@ -238,11 +244,7 @@ class SideView(View):
             super().__init__(arm, [], np.array([[-0.5 * far, places[:, 2].min()], [far, places[:, 2].max()]]))
 
     def _yaw(self, pose: Pose) -> float:
-        if self.arm.shape:
-            return self.arm.yaw(pose)
-        x, y, _ = self.arm.tip_point(pose)
-        x, y = x - self._axis[0], y - self._axis[1]
-        return math.atan2(y, x) if math.hypot(x, y) > self.arm.tolerance else 0.0
+        return self.arm.yaw(pose) if self.arm.shape else _bearing(self.arm, tuple(pose), *self._axis)
 
     def projection(self, pose: Pose) -> tuple[Array, float, list[float]]:
         cosine, sine = math.cos(yaw := self._yaw(pose)), math.sin(yaw)
@@ -269,7 +271,9 @@ class SideView(View):
         reach = x * math.cos(yaw) + y * math.sin(yaw)
         if shape:  # so that a trace shows where the tip was in its own plane
             reach = np.copysign(np.sqrt(np.maximum(x * x + y * y - shape.side**2, reach * reach)), reach)
-        return np.stack([reach, points[..., 2]], axis=-1)
+        flat = points[..., 1:].astype(float)
+        flat[..., 0] = reach
+        return flat
 
     def _spread(self, points: Array) -> Array:
         return np.column_stack([np.hypot(*(points[:, :2] - self.foot[:2]).T), points[:, 2]])

@@ -91,7 +91,7 @@ def clicked(window, point):
 
 def test_a_click_goes_just_off_the_obstacle_under_the_pointer(tmp_path):
     world = "[world]\nfloor = 0\n[[world.obstacles]]\nbox = [250, -250, 0, 400, -100, 150]\n"
-    world += "[[world.obstacles]]\nsphere = [300, 200, 60, 60]\n"
+    world += "[[world.obstacles]]\ncircle = [300, 200, 60]\nradius = 60\n"
     (tmp_path / "a.toml").write_text(bundled("six-joint").partition("[[steps]]")[0] + world)
     window = still(str(tmp_path / "a.toml"))
     for point, normal in (
@@ -106,7 +106,10 @@ def test_a_click_goes_just_off_the_obstacle_under_the_pointer(tmp_path):
 def test_a_click_on_a_floor_that_is_out_of_reach_goes_above_it(tmp_path):
     (tmp_path / "a.toml").write_text(bundled("mearm-kit").partition("[[world.obstacles]]")[0])
     x, y, z = clicked(still(str(tmp_path / "a.toml")), (0.03, 0.16, -0.053))
-    assert (x, y) == approx((0.03, 0.16), abs=PIXEL) and -0.03 < z < 0.03
+    assert (x, y) == approx((0.03, 0.16), abs=PIXEL)
+    # The forearm is at its limit, 45° down, and the upper arm makes up the rest of the wrist's reach.
+    forearm = 0.08 * np.sqrt(0.5)
+    assert 0 <= z - (np.sqrt(0.08**2 - (np.hypot(x, y) - 0.068 - forearm) ** 2) - forearm) < 0.006
 
 
 def test_the_handles_stay_while_a_part_is_held():

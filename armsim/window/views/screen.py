@@ -67,7 +67,7 @@ def _lay_out(canvas: Canvas, session: Session, ui: UiState) -> _Layout:
 
 
 class Screen:
-    """While the arm moves, it is drawn every frame. The plots and the panel's digits take turns."""
+    """While the arm moves, it is drawn every frame. The plots and the panel take turns, as do Top and Side."""
 
     def __init__(
         self,
@@ -136,7 +136,7 @@ class Screen:
                 layout.caption,
                 session.simulation.caption if session.on_script else session.scene.name,
             )
-        self._draw_scene(canvas, layout)
+        self._draw_scene(canvas, layout, whole)
         for rect in filter(None, (layout.plots, layout.timeline)):
             canvas.fill(Rect(rect.topleft, (rect.width, 1)), self.ui.theme.border)
         if words:
@@ -157,7 +157,7 @@ class Screen:
         ]
         return [surface.get_rect()] if whole else list(filter(None, parts))
 
-    def _draw_scene(self, canvas: Canvas, layout: _Layout) -> None:
+    def _draw_scene(self, canvas: Canvas, layout: _Layout, whole: bool) -> None:
         session, shown, scene_view = self.session, self.ui.shown, self.viewport.scene_view
         shown.selected = None if self.ui.jogs_tip else self.ui.joint
         shown.stroke, shown.handles = self.recorder.stroke, True
@@ -165,7 +165,9 @@ class Screen:
         shown.real_pose = session.real_pose
         shown.flag = session.scene.lesson.flag if session.scene.lesson else None
         scene_view.lay_out(layout.view, layout.frame, alone=layout.view.width < canvas.px(480))
-        scene_view.draw(canvas, session.simulation, session.traces, session.ink, shown)
+        small, pointed_at = scene_view.views[1:], scene_view.view_at(self.widgets.pointer)
+        skipped = [] if whole else [view for view in small[self._turn % 2 :: 2] if view is not pointed_at]
+        scene_view.draw(canvas, session.simulation, session.traces, session.ink, shown, skipped)
         scene_view.joint_map.rect = layout.joint_map
         if layout.joint_map:
             environment = shown.draft or session.simulation.loop.environment
