@@ -67,7 +67,7 @@ def _lay_out(canvas: Canvas, session: Session, ui: UiState) -> _Layout:
 
 
 class Screen:
-    """While the arm moves, it is drawn every frame. The plots and the panel take turns, as do Top and Side."""
+    """A moving arm is drawn every frame. The plots and the panel take turns, as do Top and Side."""
 
     def __init__(
         self,
