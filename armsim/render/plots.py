@@ -144,9 +144,15 @@ class _Plot:
         low, high = (float(values.min()), float(values.max())) if len(values) else (0.0, 0.0)
         margin = max(0.08 * (high - low), (least_span - (high - low)) / 2)
         self.low, self.high = low - margin, high + margin
+        step = round_step((self.high - self.low) * min(canvas.px(22) / area.height, 0.24))
+        if self.wraps and max(-low, high) > 180.01:
+            # Each turn has the same ticks, and one lies beyond the curve, to show that the figures wrap.
+            step = step if step <= 20 else 0.9 * step if step <= 200 else 360 * math.ceil(step / 360)
+            self.low = min(self.low, step * (math.floor(low / step) - 0.2)) if low < -180 else self.low
+            self.high = max(self.high, step * (math.ceil(high / step) + 0.2)) if high > 180 else self.high
         canvas.fill(area, canvas.theme.background)
         saturated = limit < np.inf and self._mark_saturation(curves[0], limit)
-        self._draw_axes()
+        self._draw_axes(step)
         with canvas.clipped(area):
             for curve in sorted(curves, key=lambda curve: curve.name == "total"):
                 heights = np.clip(self._y(curve.values), area.top - 300, area.bottom + 300)
@@ -167,17 +173,14 @@ class _Plot:
                 canvas.fill(Rect(area.x, round(float(self._y(level))), area.width, 1), canvas.theme.warning)
         return bool(places)
 
-    def _draw_axes(self) -> None:
+    def _draw_axes(self, step: float) -> None:
         canvas, area, theme = self.canvas, self.area, self.canvas.theme
-        step = round_step((self.high - self.low) * min(canvas.px(22) / area.height, 0.24))
-        if (
-            self.wraps and step > 20 and max(-self.low, self.high) > 180
-        ):  # so that each turn has the same ticks
-            step = 0.9 * step if step <= 200 else 360 * math.ceil(step / 360)
         for value in multiples(step, self.low, self.high):
             y = round(float(self._y(value)))
             canvas.fill(Rect(area.x, y, area.width, 1).clip(area), theme.grid if value else theme.border)
-            canvas.text(_tick_text(self._read(value), step), (area.x - 4, y), theme.muted, 10, "midright")
+            text = _tick_text(self._read(value), step)
+            text = "±180" if self.wraps and text.lstrip("-") == "180" else text
+            canvas.text(text, (area.x - 4, y), theme.muted, 10, "midright")
         title = canvas.text("t (s)", (area.right, area.bottom + 2), theme.muted, 10, "topright")
         for time in multiples(
             round_step((self.end - self.start) * canvas.px(32) / area.width), self.start, self.end

@@ -100,6 +100,17 @@ def test_nothing_moves_before_start_and_then_a_click_moves_the_real_arm(window, 
     assert_safe(board)
 
 
+def test_the_real_arm_follows_a_joints_slider_and_the_grippers_button(window, board):
+    w = window()
+    w.start()
+    w.press("Joints")
+    w.press("joint 1 slider", 1)
+    w.rest()
+    w.press("gripper Close")
+    w.reach(widths(125, -60, jaws=90))  # the servo's 170°, less its zero
+    assert_safe(board)
+
+
 def test_the_first_pulse_is_the_drawn_pose_though_the_setpoint_has_jumped(window, board):
     w = window(f"control.profile = 'step'\n{STEPS}{ARM}")
     w.start()

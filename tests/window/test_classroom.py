@@ -9,8 +9,9 @@ import pytest
 from armsim.files import state_folder
 from armsim.render import canvas
 from armsim.scene import commands as c
+from armsim.window.app import App
 from armsim.window.state.dialogs import Question
-from armsim.window.state.preferences import Preferences, load_preferences
+from armsim.window.state.preferences import Preferences, load_preferences, save_preferences
 from armsim.window.widgets.basic import Column
 from tests.window.driver import Driver
 
@@ -117,6 +118,16 @@ def test_the_theme_and_the_text_size_are_remembered_and_a_broken_file_is_ignored
     for text in ("{", "[1]", '{"theme": "pink"}', '{"text_size": NaN}', '{"text_size": "big"}'):
         (state_folder() / "preferences.json").write_text(text)
         assert load_preferences() == Preferences()
+
+
+@pytest.mark.parametrize(("words", "theme"), [([], "light"), (["--theme", "dark"], "dark")])
+def test_the_next_window_opens_as_remembered_unless_a_theme_is_given(words, theme, monkeypatch, armsim_run):
+    seen = []
+    save_preferences(Preferences("light", 1.25))
+    monkeypatch.setenv("SDL_VIDEODRIVER", "dummy")
+    monkeypatch.setattr(App, "run", lambda app, _: seen.append((app.ui.theme.name, app.ui.display.text_size)))
+    armsim_run("2,1", *words)
+    assert seen == [(theme, 1.25)]
 
 
 def test_the_panel_hides_and_comes_back():
