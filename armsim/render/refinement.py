@@ -10,6 +10,7 @@ from armsim.planning.incremental import Incremental, Work
 from armsim.render.solids import Picture
 
 _STILL = 0.3  # pixels that the arm may move while its fine picture is made
+_PATIENCE = 6  # frames of stillness before the work begins, as every move starts and ends slowly
 _STALE = 1.2  # and before the last fine picture is given up, so that a servo's hunting does not flicker
 
 
@@ -23,7 +24,7 @@ class Refinement:
     def __init__(self) -> None:
         self._key: object = None
         self._picture: Picture = []
-        self._tolerance = 0.0
+        self._tolerance, self._waited = 0.0, 0
         self._shown = self._started = np.zeros(0)  # the marks of the picture, and of the one being made
         self._work: Incremental[Picture] | None = None
 
@@ -48,7 +49,8 @@ class Refinement:
         has_moved = is_new or _distance(marks, self._started) > (_STILL if until < np.inf else 0.0)
         if has_moved:
             self._work, self._started = Incremental(fine), marks
-        while self._work and (until == np.inf or not has_moved) and perf_counter() < until:
+        self._waited = 0 if has_moved else self._waited + 1
+        while self._work and (until == np.inf or self._waited >= _PATIENCE) and perf_counter() < until:
             self._work.advance()
             if self._work.done:
                 self._picture, self._shown, self._tolerance = self._work.result(), self._started, _STALE
