@@ -16,7 +16,8 @@ from armsim.world.shapes import Box
 
 LIGHT = np.array([-0.35, 0.6, 0.72])  # in the view's axes
 _SIGNS = np.array(list(product((-1.0, 1.0), repeat=3)))
-_FACES = ((0, 1, 3, 2), (0, 1, 5, 4), (0, 2, 6, 4), (4, 5, 7, 6), (2, 3, 7, 6), (1, 3, 7, 5))  # −x −y −z +x…
+# −x, −y, −z, +x…
+_FACES = np.array([(0, 1, 3, 2), (0, 1, 5, 4), (0, 2, 6, 4), (4, 5, 7, 6), (2, 3, 7, 6), (1, 3, 7, 5)])
 _BALL_SHADES = 18
 _GRAZE = 0.75  # pixels by which things that touch may seem to overlap
 
@@ -43,11 +44,11 @@ def blocks_of(view: View, axes: Array, props: Sequence[Prop]) -> list[Block]:
 def _block(prop: Prop, seen: tuple[float, ...]) -> Block:
     shape, colour, scale = prop.shape, prop.colour, seen[0]
     turn = np.reshape(seen[3:], (3, 3)) * [[1], [-1], [1]]
-    centre = scale * turn @ shape.corners.mean(axis=0) + (*seen[1:3], 0)
+    centre = scale * turn @ (shape.centre if isinstance(shape, Box) else shape.corners[0]) + (*seen[1:3], 0)
     sides = (turn @ shape.rotation if isinstance(shape, Box) else turn).T
     half = scale * np.array(shape.half if isinstance(shape, Box) else [shape.rounding] * 3)
-    corners, normals = centre + (_SIGNS * half) @ sides, np.vstack([-sides, sides])
-    planes = np.column_stack([normals, -(normals @ centre) - np.tile(half, 2)])
+    corners, normals = centre + (_SIGNS * half) @ sides, np.concatenate([-sides, sides])
+    planes = np.concatenate([normals, (-(normals @ centre) - np.concatenate([half, half]))[:, None]], axis=1)
     if not isinstance(shape, Box):
         faces = [
             (
@@ -58,7 +59,8 @@ def _block(prop: Prop, seen: tuple[float, ...]) -> Block:
         ]
         return Block(faces[0][0], faces, corners, planes, np.array([[0, 0, 1, -centre[2]]]), prop.moving)
     front, lights = np.flatnonzero(normals[:, 2] > 1e-6), (normals @ (LIGHT * (1, -1, 1))).tolist()
-    faces = [(corners[_FACES[face], :2], _lit(colour, lights[face])) for face in front]
+    sheets = corners[_FACES, :2]
+    faces = [(sheets[face], _lit(colour, lights[face])) for face in front.tolist()]
     return Block(convex_hull(corners[:, :2]), faces, corners, planes, planes[front], prop.moving)
 
 
@@ -91,9 +93,9 @@ def depth_order(blocks: Sequence[Block]) -> list[int]:
 
 def first_hiding(blocks: Sequence[Block], triangles: Array) -> Array:
     """For each of (T, 3, 3) triangles, the place of the first block that hides any of it, or the end."""
-    places, middles = np.full(len(triangles), len(blocks)), triangles.mean(axis=1)
-    a, b, c = triangles[:, :, :2].transpose(1, 0, 2)
-    (left, top), (right, bottom) = np.minimum(np.minimum(a, b), c).T, np.maximum(np.maximum(a, b), c).T
+    corners = np.ascontiguousarray(triangles.transpose(1, 2, 0))
+    places, middles = np.full(len(triangles), len(blocks)), corners.sum(axis=0).T / 3
+    (left, top, _), (right, bottom, _) = corners.min(axis=0), corners.max(axis=0)
     for place, block in reversed(list(enumerate(blocks))):
         if len(block.outline) < 3:
             continue

@@ -15,15 +15,15 @@ from armsim.planning.incremental import Incremental, Work
 from armsim.render.blocks import Block
 from armsim.render.canvas import Canvas
 from armsim.render.orbit import OrbitView
-from armsim.render.refinement import Refinement
+from armsim.render.refinement import LaggingShadow, Refinement
 from armsim.render.solids import (
     ColouredMesh,
     PackedMeshes,
     Picture,
     draw_picture,
-    draw_shadow,
     packing,
     rendering,
+    shadow,
 )
 from armsim.render.theme import Colour, Theme, mix
 from armsim.render.views import View
@@ -48,8 +48,8 @@ class Detail(NamedTuple):
 
 # For Top and Side in motion; for 3D in motion; and for all at rest.
 SKETCH, COARSE, FINE = DETAILS = (
-    Detail(700, 0, 8, 1_000_000),
-    Detail(3000, 1600, 12, 1_000_000),
+    Detail(600, 0, 8, 1_000_000),
+    Detail(2500, 1400, 12, 1_000_000),
     Detail(60_000, 90_000, 48, 4_000_000),
 )
 
@@ -72,6 +72,7 @@ class Machine:
         ] = []  # frames after those of the joints and the ground
         self._look: object = None  # what the models were made for
         self._models: dict[Detail, Incremental[PackedMeshes]] = {}
+        self._shadow = LaggingShadow()
         self._refinements: dict[View, Refinement] = {}
 
     def load(self) -> Generator[float, None, list[str]]:
@@ -125,11 +126,6 @@ class Machine:
         theme, pose, clip = canvas.theme, simulation.joints, canvas.surface.get_clip()
         frames = self.frames(pose, simulation.jaws.opening(simulation.loop.tick))
         axes, scale, origin = seen = view.projection(pose)
-        if isinstance(view, OrbitView):
-            shade = mix(theme.shadow, theme.steel, 0.4 if view.solid and theme.name == "light" else 0.0)
-            draw_shadow(
-                canvas.surface, self.model(theme, fit), frames, *seen, view.ground, shade, 170, blocks
-            )
 
         def render(detail: Detail) -> Work[Picture]:
             model = yield from self._packing(theme, fit, detail).wait()
@@ -139,6 +135,12 @@ class Machine:
         marks = [points.reshape(-1, 3) @ (scale * axes.T) * (1, -1, 1) + (*origin, 0)]
         marks += [block.corners for block in blocks]
         key = theme.name, fit, clip, self.has_shapes, [block.moving for block in blocks]
+        if isinstance(view, OrbitView):
+            shade = mix(theme.shadow, theme.steel, 0.4 if view.solid and theme.name == "light" else 0.0)
+            cast = partial(
+                shadow, clip, self.model(theme, fit), frames, *seen, view.ground, shade, 170, blocks
+            )
+            self._shadow.draw(canvas.surface, (key, view.backdrop_key(pose)), np.concatenate(marks), cast)
         quick = partial(render, COARSE if isinstance(view, OrbitView) else SKETCH)
         refinement = self._refinements.setdefault(view, Refinement())
         picture = refinement.picture(key, np.concatenate(marks), quick, partial(render, FINE), until)

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from time import perf_counter
 
 import numpy as np
+from pygame import Rect, Surface
 
 from armsim.arrays import Array
 from armsim.planning.incremental import Incremental, Work
@@ -11,7 +12,8 @@ from armsim.render.solids import Picture
 
 _STILL = 0.3  # pixels that the arm may move while its fine picture is made
 _PATIENCE = 6  # frames of stillness before the work begins, as every move starts and ends slowly
-_STALE = 1.2  # and before the last fine picture is given up, so that a servo's hunting does not flicker
+_LAG = 12  # pixels that the arm may be ahead of its shadow, for one frame
+_STALE = 1.2  # pixels before the last fine picture is given up, so that a servo's hunting does not flicker
 
 
 def _distance(marks: Array, others: Array) -> float:
@@ -58,3 +60,23 @@ class Refinement:
         if is_new or _distance(marks, self._shown) > self._tolerance:
             self._picture, self._shown, self._tolerance = Incremental(coarse).result(), marks, _STILL
         return self._picture
+
+
+class LaggingShadow:
+    """A soft shadow can be a frame behind unnoticed, so it is cast in every other one."""
+
+    def __init__(self) -> None:
+        self._key: object = None
+        self._marks, self._is_fresh = np.zeros(0), False
+        self._patch: tuple[Surface, Rect] | None = None
+
+    def draw(
+        self, surface: Surface, key: object, marks: Array, cast: Callable[[], tuple[Surface, Rect] | None]
+    ) -> None:
+        """`key` and `marks` are as for `Refinement.picture`."""
+        moved = _distance(marks, self._marks)
+        self._is_fresh = key != self._key or moved > (_LAG if self._is_fresh else _STILL)
+        if self._is_fresh:
+            self._key, self._marks, self._patch = key, marks, cast()
+        if self._patch:
+            surface.blit(*self._patch)

@@ -15,7 +15,7 @@ import pygame
 
 from armsim.arrays import Array
 from armsim.formats.meshes.mesh import Indices, Mesh
-from armsim.planning.incremental import Incremental, Work
+from armsim.planning.incremental import Work
 from armsim.render.blocks import LIGHT, Block, first_hiding
 from armsim.render.grids import blurred, resampled
 from armsim.render.theme import Colour
@@ -98,11 +98,6 @@ def packing(parts: Sequence[ColouredMesh], affordable: int) -> Work[PackedMeshes
     return PackedMeshes(corners, normals, colours, frames, specks, frames[chosen], spacing)
 
 
-def packed(parts: Sequence[ColouredMesh], affordable: int = 4000) -> PackedMeshes:
-    """All at once."""
-    return Incremental(packing, parts, affordable).result()
-
-
 def _placed(points: Array, owners: Indices, frames: Array, shifted: bool = True) -> Array:
     """Points (N, …, 3), sorted by their owners, each through its owner's frame (F, 3, 4)."""
     placed = np.empty(points.shape)
@@ -141,9 +136,9 @@ def _cropped(polygon: _Polygon, size: tuple[int, int]) -> _Polygon:
 
 def _shades(colours: Array, normals: Array, alpha: int, most: int) -> list[int]:
     """Pixel values, with alpha multiplied in, and with channels that run up to `most`."""
-    lit = np.maximum(normals @ LIGHT, 0.0)[:, None]
-    shaded = np.minimum(colours * (_AMBIENT + _DIFFUSE * lit) + _SHEEN * lit**4, 255)
-    red, green, blue = (shaded * (alpha * most / 255**2) + 0.5).astype(np.uint32).T
+    lit = np.maximum(normals @ LIGHT, 0.0)
+    shaded = np.minimum(colours.T.copy() * (_AMBIENT + _DIFFUSE * lit) + _SHEEN * np.square(lit * lit), 255)
+    red, green, blue = (shaded * (alpha * most / 255**2) + 0.5).astype(np.uint32)
     values: list[int] = (
         (round(alpha * most / 255) << 24 | red << 16 | green << 8 | blue).view(np.int32).tolist()
     )
@@ -267,23 +262,8 @@ def draw_picture(surface: pygame.Surface, picture: Picture) -> None:
         surface.blit(patch, place, special_flags=pygame.BLEND_PREMULTIPLIED)
 
 
-def draw_model(
-    surface: pygame.Surface,
-    model: PackedMeshes,
-    frames: Array,
-    axes: Array,
-    scale: float,
-    origin: Sequence[float],
-    alpha: int = 255,
-    blocks: Sequence[Block] = (),
-) -> None:
-    """A `rendering`, all at once."""
-    work = Incremental(rendering, surface.get_clip(), model, frames, axes, scale, origin, alpha, blocks)
-    draw_picture(surface, work.result())
-
-
-def draw_shadow(
-    surface: pygame.Surface,
+def shadow(
+    clip: pygame.Rect,
     model: PackedMeshes,
     frames: Array,
     axes: Array,
@@ -293,20 +273,20 @@ def draw_shadow(
     colour: Colour,
     alpha: int,
     blocks: Sequence[Block] = (),
-) -> None:
+) -> tuple[pygame.Surface, pygame.Rect] | None:
     """On the plane z = height, from straight above. Specks of the model fall on a grid, which is blurred."""
     if not len(model.specks):
-        return
+        return None
     flatten = np.diag([1.0, 1.0, 0.0, 1.0])
     flatten[2, 3] = height
     x, y, _ = _placed(model.specks, model.speck_frames, _to_pixels(axes, scale, origin) @ flatten @ frames).T
     if not np.isfinite(x + y).all():
-        return
+        return None
     wide = max(model.spacing * scale, float(np.ptp(x)) / 300, float(np.ptp(y)) / 300, 1.0)
     tall = max(wide * max(abs(axes[2][2]), 0.1), float(np.ptp(y)) / 300, 1.0)
-    area = _bounds(surface.get_clip(), x, y, (4 * wide, 4 * tall))
+    area = _bounds(clip, x, y, (4 * wide, 4 * tall))
     if not area.w * area.h:
-        return
+        return None
     left, top = x.min() - 7 * wide, y.min() - 7 * tall
     columns, rows = ((x - left) / wide).astype(np.intp), ((y - top) / tall).astype(np.intp)
     hit = np.zeros((columns.max() + 8, rows.max() + 8), dtype=np.float32)
@@ -322,4 +302,4 @@ def draw_shadow(
     layer = layer if size == area.size else pygame.transform.scale(layer, area.size)
     for block in (block for block in blocks if not block.moving):
         _draw_block(layer, block, area.topleft, 1, 255)
-    surface.blit(layer, area)
+    return layer, area

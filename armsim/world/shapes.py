@@ -13,6 +13,8 @@ from armsim.world import segments
 Rotation = tuple[Point, ...]  # rows
 _SHY = 0.999  # of a part's footprint, so that it slips past a neighbour that it only touches
 
+_SIGNS = {size: np.array(list(product((-1.0, 1.0), repeat=size))) for size in (2, 3)}
+
 
 class Shape(Hashable, Protocol):
     @property
@@ -47,8 +49,7 @@ class Box(NamedTuple):
     @property
     def corners(self) -> Array:
         """Counting in binary, with the last side as the lowest bit."""
-        signs = np.array(list(product((-1.0, 1.0), repeat=len(self.half))))
-        return np.asarray(self.centre + (signs * self.half) @ np.transpose(self.rotation))
+        return np.asarray(self.centre + (_SIGNS[len(self.half)] * self.half) @ np.transpose(self.rotation))
 
     @property
     def half_height(self) -> float:

@@ -8,14 +8,27 @@ from pathlib import Path
 
 import numpy as np
 
+from tests.benchmarks.measuring import Row, beside, duration, within
+
 FRAMES, WARMING = 1500, 360  # the first are left out, while the plots and traces fill
 
 
 def measured(desktop, arm, keys, *code):
-    """Seconds for each frame while "moving"."""
+    """Seconds of processor time for each frame while "moving", and then while "refining" the picture."""
     command = [sys.executable, "-m", "tests.benchmarks.frames", str(arm), keys, *map(str, code)]
     environment = desktop | {"SDL_FRAMEBUFFER_ACCELERATION": "0"}
     return json.loads(subprocess.run(command, env=environment, check=True, stdout=subprocess.PIPE).stdout)
+
+
+def against_three_links(desktop, name, arm, keys):
+    """Each figure is to be under a time, or within five times that of the frame that armsim opens with."""
+    plain, times = measured(desktop, "", "3")["moving"], measured(desktop, arm, keys)
+    for label, share, most in (("median", 50, 0.010), ("99th percentile", 99, 1 / 60)):
+        ours, theirs = np.percentile(times["moving"], share), np.percentile(plain, share)
+        row = beside(f"frame, {name}, {label}", ours, "three links", theirs)
+        yield row._replace(goal=f"≤ {duration(most)}, or ≤ 5", met=ours <= max(most, 5 * theirs))
+    yield within("  the longest while it is drawn finely", max(times["refining"]), "60 Hz", 1 / 60, 1 / 30)
+    yield Row("  frames until it is", str(len(times["refining"])))
 
 
 def _measure(arm, keys, code=None):
@@ -26,10 +39,10 @@ def _measure(arm, keys, code=None):
     from tests.window.driver import Driver
 
     def frame():
-        start = time.perf_counter()
+        start = time.thread_time()
         window.app.update(pygame.event.get(), 1 / 60)
         pygame.display.update(window.app.draw(window.surface))
-        return time.perf_counter() - start
+        return time.thread_time() - start
 
     pygame.display.init()
     surface = pygame.display.set_mode((1280, 800))
@@ -66,7 +79,11 @@ def _measure(arm, keys, code=None):
         busy, seconds = window.sim.busy, frame()
         if index >= WARMING and (busy or arm.dimensions == 2):
             moving.append(seconds)
-    return {"moving": moving}
+    window.session.paused, refining = True, []
+    window.key("l")  # another theme needs all its models made again
+    while window.bench.viewport.scene_view.unfinished:
+        refining.append(frame())
+    return {"moving": moving, "refining": refining}
 
 
 if __name__ == "__main__":

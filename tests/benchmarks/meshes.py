@@ -4,9 +4,7 @@ import tempfile
 import time
 from contextlib import suppress
 
-import numpy as np
-
-from tests.benchmarks.frames import measured
+from tests.benchmarks.frames import against_three_links
 from tests.benchmarks.measuring import Row, duration, skipped, within
 from tests.benchmarks.opening import opened
 from tests.window.desktop import MISSING, x_server
@@ -35,8 +33,6 @@ def rows(options):
                     yield Row(work, duration(usable), goal=f"≤ {most} s", met=usable <= most)
                     yield Row("  until its meshes are drawn", duration(took["meshes"]))
                     yield Row("  the longest frame meanwhile", duration(took["longest"]))
-        times = measured(desktop, options.urdf, "")
+        yield from against_three_links(desktop, name, options.urdf, "")
     with suppress(ValueError):  # it reads neither package:// nor COLLADA
         yield within(f"drop {name}, until drawn", took["meshes"], "MuJoCo", _mujoco_opens(options.urdf), 2)
-    for label, share, most in (("median", 50, 0.016), ("99th percentile", 99, None)):
-        yield within(f"frame, {name}, {label}", np.percentile(times["moving"], share), "60 Hz", 1 / 60, most)

@@ -5,7 +5,7 @@ import time
 import numpy as np
 
 from tests.benchmarks import numpy_pd
-from tests.benchmarks.frames import measured
+from tests.benchmarks.frames import against_three_links, measured
 from tests.benchmarks.measuring import Row, skipped, within
 from tests.window.desktop import MISSING, real_window, x_server
 
@@ -14,7 +14,6 @@ def _frames(desktop):
     for name, arm, keys, goals in (
         ("three links, as it opens", "", "3", (0.004, 0.012)),
         ("three links, all shown", "", "3tgxvd", (0.004, 0.012)),
-        ("the meArm", "", "4tgxvd", (None, None)),
         ("six joints", "six-joint", "", (None, None)),
     ):
         times = measured(desktop, arm, keys)["moving"]
@@ -58,6 +57,7 @@ def rows(options):
         return
     with x_server() as desktop:
         yield from _frames(desktop)
+        yield from against_three_links(desktop, "the meArm, all shown", "", "4tgxvd")
         yield from _own_controller(desktop)
         yield from _dragging(desktop)
         yield from _at_rest(desktop)

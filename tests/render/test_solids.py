@@ -7,7 +7,22 @@ import pygame
 import pytest
 
 from armsim.formats.meshes.mesh import box, cylinder_between, sphere
-from armsim.render.solids import draw_model, draw_shadow, packed
+from armsim.planning.incremental import Incremental
+from armsim.render.solids import draw_picture, packing, rendering, shadow
+
+
+def packed(parts):
+    return Incremental(packing, parts, 4000).result()
+
+
+def draw_model(surface, *seen, alpha=255):
+    draw_picture(surface, Incremental(rendering, surface.get_clip(), *seen, alpha).result())
+
+
+def draw_shadow(surface, *seen):
+    if patch := shadow(surface.get_clip(), *seen):
+        surface.blit(*patch)
+
 
 RED, BLUE = (255, 0, 0), (0, 0, 255)
 FRONT = np.array([(1.0, 0, 0), (0, 0, 1), (0, -1, 0)])
