@@ -72,6 +72,7 @@ class Machine:
         ] = []  # frames after those of the joints and the ground
         self._look: object = None  # what the models were made for
         self._models: dict[Detail, Incremental[PackedMeshes]] = {}
+        self.is_live = False  # whether it is seen as it is drawn, and so must be quick
         self._shadow = LaggingShadow()
         self._refinements: dict[View, Refinement] = {}
 
@@ -127,9 +128,10 @@ class Machine:
         frames = self.frames(pose, simulation.jaws.opening(simulation.loop.tick))
         axes, scale, origin = seen = view.projection(pose)
 
-        def render(detail: Detail) -> Work[Picture]:
+        def render(detail: Detail, is_fast: bool = False) -> Work[Picture]:
+            smoothed = 0 if is_fast and self.is_live and detail is COARSE else detail.smoothed
             model = yield from self._packing(theme, fit, detail).wait()
-            return (yield from rendering(clip, model, frames, *seen, 255, blocks, detail.smoothed))
+            return (yield from rendering(clip, model, frames, *seen, 255, blocks, smoothed))
 
         points = frames[:, None, :3, 3] + 0.2 * self.arm.reach * _MARKS @ frames[:, :3, :3].swapaxes(1, 2)
         marks = [points.reshape(-1, 3) @ (scale * axes.T) * (1, -1, 1) + (*origin, 0)]

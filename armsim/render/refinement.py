@@ -11,6 +11,7 @@ from armsim.planning.incremental import Incremental, Work
 from armsim.render.solids import Picture
 
 _STILL = 0.3  # pixels that the arm may move while its fine picture is made
+_BLUR = 2.5  # pixels a frame, from which the eye cannot tell a smooth edge from a stepped one
 _PATIENCE = 6  # frames of stillness before the work begins, as every move starts and ends slowly
 _LAG = 12  # pixels that the arm may be ahead of its shadow, for one frame
 _STALE = 1.2  # pixels before the last fine picture is given up, so that a servo's hunting does not flicker
@@ -39,12 +40,13 @@ class Refinement:
         self,
         key: object,
         marks: Array,
-        coarse: Callable[[], Work[Picture]],
+        coarse: Callable[[bool], Work[Picture]],
         fine: Callable[[], Work[Picture]],
         until: float,
     ) -> Picture:
         """`marks` are pixels that move with what is drawn, and `key` is all else that the picture hangs on.
 
+        `coarse` is told whether the arm moves fast, and such a picture is not kept.
         It works on the fine one until that time on the performance counter.
         """
         is_new, self._key = key != self._key, key
@@ -57,8 +59,13 @@ class Refinement:
             if self._work.done:
                 self._picture, self._shown, self._tolerance = self._work.result(), self._started, _STALE
                 self._work, is_new = None, False
-        if is_new or _distance(marks, self._shown) > self._tolerance:
-            self._picture, self._shown, self._tolerance = Incremental(coarse).result(), marks, _STILL
+        if (moved := _distance(marks, self._shown)) > self._tolerance or is_new:
+            is_fast = moved > _BLUR and not is_new
+            self._picture, self._shown, self._tolerance = (
+                Incremental(coarse, is_fast).result(),
+                marks,
+                -1.0 if is_fast else _STILL,
+            )
         return self._picture
 
 

@@ -33,7 +33,7 @@ from armsim.world.shapes import Box
 if TYPE_CHECKING:
     from armsim.render.machine import Machine
 
-_REFINING = 0.005  # s of a frame that go to the fine picture of an arm at rest
+_REFINING = 0.007  # s of a frame that go to the fine picture of an arm at rest
 _EDGE = 40  # points that the 3D view keeps between the arm and its edge
 
 
@@ -184,6 +184,8 @@ class SceneView:
         if self._shows_gripper(simulation) and not environment.hand:
             parts = [t.shape for t in props[len(environment.world.obstacles) :] if isinstance(t.shape, Box)]
             hand = self._gripper.pieces(canvas.theme, simulation, parts)
+        if self.machine:
+            self.machine.is_live = shown.handles
         self._refining = math.inf if shown.fine else _REFINING
         for view, scenery in zip(self.views, self._sceneries, strict=True):
             if not (place := view.camera.rect) or view in skipped:
