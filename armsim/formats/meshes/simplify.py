@@ -54,7 +54,7 @@ def _sorted_set(keys: Indices) -> Indices:
 def _distinct(faces: Indices) -> Indices:
     """Each triangle that still has three corners, once. Its reverse is the other side of a thin wall."""
     a, b, c = faces.T
-    a, b, c = faces[(a != b) & (b != c) & (c != a)].T
+    a, b, c = faces[(a != b) & (b != c) & (c != a)].T.astype(np.int64)  # numpy 1's default may have 32 bits
     turns = [
         (first << 40) | (second << 20) | third for first, second, third in ((a, b, c), (b, c, a), (c, a, b))
     ]
@@ -64,6 +64,7 @@ def _distinct(faces: Indices) -> Indices:
 
 def _is_open(faces: Indices) -> bool:
     """In a closed surface that is wound one way, every edge is also run backwards."""
+    faces = faces.astype(np.int64)
     start, end = faces.ravel(), np.roll(faces, 1, axis=1).ravel()
     forwards = _sorted_set((start << 20) | end)
     both = _sorted_set(np.concatenate([forwards, (end << 20) | start]))
@@ -77,7 +78,7 @@ def cluster(mesh: Mesh) -> MeshWork[Clusters]:
         low[axis], high[axis] = values.min(), values.max()
         yield
     size = np.maximum(high - low, 1e-9)
-    labels = np.full(FINE**3, -1)  # cells are numbered as they are first met
+    labels = np.full(FINE**3, -1, np.intp)  # cells are numbered as they are first met
     sums, faces, count, volume = np.zeros((_AREA + 1, min(FINE**3, len(mesh.vertices)))), [], 0, 0.0
     for start in range(0, len(mesh.faces), _AT_ONCE):
         points = mesh.vertices.take(mesh.faces[start : start + _AT_ONCE].ravel(), axis=0)
