@@ -17,6 +17,12 @@ _LISTED = "`armsim ports` lists the serial ports."
 _BUSY = "another program has it open. Close that one, such as the Arduino IDE's serial monitor."
 _MISSING = f"there is no such port. Plug the board in. {_LISTED}"
 _FORBIDDEN = "you have no permission to use it. Join the group that owns it, and log in again"
+_DRIVER = (
+    "its driver says that the device is not functioning (error 31). Plug it in again. If that does not help, "
+    "and its USB chip is a CH340, roll its driver back to an older one in Device Manager."
+)
+_SILENT = "the device does not answer. Plug it in again, or choose another port if this one is Bluetooth's."
+_WINDOWS_ERRORS = {2: _MISSING, 3: _MISSING, 5: _BUSY, 31: _DRIVER, 32: _BUSY, 121: _SILENT, 433: _MISSING}
 _WRITE_PATIENCE = 0.5  # s
 
 
@@ -76,10 +82,12 @@ def watching(name: str) -> Iterator[None]:
 
 def _why_not(name: str, error: Exception) -> str:
     code = getattr(error, "errno", None)
-    # On Windows pyserial gives the cause only as text, and a busy port denies access.
-    if code in (errno.EBUSY, errno.EAGAIN) or "PermissionError" in str(error):
+    # On Windows pyserial gives the cause only as text, such as PermissionError(13, '…', None, 31).
+    if (cause := re.search(r", None, (\d+)\)", str(error))) and int(cause[1]) in _WINDOWS_ERRORS:
+        return _WINDOWS_ERRORS[int(cause[1])]
+    if code in (errno.EBUSY, errno.EAGAIN):
         return _BUSY
-    if code in (errno.ENOENT, errno.ENODEV, errno.ENXIO) or "FileNotFoundError" in str(error):
+    if code in (errno.ENOENT, errno.ENODEV, errno.ENXIO):
         return _MISSING
     if code in (errno.EACCES, errno.EPERM):
         return f"{_FORBIDDEN}{_joining(name)}."
