@@ -2,8 +2,10 @@
 
 import re
 import shlex
+import shutil
 import sys
 from collections.abc import Iterable
+from importlib.util import find_spec
 from typing import Any
 
 # Controls, line breaks, marks that reverse the text, and the undecodable bytes of a file's name.
@@ -75,13 +77,17 @@ class Unreachable(ArmsimError):
 
 
 def install_hint(package: str) -> str:
-    """How to install a package for this very Python, from any folder."""
-    python, where = shlex.quote(sys.executable), ""
-    if sys.platform == "win32":
-        python = sys.executable
-        if not re.fullmatch(r"[\w:\\.-]+", python):  # PowerShell takes a bare quoted path for a string
-            python, where = "& '{}'".format(python.replace("'", "''")), " in PowerShell"
-    return f"Install it{where} with: {python} -m pip install {package}"
+    """How to install a package for this very Python, from any folder and in any of the system's shells."""
+    python, start, where = sys.executable, "", ""
+    if sys.platform != "win32":
+        python = shlex.quote(python)
+    elif re.search(r"[$`%&^;,'{}]", python):  # no quoting of these suits both cmd and PowerShell
+        python, start, where = "'{}'".format(python.replace("'", "''")), "& ", " in PowerShell"
+    elif not re.fullmatch(r"[\w:\\.-]+", python):  # PowerShell takes a bare quoted path for a string
+        python, start = f'"{python}"', "cmd /c call "
+    if find_spec("pip") is None and shutil.which("uv"):  # uv leaves pip out of its environments
+        return f"Install it{where} with: uv pip install --python {python} {package}"
+    return f"Install it{where} with: {start}{python} -m pip install {package}"
 
 
 def suggestion(word: str, choices: Iterable[str]) -> str:

@@ -1,4 +1,4 @@
-"""A reaching task for reinforcement learning. It needs `pip install gymnasium`."""
+"""A reaching task for reinforcement learning. The README's test command installs gymnasium."""
 
 import gymnasium
 import numpy as np

@@ -8,6 +8,8 @@ import tomli_w
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from armsim.errors import install_hint
+
 ARM, LINK = "[arm]\nlinks = [2, 1]\n", "[[arm.links]]\nlength = 1\n"
 STEP = ARM + "[[steps]]\nwait = 0\n[[steps]]\n"
 SCENES = [
@@ -93,13 +95,15 @@ def test_a_bad_command_line_gets_one_message(armsim, line, words):
 @pytest.mark.parametrize("name", ["gone/a.png", ".", "s.toml", "s.toml/a.png", "a" * 300])
 def test_an_unwritable_output_is_found_before_the_run(armsim, monkeypatch, option, name):
     monkeypatch.setattr("armsim.export.results.play", lambda *_: pytest.fail("the run began"))
-    armsim("run s.toml", option, name, scene=ARM).assert_refused(name, "Choose another name")
+    armsim("run s.toml", option, name, scene=ARM).assert_refused(
+        os.path.normpath(name), "Choose another name"
+    )
     assert os.listdir() == ["s.toml"]  # noqa: PTH208
 
 
 def test_a_plot_without_matplotlib_says_how_to_install_it(armsim, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
-    armsim("run 2,1 --plot a.png").assert_refused("pip install matplotlib")
+    armsim("run 2,1 --plot a.png").assert_refused(install_hint("matplotlib"))
 
 
 SIZES, AMOUNTS = st.sampled_from([1e-9, 1, 1e9]), st.sampled_from([0, 1e-9, 1, 1e12])
