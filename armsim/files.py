@@ -6,8 +6,10 @@ import os
 import re
 import shutil
 import stat
+import sys
 import tempfile
-from collections.abc import Iterable, Iterator
+import time
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
@@ -24,6 +26,10 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _DESCRIPTIONS = (".toml", ".urdf", ".xacro")
 # Not parsed, since a scene with a slip in it is as much worth keeping.
 _ARM = re.compile(r"""^[ \t\xa0\ufeff\[]*["']?arm["']?[ \t\xa0]*[].=]|<robot[\s>]""", re.I | re.M)
+_WINDOWS_SIGNS = re.compile(r'[<>:"|?*]')
+_WINDOWS_DEVICE = re.compile(r"(CON|PRN|AUX|NUL|COM[1-9]|LPT[1-9]) *(\.|$)", re.I)
+_SHARING_VIOLATION = 32  # Windows' error for a file that is open elsewhere
+_HELD = "another program, such as Excel, has it open"
 
 
 def read_text(path: Path, most_megabytes: int, noisy: bool = False) -> str:
@@ -73,8 +79,44 @@ def _why(error: Exception) -> str:
     return (getattr(error, "strerror", None) or str(error)).lower()
 
 
-def _temporary(path: Path) -> Path:
-    return path.with_name(f".{path.stem[:40]}.{os.getpid()}.part{path.suffix}")
+def _temporary(path: Path, process: int | None = None) -> Path:
+    return path.with_name(f".{path.stem[:40]}.{process or os.getpid()}.part{path.suffix}")
+
+
+def _patiently(action: Callable[[], object]) -> None:
+    """On Windows a virus scanner or OneDrive holds a fresh file for a moment, and it cannot be moved."""
+    for pause in (0.01, 0.04, 0.15, 0.3) if sys.platform == "win32" else ():
+        with suppress(PermissionError):
+            action()
+            return
+        time.sleep(pause)
+    action()
+
+
+def _is_held(path: Path) -> bool:
+    """Whether another program has it open, so that Windows will not let it be replaced."""
+    if sys.platform == "win32":
+        try:
+            _patiently(lambda: path.rename(path))
+        except OSError as error:
+            return error.winerror == _SHARING_VIOLATION
+    return False
+
+
+def _check_windows_name(path: Path) -> None:
+    if sign := _WINDOWS_SIGNS.search(path.name):
+        raise _unwritable(path, f"Windows allows no {sign[0]} in a name")
+    if device := _WINDOWS_DEVICE.match(path.name):
+        raise _unwritable(path, f"Windows keeps the name {device[1]} for a device")
+
+
+def _try_creating(path: Path) -> None:
+    """Windows reports a path that is too long as a missing file, so only trying tells them apart."""
+    try:
+        path.touch(exist_ok=False)
+    except FileNotFoundError:
+        raise _unwritable(path, "the name is too long, with its folders") from None
+    _patiently(path.unlink)
 
 
 def _unwritable(path: Path, why: str) -> OutputError:
@@ -91,6 +133,8 @@ def _is_same(path: Path, other: Path | int) -> bool:
 
 def check_writable(path: Path) -> None:
     """Raise OutputError now if `writing(path)` would fail later."""
+    if sys.platform == "win32":
+        _check_windows_name(path)
     try:
         with suppress(FileNotFoundError, NotADirectoryError):
             path.stat()  # the tests below take a loop of links for a missing file
@@ -104,9 +148,11 @@ def check_writable(path: Path) -> None:
             raise _unwritable(path, "it is read-only")
         if _is_same(path, 1) or _is_same(path, 2):
             raise _unwritable(path, "the program's own output already goes there")
+        if sys.platform == "win32" and not os.path.lexists(path):
+            _try_creating(path)
         probe = _temporary(path.resolve())
         probe.touch()
-        probe.unlink()
+        _patiently(probe.unlink)
     except (OSError, ValueError, RuntimeError) as error:
         raise _unwritable(path, _why(error)) from None
 
@@ -131,6 +177,8 @@ def check_output(path: Path, inputs: Iterable[Path], forced: bool | None = None)
     if not forced and path.exists() and _describes_an_arm(path):
         mend = "Choose another name" + ("" if forced is None else ", or add --force")
         raise OutputError(f"{path}: this would replace a scene or an arm description. {mend}.")
+    if _is_held(path.resolve()):
+        raise OutputError(f"{path}: {_HELD}. Close it there, or choose another name.")
 
 
 def _make_ready(temporary: Path, target: Path) -> None:
@@ -176,16 +224,22 @@ def writing(path: Path) -> Iterator[Path]:
         yield temporary
         finished = temporary.exists()
         _make_ready(temporary, target)
-        temporary.replace(target)
+        _patiently(lambda: temporary.replace(target))
     except OSError as error:
         if not finished:
             raise _unwritable(path, _why(error)) from None
-        kept = _keep(temporary, target)
-        raise OutputError(f"{path}: cannot be written ({_why(error)}). The data is kept in {kept}.") from None
+        why, kept = _HELD if _is_held(target) else _why(error), _keep(temporary, target)
+        raise OutputError(f"{path}: cannot be written ({why}). The data is kept in {kept}.") from None
     finally:
         if not finished:
             with suppress(OSError):
                 temporary.unlink()
+
+
+def remove_unfinished(path: Path, process: int) -> None:
+    """Remove what the process with that id left behind, if it was killed while `writing(path)`."""
+    with suppress(OSError):
+        _patiently(_temporary(path.resolve(), process).unlink)
 
 
 def state_folder() -> Path:

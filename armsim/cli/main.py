@@ -12,12 +12,13 @@ from typing import NoReturn
 
 from armsim import __version__
 from armsim.cli.output import warn
-from armsim.cli.process import ReaderLeft, safe_streams, stopping_tidily
+from armsim.cli.process import ReaderLeft, safe_streams
 from armsim.errors import ArmsimError, InputError, SceneError, suggestion
 from armsim.kinematics.ik.targets import AUTO
 from armsim.resources import bundled_scenes
 from armsim.scene.links import BOARD_NAMES
 from armsim.scene.pid import ANGLES, LENGTHS, OUTPUTS
+from armsim.signals import stopping_tidily
 from armsim.simulation.log import DEFAULT_RATE
 
 BAD_INPUT, INTERRUPTED = 2, 130

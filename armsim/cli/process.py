@@ -1,15 +1,17 @@
-"""The standard streams and the signals, made safe for the length of one command."""
+"""The standard streams, made safe for the length of one command."""
 
+import errno
 import io
 import os
-import signal
 import sys
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout, suppress
 from pathlib import Path
-from typing import Any, NoReturn, TextIO, cast
+from typing import Any, TextIO, cast
 
 from armsim.errors import OutputError
+
+_CLOSED_PIPE = (errno.EPIPE, errno.EINVAL) if sys.platform == "win32" else (errno.EPIPE, errno.ESHUTDOWN)
 
 
 class ReaderLeft(Exception):
@@ -42,7 +44,7 @@ class _Guarded:
             # Python flushes once more as it exits, and that must not fail too.
             with suppress(OSError), Path(os.devnull).open("wb") as nowhere:
                 os.dup2(nowhere.fileno(), self._stream.fileno())
-            if self._vital and isinstance(error, BrokenPipeError):
+            if self._vital and error.errno in _CLOSED_PIPE:
                 raise ReaderLeft from None
             if self._vital:
                 why = (error.strerror or str(error)).lower()
@@ -59,22 +61,4 @@ def safe_streams() -> Iterator[None]:
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(encoding=None if stream.isatty() else "utf-8", errors="replace")
             stack.enter_context(redirect(cast(TextIO, _Guarded(stream, vital=redirect is redirect_stdout))))
-        yield
-
-
-def _interrupt(number: int, frame: object) -> NoReturn:
-    if number != signal.SIGTERM:  # a closing terminal hangs up twice, and the second would stop the tidying
-        signal.signal(number, signal.SIG_IGN)
-    raise KeyboardInterrupt
-
-
-@contextmanager
-def stopping_tidily() -> Iterator[None]:
-    """SIGTERM and SIGHUP act as Ctrl+C does, so that files are finished or removed."""
-    numbers = [signal.SIGTERM]
-    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) != signal.SIG_IGN:  # as under nohup
-        numbers.append(signal.SIGHUP)
-    with ExitStack() as stack:
-        for number in numbers:
-            stack.callback(signal.signal, number, signal.signal(number, _interrupt))
         yield

@@ -1,7 +1,7 @@
 """Playing a scene, and writing the files that are asked of it."""
 
-from collections.abc import Callable, Sequence
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
@@ -41,6 +41,21 @@ class Outputs(NamedTuple):
             tables.check_servos(scene, self.servo_csv)
 
 
+class _Failures(list[str]):
+    """So that one file that cannot be written does not cost the others."""
+
+    @contextmanager
+    def noted(self) -> Iterator[None]:
+        try:
+            yield
+        except OutputError as error:
+            self.append(str(error))
+
+    def check(self) -> None:
+        if self:
+            raise OutputError(" ".join(self))
+
+
 def play_and_write(
     scene: Scene,
     outputs: Outputs,
@@ -55,13 +70,17 @@ def play_and_write(
     listeners: list[Listener] = [*more, servo_log] if outputs.servo_csv else [*more]
     with progress_of("Simulating") as progress:
         played = play(scene, rate, listeners, progress, code)
-    write(scene, played.rows, played.film, outputs, theme_name, progress_of)
+    failures = _Failures()
+    with failures.noted():
+        write(scene, played.rows, played.film, outputs, theme_name, progress_of)
     if outputs.servo_csv:
         if fault := first_problem(scene) or first_mishap(played):
             warn(f"{outputs.servo_csv} was not written, because of step {fault[0]}: {fault[1]}")
         else:
-            for warning in tables.write_servos(outputs.servo_csv, scene, servo_log.rows()):
-                warn(warning)
+            with failures.noted():
+                for warning in tables.write_servos(outputs.servo_csv, scene, servo_log.rows()):
+                    warn(warning)
+    failures.check()
     return played
 
 
@@ -74,16 +93,21 @@ def write(
     progress_of: Callable[[str], AbstractContextManager[Progress]],
 ) -> None:
     """All but the servos' file, from a run that has ended."""
+    failures = _Failures()
     if outputs.csv:
-        tables.write_log(outputs.csv, scene.arm, rows)
+        with failures.noted():
+            tables.write_log(outputs.csv, scene.arm, rows)
     if outputs.plot:
-        figure.write_figure(outputs.plot, scene, rows)
+        with failures.noted():
+            figure.write_figure(outputs.plot, scene, rows)
     if outputs.png or outputs.gif:
         from armsim.export import pictures  # pygame is loaded only for these
 
         theme = load_theme(theme_name)
         if outputs.png:
-            pictures.write_png(outputs.png, scene, theme, film)
+            with failures.noted():
+                pictures.write_png(outputs.png, scene, theme, film)
         if outputs.gif:
-            with progress_of("Animating") as progress:
+            with failures.noted(), progress_of("Animating") as progress:
                 pictures.write_gif(outputs.gif, scene, theme, film, progress)
+    failures.check()

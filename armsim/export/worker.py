@@ -4,7 +4,6 @@ import json
 import marshal
 import os
 import pickle
-import signal
 import subprocess
 import sys
 import threading
@@ -17,9 +16,10 @@ from types import CodeType
 
 from armsim.errors import ArmsimError
 from armsim.export.results import Outputs, play_and_write
-from armsim.files import writing
+from armsim.files import remove_unfinished, writing
 from armsim.hardware.sketch import scene_sketch
 from armsim.scene.scene import Scene
+from armsim.signals import stopping_tidily
 from armsim.simulation.runner import Progress
 from armsim.usercode.loading import UserCode
 
@@ -43,8 +43,7 @@ class Export:
     """If the window closes first, the export still ends, and writes its file."""
 
     def __init__(self, scene: Scene, outputs: Outputs | Path, theme: str, code: UserCode) -> None:
-        """A path alone is for an Arduino sketch."""
-        """Raises CodeError if the user's `code` cannot be copied."""
+        """A path alone is for an Arduino sketch. Raises CodeError if the user's `code` cannot be copied."""
         job = pickle.dumps((scene, outputs, theme, sys.path, _packed(code)))
         self.path = outputs if isinstance(outputs, Path) else next(filter(None, outputs))
         self.doing, self.share, self.warnings, self.has_ended = "Starting", 0.0, list[str](), False
@@ -60,6 +59,7 @@ class Export:
         self._reader.start()
 
     def _talk(self, job: bytes) -> None:
+        writer = self._process.pid
         with suppress(OSError), self._process as process:
             assert process.stdin and process.stdout
             process.stdin.write(job)
@@ -69,9 +69,12 @@ class Export:
                     name, value = json.loads(line)
                     if name == "warning":
                         self.warnings.append(value)
+                    elif name == "pid":  # in a venv on Windows, the process that was started is a launcher
+                        writer = value
                     else:
                         self.doing, self.share = name, value
         if self._process.wait() and not self.warnings:
+            remove_unfinished(self.path, writer)  # on Windows, `stop` leaves it no time to do so
             self.warnings.append(f"The export was stopped, and {self.path.name} was not written.")
         self.has_ended = True
 
@@ -99,7 +102,7 @@ def _write_sketch(scene: Scene, path: Path) -> None:
 
 
 def _work() -> int:
-    signal.signal(signal.SIGTERM, lambda *_: sys.exit(1))  # so that the temporary file is removed
+    _say("pid", os.getpid())
     scene, outputs, theme, folders, code = pickle.load(sys.stdin.buffer)
     sys.path += folders  # for what the user's code imports
     sys.stdout = sys.stderr  # and what it prints
@@ -113,8 +116,6 @@ def _work() -> int:
     except ArmsimError as error:
         _say("warning", str(error))
         return 1
-    except KeyboardInterrupt:
-        return 1
     for number, report in enumerate(played.simulation.reports, 1):
         if not report.ok:
             _say("warning", f"Step {number} failed. {report.message}")
@@ -123,4 +124,6 @@ def _work() -> int:
 
 
 if __name__ == "__main__":
-    sys.exit(_work())
+    with stopping_tidily(), suppress(KeyboardInterrupt):
+        sys.exit(_work())
+    sys.exit(1)

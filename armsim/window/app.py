@@ -19,6 +19,7 @@ from armsim.window.input.gestures import TargetGestures
 from armsim.window.input.keyboard import Keyboard
 from armsim.window.input.mouse import Mouse
 from armsim.window.input.shortcuts import Shortcuts
+from armsim.window.scaling import display_scaling
 from armsim.window.state.dialogs import FileDialog
 from armsim.window.state.display import SMALLEST
 from armsim.window.state.session import LONGEST_FRAME
@@ -244,5 +245,7 @@ class App:
         if (title := self.title) != self._title:
             self._title = title
             pygame.display.set_caption(title.replace("\0", "").encode(errors="replace").decode())
+        if (scaling := display_scaling()) != self.ui.display.scaling:  # as on another monitor
+            self.ui.display.scaling, self._stale = scaling, True
         if surface := pygame.display.get_surface():
             pygame.display.update(self.draw(surface))

@@ -1,11 +1,8 @@
 """Opening the window, and closing it cleanly."""
 
 import os
-import signal
 import sys
-import threading
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import suppress
 from pathlib import Path
 
 import pygame
@@ -14,12 +11,14 @@ from armsim.errors import ArmsimError
 from armsim.files import check_output
 from armsim.render.canvas import Canvas, forget_fonts
 from armsim.render.theme import Theme, load_theme
+from armsim.signals import undisturbed
 from armsim.usercode.loading import UserCode
 from armsim.window.app import App
 from armsim.window.editing.document import SceneDocument
 from armsim.window.files.csv_log import LogFile
 from armsim.window.files.opening import Opening, Reader
 from armsim.window.files.recovery import Autosave, rescue
+from armsim.window.scaling import display_scaling
 from armsim.window.state.code import LiveCode
 from armsim.window.state.display import SMALLEST
 from armsim.window.state.preferences import load_preferences
@@ -30,11 +29,11 @@ _UNSEEN = 0.3  # s of reading before the window shows, so that none flashes up f
 _NO_DISPLAY = "there is no display to open a window on. To play a scene without one, use `armsim run {}`."
 
 
-def window_size(desktop: tuple[int, int]) -> tuple[int, int]:
-    """The usual size, grown on a very large desktop, and never more than fits beside its bars."""
-    grown = max(min(desktop[0] / 2000, desktop[1] / 1250), 1)
+def window_size(desktop: tuple[int, int], scaling: float = 1.0) -> tuple[int, int]:
+    """The usual size, grown on a scaled or very large desktop, and never more than fits beside its bars."""
+    grown = max(min(desktop[0] / 2000, desktop[1] / 1250), scaling)
     width, height = (
-        min(round(usual * grown), max(room - 90, min(least, room)))
+        min(round(usual * grown), max(room - round(90 * scaling), min(least, room)))
         for usual, least, room in zip(USUAL_SIZE, SMALLEST, desktop, strict=True)
     )
     return width, height
@@ -54,9 +53,7 @@ def _start_display() -> bool:
     asked_for = os.environ.get("SDL_VIDEODRIVER", "")
     os.environ.setdefault("SDL_VIDEO_ALLOW_SCREENSAVER", "1")
     os.environ.setdefault("SDL_MOUSE_FOCUS_CLICKTHROUGH", "1")
-    os.environ.setdefault(
-        "SDL_WINDOWS_DPI_AWARENESS", "permonitorv2"
-    )  # or Windows stretches it, and blurs it
+    os.environ.setdefault("SDL_WINDOWS_DPI_AWARENESS", "permonitorv2")  # or Windows stretches and blurs it
     # SDL would otherwise show the picture through OpenGL, which is slow to start and takes much memory.
     if os.environ.get("DISPLAY") and asked_for in ("", "x11"):
         os.environ.setdefault("SDL_FRAMEBUFFER_ACCELERATION", "0")
@@ -71,7 +68,8 @@ def _start_display() -> bool:
 def _show_window(theme: Theme) -> None:
     if not pygame.display.get_surface():
         pygame.display.set_icon(_icon(theme))
-        pygame.display.set_mode(window_size(pygame.display.get_desktop_sizes()[0]), pygame.RESIZABLE)
+        size = window_size(pygame.display.get_desktop_sizes()[0], display_scaling())
+        pygame.display.set_mode(size, pygame.RESIZABLE)
         pygame.key.stop_text_input()
 
 
@@ -85,7 +83,7 @@ def _wait_for(opening: Opening, theme: Theme) -> bool:
             if event.type == pygame.QUIT or (control and event.key == pygame.K_q):
                 return False
         surface.fill(theme.background)
-        canvas, area = Canvas(surface, theme), surface.get_rect()
+        canvas, area = Canvas(surface, theme, display_scaling()), surface.get_rect()
         canvas.text(opening.message, area.center, size=20, anchor="center", width=area.width - 40)
         pygame.display.flip()
         if opening.is_done(0.05):
@@ -134,7 +132,7 @@ def open_window(
             bench.connection.connect(asks=not yes)
         App(bench).run(autosave)
     finally:
-        with _undisturbed():
+        with undisturbed():
             if bench:
                 bench.connection.disconnect()
             try:
@@ -155,16 +153,3 @@ def _rescued(document: SceneDocument) -> bool:
         outcome = f"is in {path}" if path else "could not be written anywhere"
         print(f"armsim: your unsaved work {outcome}", file=sys.stderr)
     return path is not None
-
-
-@contextmanager
-def _undisturbed() -> Iterator[None]:
-    """A second Ctrl+C, or the hang-up that follows a kill, must not cut the saving short."""
-    names = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
-    names = names if threading.current_thread() is threading.main_thread() else []  # only it gets signals
-    before = [signal.signal(name, signal.SIG_IGN) for name in names]
-    try:
-        yield
-    finally:
-        for name, handler in zip(names, before, strict=True):
-            signal.signal(name, handler)

@@ -11,7 +11,7 @@ import pytest
 
 ARMSIM = [sys.executable, "-m", "armsim"]
 ROOT = Path(__file__).parents[2]
-pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's terminals and displays")
+linux = pytest.mark.skipif(sys.platform != "linux", reason="needs Linux's terminals and displays")
 
 
 @pytest.fixture(autouse=True)
@@ -19,6 +19,7 @@ def this_checkout(monkeypatch):
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
 
 
+@linux
 def test_with_no_display_the_window_points_to_run():
     env = {key: value for key, value in os.environ.items() if "DISPLAY" not in key and "SDL" not in key}
     env["XDG_RUNTIME_DIR"] = "/nonexistent"  # where Wayland is looked for even with no display named
@@ -33,6 +34,7 @@ def test_an_output_never_replaces_the_file_that_the_report_goes_to(tmp_path):
     assert done.returncode == 2 and b"already goes there" in done.stderr
 
 
+@linux
 @pytest.mark.parametrize("stop", ["SIGINT", "SIGTERM", "SIGHUP"])
 def test_a_terminal_shows_progress_and_stopping_leaves_no_file(tmp_path, stop):
     import termios
@@ -62,6 +64,7 @@ def test_a_terminal_shows_progress_and_stopping_leaves_no_file(tmp_path, stop):
     assert begun == 2 and [path.name for path in tmp_path.iterdir()] == ["s.toml"]
 
 
+@linux
 def test_a_hangup_is_ignored_under_nohup(armsim, monkeypatch):
     monkeypatch.setattr("armsim.cli.checking.scenes", lambda _: signal.raise_signal(signal.SIGHUP) or 0)
     before = signal.signal(signal.SIGHUP, signal.SIG_IGN)
@@ -75,10 +78,12 @@ def test_a_hangup_is_ignored_under_nohup(armsim, monkeypatch):
 def test_redirected_output_is_utf8(monkeypatch, encoding):
     monkeypatch.setenv("PYTHONIOENCODING", encoding)
     done = subprocess.run([*ARMSIM, "scenes", "lesson-1-sag"], capture_output=True)
-    assert done.stdout == (ROOT / "scenes" / "lesson-1-sag.toml").read_bytes() and not done.stdout.isascii()
+    assert done.stdout.splitlines() == (ROOT / "scenes" / "lesson-1-sag.toml").read_bytes().splitlines()
+    assert not done.stdout.isascii()
     assert "θφ.toml".encode() in subprocess.run([*ARMSIM, "check", "θφ.toml"], capture_output=True).stderr
 
 
+@linux
 def test_a_console_shows_what_it_can(monkeypatch):
     monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
     screen, terminal = os.openpty()
@@ -88,6 +93,7 @@ def test_a_console_shows_what_it_can(monkeypatch):
     os.close(terminal)
 
 
+@linux
 @pytest.mark.parametrize(
     ("line", "status", "message"),
     [

@@ -314,7 +314,7 @@ def test_xacro_is_refused_unless_asked_for(read, monkeypatch, text, name):
     monkeypatch.setitem(sys.modules, "xacrodoc", None)
     with pytest.raises(SceneError, match="add --xacro"):
         read(text, name)
-    with pytest.raises(SceneError, match=r"armsim\[xacro\]"):
+    with pytest.raises(SceneError, match=r"install .*xacrodoc$"):
         read(text, name, xacro=True)
 
 

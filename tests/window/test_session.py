@@ -155,6 +155,18 @@ def test_the_window_fits_the_desktop(desktop):
     assert 600 <= height <= desktop[1]
 
 
+@pytest.mark.parametrize(
+    ("desktop", "scaling"), [((1920, 1080), 1.25), ((1920, 1080), 1.5), ((2880, 1800), 2)]
+)
+def test_text_is_as_large_as_the_display_scaling_asks(desktop, scaling):
+    width, height = window_size(desktop, scaling)
+    assert width <= desktop[0] and height <= desktop[1] - (48 + 31) * scaling  # the task bar and the title
+    window = Driver(size=(width, height))
+    window.bench.ui.display.scaling = scaling
+    window.draw()
+    assert window.app.widgets.canvas.scale == scaling
+
+
 def test_frames_that_draw_only_some_parts_end_in_the_whole_picture():
     window = Driver()
     window.key("g")
