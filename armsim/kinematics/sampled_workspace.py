@@ -1,6 +1,7 @@
 """The region that any arm in space reaches within its limits, by Monte Carlo sampling."""
 
 import math
+from functools import lru_cache
 
 import numpy as np
 
@@ -10,6 +11,7 @@ from armsim.kinematics.arm import Arm
 _SAMPLES = 60_000
 _SLAB = 0.012  # of the reach: how far to either side of a cut a sample may lie
 _MOST_SWEPT = 60_000
+_RAYS = 120
 
 
 def turntable_of(arm: Arm) -> tuple[Array, float] | None:
@@ -64,3 +66,29 @@ class SampledWorkspace:
         reaches = [side * self._radii[side * ahead >= least] for side in (1, -1)]
         heights = [self._heights[side * ahead >= least] for side in (1, -1)]
         return np.column_stack([np.concatenate(reaches), np.concatenate(heights)])
+
+    def heights_over(self, x: float, y: float) -> Array:
+        """Of the places reached on the upright line through that point."""
+        x, y = x - self.axis[0], y - self.axis[1]
+        reaches, heights = self.upright_cut(math.atan2(y, x)).T
+        return np.asarray(heights[np.abs(reaches - math.hypot(x, y)) < self._slab])
+
+    def level_outline(self, height: float) -> Array:
+        """(k, 2): a polygon that has the nearest and the furthest of a `level_cut` on each bearing."""
+        places = (self.level_cut(height) - self.axis) @ (1, 1j)
+        rays, radii = (np.angle(places) * _RAYS / math.tau).round().astype(np.intp) % _RAYS, np.abs(places)
+        outer, inner = np.zeros(_RAYS), np.full(_RAYS, np.inf)
+        np.maximum.at(outer, rays, radii)
+        np.minimum.at(inner, rays, radii)
+        # Each bearing takes the best of its neighbours' samples too, and then their mean, to even out chance.
+        around, is_reached = (np.arange(_RAYS + 1)[:, None] + np.arange(-2, 3)) % _RAYS, outer > 0
+        ways = np.exp(1j * math.tau * np.arange(_RAYS + 1) / _RAYS) * np.append(is_reached, is_reached[0])
+        edges = [
+            np.nan_to_num(best, posinf=0.0)[around].mean(axis=1) * ways
+            for best in (outer[around].max(axis=1), inner[around].min(axis=1))
+        ]
+        corners = np.concatenate([edges[0], edges[1][::-1]])
+        return np.asarray(np.column_stack([corners.real, corners.imag]) + self.axis)
+
+
+sampled_workspace = lru_cache(maxsize=2)(SampledWorkspace)

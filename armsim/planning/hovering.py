@@ -1,12 +1,12 @@
 """The move that brings the tip to a surface, as near as the arm's own shapes allow."""
 
 import math
-from itertools import pairwise
 
 import numpy as np
 
 from armsim.arrays import Pose
 from armsim.kinematics.ik.targets import AUTO
+from armsim.kinematics.sampled_workspace import sampled_workspace
 from armsim.scene.commands import MoveTo
 from armsim.world.distances import distance_table
 from armsim.world.environment import Environment
@@ -16,8 +16,8 @@ _SPARE = 1.25  # clearances
 _TRIES = 3
 _NEAR = 0.1  # of the reach. A tip that must stay further off is not at the surface.
 _PHIS = (-90, -60, -30)  # degrees, for when the comfortable φ would put the wrist in the surface
-_HEIGHTS = (0.0, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8)  # of the reach
-_HALVINGS = 3
+_STEP = 0.01  # of the reach
+_RISES = (1, 3, 6, 10, 15, 22, 30, 45, 60)  # steps above the lowest place that is reached
 
 
 def _gap(environment: Environment, hit: Hit, pose: Pose) -> float:
@@ -47,33 +47,33 @@ def hover(environment: Environment, hit: Hit, pose: Pose) -> MoveTo:
     def off(lift: float, rise: float = 0.0) -> tuple[float, ...]:
         return tuple((hit.point + lift * hit.normal + (0, 0, rise)).tolist())
 
-    def is_free(goal: Pose) -> bool:
-        return not (environment.world.is_solid and distance_table(environment).collision(goal))
+    def is_clear(goal: Pose, gap: float) -> bool:
+        hits = gap < environment.clearance or (
+            environment.world.is_solid and distance_table(environment).collision(goal)
+        )
+        return not hits
 
     nearest = MoveTo(off(room), AUTO)
-    if math.dist(hit.point[:2], arm.chain.base.translation[:2]) > arm.reach:
+    # A search that fails is slow, so none is made where the samples say that it would.
+    rises = sampled_workspace(arm).heights_over(*nearest.point[:2]) - nearest.point[2]
+    if not len(rises := rises[rises > -_STEP * arm.reach]):
         return nearest
     phis = map(math.radians, _PHIS) if arm.wrist in ("phi", "rotation") else ()
     for move in (nearest, *(MoveTo(nearest.point, phi) for phi in phis)):
         lift = room
-        for _ in range(_TRIES):
+        for _ in range(_TRIES if rises.min() < 3 * _STEP * arm.reach else 0):
             goal, problem = arm.solve(off(lift), pose, move.aim)
             if problem:
                 break
-            if (gap := _gap(environment, hit, goal)) >= environment.clearance and is_free(goal):
+            if is_clear(goal, gap := _gap(environment, hit, goal)):
                 return MoveTo(off(lift), move.phi)
             lift += room - gap
             if gap >= environment.clearance or lift > room + _NEAR * arm.reach:
                 break
-
-    def is_reached(height: float) -> bool:
-        goal, problem = arm.solve(off(room, height * arm.reach), pose, AUTO)
-        return not problem and _gap(environment, hit, goal) >= environment.clearance and is_free(goal)
-
-    for low, high in pairwise(_HEIGHTS):
-        if is_reached(high):
-            for _ in range(_HALVINGS):
-                middle = (low + high) / 2
-                low, high = (low, middle) if is_reached(middle) else (middle, high)
-            return MoveTo(off(room, high * arm.reach), AUTO)
+    for steps in _RISES:
+        rise = max(float(rises.min()), 0.0) + steps * _STEP * arm.reach
+        if np.abs(rises - rise).min() < _NEAR * arm.reach / 2:
+            goal, problem = arm.solve(off(room, rise), pose, AUTO)
+            if not problem and is_clear(goal, _gap(environment, hit, goal)):
+                return MoveTo(off(room, rise), AUTO)
     return nearest

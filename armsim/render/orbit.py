@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Hashable, Sequence
+from functools import cached_property
 
 import numpy as np
+import pygame
 
 from armsim.arrays import Array, Point, Pose
 from armsim.kinematics.arm import Arm
+from armsim.kinematics.sampled_workspace import sampled_workspace
 from armsim.planning.stages import Plan
 from armsim.render.blocks import Block, blocks_of, depth_order
 from armsim.render.camera import Orbit, multiples, round_step
@@ -92,6 +95,11 @@ class OrbitView(View):
         x, y = (level / max(1.0, math.hypot(*level) / (3 * self.radius)) + self.foot[:2]).tolist()
         return x, y, height
 
+    @cached_property
+    def _reached_ground(self) -> Array:
+        outline = sampled_workspace(self.arm).level_outline(_BULK * self.arm.reach)
+        return np.column_stack([outline, np.zeros(len(outline))])
+
     def backdrop_key(self, goal: Pose) -> Hashable:
         return self.camera.key, self.orbit.azimuth, self.orbit.elevation, self.ground, self.solid
 
@@ -103,8 +111,15 @@ class OrbitView(View):
         if self.solid:  # a table top, with an edge
             rim = self.project(radius * (_RING - (0, 0, 0.035)) + level, goal)
             canvas.polygon(rim, mix(theme.floor, theme.steel, 0.5))
-        canvas.polygon(floor, theme.floor if self.solid else theme.region)
-        canvas.curve(floor, theme.steel if self.solid else mix(theme.region, theme.accent, 0.35), bold=True)
+        canvas.polygon(floor, theme.floor if self.solid else mix(theme.background, theme.region, 0.35))
+        canvas.curve(floor, theme.steel if self.solid else theme.border, bold=self.solid)
+        if not self.solid:
+            outer, inner = np.split(self.project(self._reached_ground, goal), 2)
+            pygame.draw.polygon(
+                canvas.surface, theme.region, np.clip([*outer, *inner], -8000, 16_000).tolist()
+            )
+            for edge in (outer, inner):
+                canvas.curve(edge, mix(theme.region, theme.accent, 0.35), bold=True)
         lines = mix(theme.floor, theme.steel, 0.3) if self.solid else mix(theme.grid, theme.border, 0.5)
         for offset in multiples(step * unit.metres, -radius, radius):
             half = math.sqrt(max(radius**2 - offset**2, 0))

@@ -15,7 +15,7 @@ from armsim.arrays import Array, Point, Pose
 from armsim.dynamics.surveys import survey_poses
 from armsim.kinematics.arm import Arm
 from armsim.kinematics.ik.planar_chain import PlanarChain
-from armsim.kinematics.sampled_workspace import SampledWorkspace, turntable_of
+from armsim.kinematics.sampled_workspace import sampled_workspace, turntable_of
 from armsim.kinematics.workspace import planar_region, side_region, top_region
 from armsim.render.camera import Camera, multiples, round_step
 from armsim.render.canvas import Canvas, Spot
@@ -28,7 +28,6 @@ from armsim.world.environment import Environment
 _EDGE, _INSIDE = 1, 5
 _FAR = 1.3  # reaches from the base, beyond which a thing may be out of sight
 _CELL = 0.016  # of the reach, in a sampled region
-_sampled = lru_cache(maxsize=2)(SampledWorkspace)
 
 
 class _AxisLabel(NamedTuple):
@@ -262,7 +261,7 @@ class SideView(View):
         if self.region:
             self._draw_region(canvas, self.region)
         else:
-            self._draw_cloud(canvas, _sampled(self.arm).upright_cut(round(self._yaw(goal), 1)))
+            self._draw_cloud(canvas, sampled_workspace(self.arm).upright_cut(round(self._yaw(goal), 1)))
         self._draw_grid(canvas)
 
     def flatten(self, points: Array, pose: Pose) -> Array:
@@ -321,5 +320,5 @@ class TopView(View):
         if self._side:
             self._draw_region(canvas, self._cut(self._height(goal)))
         else:
-            self._draw_cloud(canvas, _sampled(self.arm).level_cut(self._height(goal)))
+            self._draw_cloud(canvas, sampled_workspace(self.arm).level_cut(self._height(goal)))
         self._draw_grid(canvas)

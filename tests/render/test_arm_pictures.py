@@ -58,7 +58,7 @@ def test_the_reach_is_shaded_without_formulas_for_it(tmp_path, tilt):
         assert np.mean((abs(np.hypot(*outside.T) - 0.4) < 0.17) & (abs(outside[:, 0]) > 0.23)) < 0.01
 
 
-def test_a_black_mesh_shows_in_every_view_and_is_refined_at_rest(tmp_path):
+def test_a_black_mesh_shows_in_every_view_and_is_refined_at_rest(tmp_path, monkeypatch):
     window = opened(tmp_path)
     scene_view, pose = window.bench.viewport.scene_view, window.sim.joints
 
@@ -71,10 +71,16 @@ def test_a_black_mesh_shows_in_every_view_and_is_refined_at_rest(tmp_path):
 
     for view in scene_view.views:
         assert ball(view).min() > max(DARK.region) and np.ptp(ball(view), axis=2).max() < 3
-    facets = np.count_nonzero(np.diff(ball(scene_view.views[0]), axis=1))
+    drawn, polygon = [], pygame.draw.polygon
+    monkeypatch.setattr(pygame.draw, "polygon", lambda *given: drawn.append(1) or polygon(*given))
+    window.app.draw(window.surface)
+    assert len(drawn) < 100  # the coarse picture is kept, and the fine one waits
     while scene_view.unfinished:
         window.app.draw(window.surface)
-    assert np.count_nonzero(np.diff(ball(scene_view.views[0]), axis=1)) > 1.3 * facets
+    at_rest = len(drawn)
+    Poster(window.session.scene, DARK, (640, 400), still=True).pixels(window.sim)
+    # The ball has some 12,000 triangles, and half of them face each of the three views.
+    assert at_rest > 12_000 and len(drawn) - at_rest > 12_000
 
 
 def test_nothing_of_a_turntable_shows_below_its_base_plate(tmp_path):
