@@ -52,7 +52,7 @@ def read_text(path: Path, most_megabytes: int, noisy: bool = False) -> str:
     text = _decode(data)
     if noisy and text:
         text = re.sub(r"\x1b\[[\d;]*m", "", text)  # a terminal's colours
-        text = _CONTROL.sub("\ufffd", text) if len(_CONTROL.findall(text)) < len(text) / 50 else None
+        text = _CONTROL.sub("?", text) if len(_CONTROL.findall(text)) < len(text) / 50 else None
     if text is None or _CONTROL.search(text):
         raise SceneError(str(path), "this is a binary file, not text. Save it as plain text (UTF-8).")
     text = text.lstrip("\ufeff").rstrip("\x1a").replace("\r\n", "\n").replace("\r", "\n")
