@@ -43,9 +43,12 @@ def fk(options: Namespace) -> int:
     scene = open_scene(options)
     arm, unit = scene.arm, scene.arm.unit
     _counted(scene.source, options.angles, arm.joint_count, "angle", "one for each joint")
-    if options.servo and not arm.servos:
+    if options.servo and not any(arm.servos.servos):
         raise SceneError(
-            scene.source, "it declares no servos. Leave out --servo, or give its links a servo table."
+            scene.source,
+            "its bus servos' angles are the joints' own. Leave out --servo."
+            if scene.design.board == "feetech"
+            else "it declares no servos. Leave out --servo, or give its links a servo table.",
         )
     values = (
         arm.servos.to_joints(np.radians(options.angles)) if options.servo else options.angles * arm.scales

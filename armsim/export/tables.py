@@ -63,6 +63,11 @@ def write_log(path: Path, arm: Arm, rows: Rows) -> None:
 def check_servos(scene: Scene, path: Path) -> None:
     """Raise OutputError if this scene can have no servo file."""
     missing = [str(joint) for joint, servo in enumerate(scene.arm.servos.servos, 1) if servo is None]
+    if missing and scene.design.board == "feetech":
+        raise OutputError(
+            f"{path}: this file is of hobby servos' angles and pulses, and {scene.source} has bus servos. "
+            "Export the log (--csv) instead: its setpoint columns are the planned angles."
+        )
     if missing:
         raise OutputError(
             f"{path}: {scene.source} declares no servo for link {', '.join(missing)}. "

@@ -90,6 +90,13 @@ def test_a_motion_outside_a_servos_range_gives_no_file(armsim):
     assert status == 1 and "step 3" in err and "200°" in err and not Path("servo.csv").exists()
 
 
+@pytest.mark.parametrize("link", ["1", "{ length = 1, servo = { id = 1 } }"])
+def test_bus_servos_are_pointed_to_the_log_and_to_joint_angles(armsim, link):
+    scene = f'arm = {{ board = "feetech", links = [{link}] }}'
+    armsim("run s.toml --servo-csv servo.csv", scene=scene).assert_refused("has bus servos", "--csv")
+    armsim("fk s.toml --servo 10").assert_refused("the joints' own")
+
+
 def test_a_scene_with_no_planned_servo_angles_is_refused(armsim):
     armsim("run 2,1 --servo-csv servo.csv").assert_refused("no servo for link 1, 2")
     scene = SERVOS + "torques = [0, 0]\nduration = 1"
