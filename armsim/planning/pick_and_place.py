@@ -41,6 +41,11 @@ _LIFT = 0.06  # of the reach, past what it takes to clear the part
 _LINE_POINTS = 10
 _MOST_SEARCHES = 3
 _ENOUGH_GRASPS = 3  # with real fingers, each of which takes some finding
+_NO_ROOM = "there is no room to come in and draw back along a straight line."
+_ONLY_TIPPED = (
+    "the arm cannot hold it upright there, and tipped, it leaves no room to draw back. "
+    "Try a lower or nearer place."
+)
 
 
 class _Visit(NamedTuple):
@@ -53,6 +58,7 @@ class _Visit(NamedTuple):
     closes: bool
     faults: list[str]  # why grasps would not do
     upright: Upright | None = None
+    no_room: str = _NO_ROOM
 
 
 def plan_pick(body: Body, environment: Environment, command: c.Pick, pose: Pose) -> Work[Stages]:
@@ -96,21 +102,25 @@ def plan_place(body: Body, environment: Environment, command: c.Place, pose: Pos
         return refusal(environment, pose, "the gripper holds nothing to place. Pick a part first.")
 
     seeds: dict[Aim, Pose] = {}
+    tried: list[Grasp] = []
 
     def grasps(aim: Aim) -> Iterable[Grasp | None]:
         near = seeds.get(aim, pose)
-        return _nearest_first(
-            environment, placings(environment, command.point, aim, near, not command.rpy), near
-        )
+        found = placings(environment, command.point, aim, near, not command.rpy)
+        tried.extend(found)
+        return _nearest_first(environment, found, near)
 
     tip = tip_to_place(environment, command.point, pose)
     visit = _Visit(grasps, aims_near(arm, command.aim, arm.held_phi(pose)), tip, part, False, [])
     if command.level or (command.level is None and environment.falls and arm.takes_phi):
         seeds |= upright_aims(arm, pose, tip, command.aim)
-        level = visit._replace(aims=list(seeds), faults=[], upright=Upright(arm, pose))
+        upright = Upright(arm, pose)
+        level = visit._replace(aims=list(seeds), faults=[], upright=upright)
         stages = yield from _plan(body, environment, pose, level)
         if command.level or not isinstance(stages[0], Refusal):
             return stages
+        if not any(upright.holds(grasp.pose) for grasp in tried):
+            visit = visit._replace(no_room=_ONLY_TIPPED)
     return (yield from _plan(body, environment, pose, visit))
 
 
@@ -190,7 +200,7 @@ def _way_in(environment: Environment, visit: _Visit, grasp: Grasp) -> Array | st
             check.clear_along(line).all() for check in checks
         ):
             return line
-    return "there is no room to come in and draw back along a straight line."
+    return visit.no_room
 
 
 def _plan(body: Body, environment: Environment, pose: Pose, visit: _Visit) -> Work[Stages]:

@@ -102,6 +102,20 @@ def test_fat_rods_do_not_pick_from_above_the_part(tmp_path):
         assert np.abs(tip).max() <= 0.0125 + JAW_GAP
 
 
+def test_a_place_too_high_to_hold_a_part_upright_says_so(tmp_path, capsys):
+    arms.pivoting(tmp_path, np.random.default_rng(0))
+    (tmp_path / "job.toml").write_text(
+        """arm.urdf = "pivoting.urdf"
+        steps = [{ pick = "cube" }, { place = [0.18, 0.12, 0.14] }]
+        [world]
+        floor = 0
+        obstacles = [{ box = [0.14, 0.08, 0, 0.22, 0.16, 0.14] }]
+        parts = [{ name = "cube", box = [0.18, -0.015, 0, 0.21, 0.015, 0.03] }]"""
+    )
+    assert main(["check", str(tmp_path / "job.toml")]) == 1
+    assert "cannot hold it upright there" in "".join(capsys.readouterr())
+
+
 def test_a_goal_inside_the_arm_fails_and_names_both_links(tmp_path):
     robot, folded = arms.pivoting(tmp_path, np.random.default_rng(0)), [0, 0, 140, 100, 0]
     auditor = Auditor(robot, {}, tmp_path / "job.toml")
