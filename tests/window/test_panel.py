@@ -66,6 +66,20 @@ def test_a_new_arm_has_only_a_shape(shape, joints, dimensions):
     assert not any(spec.servo or spec.motor or spec.max_torque for spec in scene.specs)
 
 
+def test_a_new_turntable_is_not_shown_as_the_mearm():
+    window = Driver("mearm", SMALL)
+
+    def lit():
+        window.draw()
+        rect = next(hit.rect for hit in window.app.widgets.hits if hit.name == "meArm")
+        return window.count(window.app.widgets.canvas.theme.accent, rect) > 0
+
+    assert lit()
+    window.key("n", mod=pygame.KMOD_CTRL)
+    window.press("Turntable")
+    assert not lit()
+
+
 def test_build_keeps_its_layout_at_the_fourth_link():
     window = Driver(size=SMALL)
     window.press("Build")
@@ -97,6 +111,14 @@ def test_a_drag_moves_a_new_part_and_only_its_handles_resize_it(view):
     x, y = spot.round().astype(int).tolist()
     window.drag([(x, y), (x + 8, y)])
     assert np.ptp(corners(), axis=0) != pytest.approx(np.ptp(before, axis=0))
+
+
+def test_a_new_box_in_space_is_a_low_stand_for_a_part():
+    window, corners = with_a_new_part()
+    window.press("+ Box")
+    low, high = np.reshape(window.session.scene.world.obstacles[0].box, (2, 3))
+    assert low[2] == pytest.approx(corners()[0, 2])
+    assert high[2] - low[2] == pytest.approx((high[0] - low[0]) / 2)
 
 
 def test_a_parts_place_and_size_have_their_own_fields():

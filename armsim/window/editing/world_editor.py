@@ -147,6 +147,8 @@ class WorldEditor:
                 world = world._replace(floor=level)
         for centre in self._places(world, half, on_floor=kind == "part" or arm.dimensions == 3):
             box = _listed(np.concatenate([centre - half, centre + half]))
+            if kind == "box" and arm.dimensions == 3:  # low enough for a small arm to set a part on
+                box = (*box[:-1], float(centre[-1]))
             item: WorldItem = {
                 "box": Obstacle(name, box),
                 "circle": Obstacle(name, circle=_listed(centre), radius=half),

@@ -29,7 +29,7 @@ class Toolbar:
 
     def _tools(self) -> list[list[Tool]]:
         session, arm = self.session, self.session.arm
-        like_mearm = arm.shape and arm.joint_count == 3 and not session.scene.design.robot
+        like_mearm = arm.shape and arm.joint_count == 3 and arm.servos and not session.scene.design.robot
         present = (
             ARMS.index("mearm")
             if like_mearm
