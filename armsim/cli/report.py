@@ -16,6 +16,7 @@ from armsim.units import KG_CM_PER_NM, figures, plural
 from armsim.world.distances import ContactPair
 
 _IN_DEGREES = ("overshoot", "steady_state_error", "peak_speed", "max_speed")
+_NO_STEPS = "The scene has no steps, so nothing moved. Record some in the window's Steps tab, and save."
 
 
 def _shown(values: dict[str, float | None], scale: float) -> dict[str, Any]:
@@ -150,6 +151,7 @@ def report_text(played: Played) -> str:
         sizing_text(simulation.scene),
         arm.sliding_note,
         parts,
+        "" if simulation.reports else _NO_STEPS,
         ending,
     ]
     return "\n\n".join(filter(None, sections))

@@ -23,6 +23,11 @@ def test_run_carries_on_after_a_target_out_of_reach(armsim):
         assert words in text
 
 
+def test_run_says_when_nothing_was_played(armsim):
+    assert "no steps, so nothing moved" in armsim("run 2,1").out
+    assert "no steps" not in armsim("run s.toml", scene=TOO_FAR).out
+
+
 def test_run_sizes_the_motors(armsim):
     outcome = armsim("run s.toml --json", scene="arm.links = [{ length = 2, mass = 3, max_torque = 20 }]")
     (motor,) = outcome.json["motors"]
