@@ -24,6 +24,12 @@ def multiples(step: float, low: float, high: float) -> list[float]:
     return [step * count for count in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)]
 
 
+@lru_cache(maxsize=8)
+def _placing(scale: float, middle: tuple[int, int]) -> tuple[Array, Array]:
+    """As arrays, which numpy would otherwise make anew for each of a frame's many projections."""
+    return np.array([scale, -scale]), np.array(middle, float)
+
+
 class Camera:
     """Shows a plane, y up. At first it fits the box from `low` to `high` into its rectangle."""
 
@@ -62,8 +68,9 @@ class Camera:
         return (*self.rect, *self.frame, *self.centre, *self._size, self.zoom)
 
     def to_screen(self, points: Array) -> Array:
-        scale = self.scale
-        return np.asarray((points - self.centre) * (scale, -scale) + self.frame.center)
+        stretch, middle = _placing(self.scale, self.frame.center)
+        spots: Array = (points - self.centre) * stretch + middle
+        return spots
 
     def to_world(self, spot: Spot) -> tuple[float, float]:
         x, y = (self.centre + np.subtract(spot, self.frame.center) / (self.scale, -self.scale)).tolist()

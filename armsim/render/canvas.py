@@ -219,7 +219,8 @@ class Canvas:
             along = padded[2:] - padded[:-2]
             across = along[:, ::-1] * (1, -1) / (np.hypot(along[:, :1], along[:, 1:]) + 1e-9)
             half = max((1.8 if bold else 1.0) * self.scale - 1, 0.8) / 2
-            shifts = np.linspace(-half, half, math.ceil(half / 0.4 - 1e-9) + 1).tolist()
+            gaps = math.ceil(half / 0.4 - 1e-9)
+            shifts = [half * (2 * index / gaps - 1) for index in range(gaps + 1)]
             sides = [points + shift * across for shift in shifts]
         for side in sides:
             listed = side.tolist()

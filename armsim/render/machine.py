@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Generator, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +34,7 @@ from armsim.world.hulls import Finger, finger_frame
 
 _DARKEST = {"dark": 104, "light": 56}  # black parts are lifted to this, to show their shape on that theme
 _PLATE = 0.6  # the base plate's thickness, in radii of the first link
+_finger_frame = lru_cache(maxsize=16)(finger_frame)
 _MARKS = np.array([[0, 0, 0], [1, 0, 0], [0, 1, 0], [0, 0, 1]])
 
 
@@ -49,7 +50,7 @@ class Detail(NamedTuple):
 # For Top and Side in motion; for 3D in motion; and for all at rest.
 SKETCH, COARSE, FINE = DETAILS = (
     Detail(600, 0, 8, 1_000_000),
-    Detail(2500, 1400, 12, 1_000_000),
+    Detail(2200, 1200, 12, 1_000_000),
     Detail(60_000, 90_000, 48, 4_000_000),
 )
 
@@ -93,7 +94,7 @@ class Machine:
 
     def frames(self, pose: Pose, opening: float = 0.5) -> Array:
         frames = self.arm.joint_frames(pose)
-        fingers = [frames[joint] @ finger_frame(chain, opening) for joint, chain in self._fingers]
+        fingers = [frames[joint] @ _finger_frame(chain, opening) for joint, chain in self._fingers]
         return np.concatenate([frames, fingers]) if fingers else frames
 
     @property
@@ -129,7 +130,7 @@ class Machine:
         axes, scale, origin = seen = view.projection(pose)
 
         def render(detail: Detail, is_fast: bool = False) -> Work[Picture]:
-            smoothed = 0 if is_fast and self.is_live and detail is COARSE else detail.smoothed
+            smoothed = 0 if is_fast and self.is_live else detail.smoothed
             model = yield from self._packing(theme, fit, detail).wait()
             return (yield from rendering(clip, model, frames, *seen, 255, blocks, smoothed))
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Hashable, Sequence
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 import pygame
@@ -26,6 +26,7 @@ _RING = np.column_stack([np.cos(turn := np.linspace(0, math.tau, 120)), np.sin(t
 _NEAR_GROUND = 0.42  # the share of the ground's radius that is in view from the start
 _BULK = 0.05  # of the reach: about how far an arm's shapes stand out from its joints
 _POINTER, _ASIDE = 58, 32  # points from the target to its handles
+_lead = lru_cache(maxsize=1)(Arm.lead)
 
 
 class OrbitView(View):
@@ -171,7 +172,7 @@ class OrbitView(View):
         centre, lean = self.project(np.array(plan.target), plan.goal), 0.0
         found = {"place": centre}
         if self.arm.wrist:
-            seen = self.orbit.axes[:2] @ self.arm.lead(plan.goal) * (1, -1)
+            seen = self.orbit.axes[:2] @ _lead(self.arm, plan.goal) * (1, -1)
             found["direction"], lean = (
                 centre + seen / max(math.hypot(*seen), 0.05) * _POINTER * scale,
                 seen[0],

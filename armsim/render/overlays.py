@@ -18,6 +18,7 @@ from armsim.units import angle_text
 
 ELLIPSE_SECONDS = 0.25  # the ellipse shows how far the tip would go in this time
 _CIRCLE = np.column_stack([f(np.linspace(0, math.tau, 48)) for f in (np.cos, np.sin)])
+_jacobian = lru_cache(maxsize=1)(Arm.jacobian)  # each view asks for it
 
 
 @lru_cache(maxsize=1)
@@ -83,7 +84,7 @@ def draw_working(canvas: Canvas, view: View, points: Array, pose: Pose) -> None:
 
 def draw_ellipse(canvas: Canvas, view: View, tip: Array, pose: Pose) -> None:
     """With J the Jacobian as this view sees it, the ellipse is a circle under any A with A·Aᵀ = J·Jᵀ."""
-    nudges = 1e-4 * view.arm.jacobian(pose)[: view.arm.dimensions].T
+    nudges = 1e-4 * _jacobian(view.arm, pose)[: view.arm.dimensions].T
     spots = view.project(np.concatenate([tip[None], tip + nudges]), pose)
     seen = (spots[1:] - spots[0]) * (1e4 * ELLIPSE_SECONDS)
     (xx, xy), (_, yy) = (seen.T @ seen).tolist()
@@ -103,10 +104,10 @@ def draw_frames(canvas: Canvas, view: View, pose: Pose, taken: Iterable[Array]) 
         labels.avoid([(x, y - canvas.px(8)), (x, y + canvas.px(8))], 22)
     origins, length = frames[:, :3, 3], 0.17 * min(1, 4 / arm.joint_count) * arm.reach
     starts = view.project(origins, pose).tolist()
+    tips = view.project(origins + length * frames[:, :3, :3].transpose(2, 0, 1), pose).tolist()
     for axis in (1, 0, 2):  # the named ones last, as one frame's y often lies along another's z
         name, colour = "xyz"[axis], canvas.theme.axes[axis]
-        ends = view.project(origins + length * frames[:, :3, axis], pose).tolist()
-        for index, (start, end) in enumerate(zip(starts, ends, strict=True)):
+        for index, (start, end) in enumerate(zip(starts, tips[axis], strict=True)):
             canvas.line(start, end, canvas.theme.background, 4)
             canvas.arrow(start, end, colour, 1.8)
             labels.avoid([start, end], 3)

@@ -94,6 +94,8 @@ def outline_of(view: View, prop: Prop, pose: Pose) -> Array:
 
 def stacking_order(props: Sequence[Prop]) -> list[int]:
     """For a flat view: in space the lowest first, as Top sees them."""
+    if len(props) < 2:
+        return list(range(len(props)))
     tops = [t.shape.corners[:, 2:].max(initial=-math.inf) + t.shape.rounding for t in props]
     return sorted(range(len(props)), key=lambda index: tops[index])
 

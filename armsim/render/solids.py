@@ -30,7 +30,7 @@ _MOST_SHARP = 5_000_000  # and one larger still at half its size
 _PIECES = (2, 3, 4, 5, 7, 10, 14, 20, 28, 40)  # into which the largest part is cut, as long edges sort badly
 _AT_ONCE = 1000  # triangles that are drawn between two pauses
 _STRIP = 128  # pixels
-_SPECKS = 4000  # points on the surface, which cast the shadow
+_SPECKS = 3000  # points on the surface, which cast the shadow
 _SHADOW_PIXELS = 300  # the shadow is smooth up to this size, and then stretched
 
 
@@ -168,9 +168,11 @@ def _strips(boxes: Array, bounds: pygame.Rect) -> Iterator[pygame.Rect]:
 
 def _draw_block(layer: pygame.Surface, block: Block, corner: Sequence[int], zoom: float, most: int) -> None:
     faces = [(face, [part * most // 255 for part in (*colour, 255)]) for face, colour in block.faces]
+    width, height = layer.get_size()
     for face, colour in faces if block.moving else [(block.outline, [0, 0, 0, 0])]:
         corners = np.floor((face - corner) * zoom).tolist()
-        pygame.draw.polygon(layer, colour, _cropped(corners, layer.get_size()))
+        is_inside = all(0 <= x < width and 0 <= y < height for x, y in corners) and len(corners) > 2
+        pygame.draw.polygon(layer, colour, corners if is_inside else _cropped(corners, (width, height)))
 
 
 def _paint(layer: pygame.Surface, points: Array, shades: list[int]) -> None:
