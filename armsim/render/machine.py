@@ -49,8 +49,8 @@ class Detail(NamedTuple):
 
 # For Top and Side in motion; for 3D in motion; and for all at rest.
 SKETCH, COARSE, FINE = DETAILS = (
-    Detail(600, 0, 8, 1_000_000),
-    Detail(2200, 1200, 12, 1_000_000),
+    Detail(500, 0, 8, 1_000_000),
+    Detail(1800, 900, 12, 1_000_000),
     Detail(60_000, 90_000, 48, 4_000_000),
 )
 
@@ -126,7 +126,7 @@ class Machine:
     ) -> None:
         """At rest, it works on a fine picture until that time on the performance counter."""
         theme, pose, clip = canvas.theme, simulation.joints, canvas.surface.get_clip()
-        frames = self.frames(pose, simulation.jaws.opening(simulation.loop.tick))
+        frames = self.frames(pose, simulation.jaws.opening(simulation.loop.tick) if self._fingers else 0.0)
         axes, scale, origin = seen = view.projection(pose)
 
         def render(detail: Detail, is_fast: bool = False) -> Work[Picture]:

@@ -11,9 +11,9 @@ from armsim.planning.incremental import Incremental, Work
 from armsim.render.solids import Picture
 
 _STILL = 0.3  # pixels that the arm may move while its fine picture is made
-_BLUR = 2.5  # pixels a frame, from which the eye cannot tell a smooth edge from a stepped one
+_BLUR = 1.5  # pixels a frame, from which a stepped edge is hard to tell from a smooth one
 _PATIENCE = 6  # frames of stillness before the work begins, as every move starts and ends slowly
-_LAG = 12  # pixels that the arm may be ahead of its shadow, for one frame
+_LAG = 24  # pixels that the arm may be ahead of its shadow, for one frame
 _STALE = 1.2  # pixels before the last fine picture is given up, so that a servo's hunting does not flicker
 
 

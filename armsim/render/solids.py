@@ -31,7 +31,7 @@ _PIECES = (2, 3, 4, 5, 7, 10, 14, 20, 28, 40)  # into which the largest part is 
 _AT_ONCE = 1000  # triangles that are drawn between two pauses
 _STRIP = 128  # pixels
 _SPECKS = 3000  # points on the surface, which cast the shadow
-_SHADOW_PIXELS = 300  # the shadow is smooth up to this size, and then stretched
+_SHADOW_PIXELS = 220  # the shadow is smooth up to this size, and then stretched
 
 
 def _split(corners: Array, longest: float) -> Array:

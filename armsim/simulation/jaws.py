@@ -23,7 +23,7 @@ class Jaws(NamedTuple):
 
     def opening(self, tick: int) -> float:
         """How far open they really are, from 0 to 1."""
-        return max(1 - float(self.at(tick)), self.stop)
+        return max(1 - (self.goal if self.start == self.goal else float(self.at(tick))), self.stop)
 
     @property
     def has_moved(self) -> bool:
