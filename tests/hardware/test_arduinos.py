@@ -37,7 +37,15 @@ def test_an_r4_is_sent_no_width_under_any_name(armsim, board, plug, tmp_path, id
 
 @pytest.mark.parametrize(
     ("listed", "typed"),
-    [("COM12", "com12"), ("COM12", r"\\.\COM12"), ("/dev/cu.usbmodem1", "/dev/tty.usbmodem1")],
+    [
+        ("COM12", "com12"),
+        ("COM12", r"\\.\COM12"),
+        pytest.param(
+            "/dev/cu.usbmodem1",
+            "/dev/tty.usbmodem1",
+            marks=pytest.mark.skipif(os.name != "posix", reason="macOS's names"),
+        ),
+    ],
 )
 def test_a_port_is_known_by_its_other_names(plug, listed, typed):
     plug(listed, R4_WIFI)
