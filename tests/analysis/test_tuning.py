@@ -55,6 +55,7 @@ def test_poor_gains_lose_their_overshoot_and_half_their_settling_time(profile, f
     assert found.warning is None
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("table", [UR5, SNAKE], ids=repr)
 def test_soft_gains_of_many_joints_are_mended(table, monkeypatch):
     monkeypatch.setattr(tuning, "BUDGET", 3000)

@@ -47,6 +47,7 @@ def test_moves_that_are_called_ok_are_so(tmp_path, seed, name):
     assert sum(finding.report.ok for finding in findings) >= 3
 
 
+@pytest.mark.slow
 @GRIPPERS
 def test_a_carried_part_is_between_the_jaws(tmp_path, build):
     random = np.random.default_rng(1)

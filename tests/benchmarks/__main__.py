@@ -24,9 +24,8 @@ def main():
     parser = argparse.ArgumentParser(prog="python -m tests.benchmarks")
     parser.add_argument("groups", nargs="*", metavar="GROUP", help=f"{', '.join(GROUPS)}; by default all")
     parser.add_argument(
-        "--urdf", type=Path, metavar="FILE", help="an arm with meshes, for `meshes` and `audit`"
+        "--urdf", type=Path, metavar="FILE", help="an arm with meshes, for `meshes`, `routes` and `audit`"
     )
-    parser.add_argument("--baseline", type=Path, metavar="DIR", help="another checkout, for `launch`")
     parser.add_argument("--jobs", type=int, default=200, metavar="N", help="random moves, for `audit`")
     parser.add_argument("--picks", type=int, default=12, metavar="N", help="cubes to carry, for `audit`")
     parser.add_argument("--motor", metavar="NAME", help="`audit` carries them on these motors too")
@@ -36,8 +35,6 @@ def main():
         parser.error(f"there is no group {', '.join(sorted(unknown))}. Choose from: {', '.join(GROUPS)}.")
     if options.urdf and not options.urdf.is_file():
         parser.error(f"there is no file {options.urdf}.")
-    if options.baseline and not (options.baseline / "armsim").is_dir():
-        parser.error(f"{options.baseline} has no armsim folder.")
     print(f"Python {platform.python_version()} on {platform.system()} {platform.machine()}\n")
     print("| work | armsim | peer | ratio | goal | met |\n|---|---|---|---|---|---|")
     missed = False

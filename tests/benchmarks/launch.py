@@ -1,4 +1,4 @@
-"""From the start of Python to the first frame, beside the bare imports and another checkout."""
+"""From the start of Python to the first frame, beside the bare imports."""
 
 import compileall
 import subprocess
@@ -28,23 +28,15 @@ def rows(options):
         yield skipped("launch", *MISSING)
         return
     here = Path(armsim.__file__).parents[1]
-    peers = [
-        ("import numpy, pygame", IMPORTS, here, 1.5),
-        ("the same, no pkg_resources", LEAN_IMPORTS, here, None),
-    ]
-    if options.baseline:
-        peers.append(("the baseline", FIRST_FRAME, options.baseline, 1))
-    for folder in {folder for _, _, folder, _ in peers}:  # as pip does, and as numpy and pygame are
-        compileall.compile_dir(folder / "armsim", quiet=1)
+    peers = [("import numpy, pygame", IMPORTS, 1.5), ("the same, no pkg_resources", LEAN_IMPORTS, None)]
+    compileall.compile_dir(here / "armsim", quiet=1)  # as pip does, and as numpy and pygame are
     with x_server() as desktop:
 
-        def launch(program, folder):
+        def launch(program):
             command = [sys.executable, "-c", program]
-            return lambda: subprocess.run(
-                command, env=desktop, cwd=folder, check=True, stdout=subprocess.PIPE
-            )
+            return lambda: subprocess.run(command, env=desktop, cwd=here, check=True, stdout=subprocess.PIPE)
 
-        works = [launch(FIRST_FRAME, here), *(launch(program, folder) for _, program, folder, _ in peers)]
+        works = [launch(FIRST_FRAME), *(launch(program) for _, program, _ in peers)]
         ours, *others = best_times(*works, rounds=9, waiting=True)
-    for index, ((name, _, _, most), theirs) in enumerate(zip(peers, others, strict=True)):
+    for index, ((name, _, most), theirs) in enumerate(zip(peers, others, strict=True)):
         yield beside("" if index else "launch to the first frame", ours, name, theirs, most)

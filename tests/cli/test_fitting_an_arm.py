@@ -58,6 +58,7 @@ def test_the_true_arm_replays_its_log(armsim):
     assert armsim("compare s.toml log.csv --json", scene=3 * LINK).json["mean_error"] < 0.05
 
 
+@pytest.mark.slow
 def test_servos_of_one_kind_share_their_values_and_the_missing_mass_is_found(armsim):
     write_log("log.csv", [10, 10, 10], payload=0.08)
     arm, full_drives = fitted(armsim, 3 * LINK)
@@ -66,11 +67,13 @@ def test_servos_of_one_kind_share_their_values_and_the_missing_mass_is_found(arm
     assert all(link["mass"] == MASS and "sensor" not in link for link in arm["links"])
 
 
+@pytest.mark.slow
 def test_a_servo_that_is_unlike_the_others_gets_its_own(armsim):
     write_log("log.csv", [12, 30, 12])
     assert fitted(armsim, 3 * LINK)[1] == approx([12, 30, 12], rel=0.15)
 
 
+@pytest.mark.slow
 def test_with_no_gravity_no_offset_is_invented(armsim, monkeypatch):
     monkeypatch.setattr("armsim.analysis.fitting._BUDGET", 500_000)
     times = np.arange(0, 3, 0.02)

@@ -95,6 +95,7 @@ def small_budget(monkeypatch):
     monkeypatch.setattr(fitting, "_BUDGET", 1_000_000)
 
 
+@pytest.mark.slow
 def test_a_fit_predicts_another_log_and_keeps_the_comments(armsim, small_budget):
     servo_log("fit.csv")
     servo_log("test.csv", pace=2)
@@ -106,6 +107,7 @@ def test_a_fit_predicts_another_log_and_keeps_the_comments(armsim, small_budget)
     assert "# my rig" in text and "# weighed" in text and Path("s.toml").read_text() == guess
 
 
+@pytest.mark.slow
 def test_a_torque_log_tells_the_centre_but_not_link_from_rotor(armsim, small_budget):
     write_log(
         "fit.csv", "t_s,torque1_Nm,q1_rad", lambda t: 0.08 * math.sin(2 * t**2), lambda u, *_: u, 0.004, 0.001

@@ -19,7 +19,6 @@ pytestmark = pytest.mark.skipif(
     not (PROGRAM.exists() and shutil.which("arduino-builder")) and not os.environ.get("ARMSIM_NEEDS_UNO"),
     reason="no simulated board or no arduino-builder: see docs/sketches.md",
 )
-slow = pytest.mark.skipif(not os.environ.get("ARMSIM_SLOW"), reason="slow: set ARMSIM_SLOW=1")
 
 _ESP32 = '#define ESP32\n#define ESP_ARDUINO_VERSION_MAJOR {}\n#include "{}"'
 _LEDC = Path(__file__).with_name("stand_ins") / "ledc.h"
@@ -49,7 +48,7 @@ def test_a_sketch_builds_and_starts_after_a_pause_whatever_its_captions_say(arms
         assert time >= 2 and measured - late == approx(start, abs=3)
 
 
-@slow
+@pytest.mark.slow
 @pytest.mark.parametrize("like", LIKE)
 def test_a_sketch_plays_once_and_holds(armsim, tmp_path, like):
     text = armsim("sketch s.toml", scene=SCENE).out
@@ -59,13 +58,13 @@ def test_a_sketch_plays_once_and_holds(armsim, tmp_path, like):
     assert np.array(pulses[9])[-30:, 1] == approx(EXPECTED[9][2], abs=12)
 
 
-@slow
+@pytest.mark.slow
 def test_a_sketch_plays_through_a_pca9685(armsim, tmp_path):
     firmware, _ = compile_sketch(armsim("sketch s.toml", scene=ON_A_CHIP).out, tmp_path)
     assert_played(run_alone(firmware, 8, pca9685_megahertz=25), CHANNELS)
 
 
-@slow
+@pytest.mark.slow
 def test_a_scene_that_loops_goes_round_again_with_no_jump(armsim, tmp_path):
     text = armsim("sketch s.toml", scene="loop = true" + SCENE).out
     lap = moves(text)[:, 0].sum() // 20
@@ -75,7 +74,7 @@ def test_a_scene_that_loops_goes_round_again_with_no_jump(armsim, tmp_path):
     assert np.abs(np.diff(widths)).max() <= 400 / 50 * 1856 / 180 + 3
 
 
-@slow
+@pytest.mark.slow
 @pytest.mark.parametrize("board", ["firmata", "pca9685"])
 def test_two_minutes_of_ceaseless_motion_fit_an_uno_within_5_microseconds(armsim, tmp_path, board):
     scene, exact = ceaseless_job(tmp_path, 120)
@@ -93,7 +92,7 @@ def test_two_minutes_of_ceaseless_motion_fit_an_uno_within_5_microseconds(armsim
     assert size <= 32_256 and max(errors) <= 5
 
 
-@slow
+@pytest.mark.slow
 @pytest.mark.parametrize(("board", "spare"), [("firmata", 1000), ("pca9685", 0)])
 def test_as_many_moves_as_an_uno_is_said_to_hold_do_fit(armsim, tmp_path, board, spare):
     """The real Servo library is larger than its stand-in, so it needs some to `spare`."""
@@ -123,7 +122,7 @@ def patient(monkeypatch):
     monkeypatch.setattr(firmata_link, "PATIENCE", 60)
 
 
-@slow
+@pytest.mark.slow
 @pytest.mark.parametrize("like", LIKE)
 def test_the_follow_sketch_is_driven_live(armsim, tmp_path, patient, like):
     firmware, size = compile_sketch(armsim("sketch --follow").out, tmp_path, LIKE[like])
@@ -134,7 +133,7 @@ def test_the_follow_sketch_is_driven_live(armsim, tmp_path, patient, like):
         refused.assert_refused("servo 1 is on pin 1", "2 to 19")
 
 
-@slow
+@pytest.mark.slow
 @pytest.mark.parametrize("follow", [False, True], ids=["StandardFirmata", "follow"])
 def test_a_pca9685_is_driven_live_or_is_missed(armsim, tmp_path, patient, follow):
     firmware = compile_sketch(armsim("sketch --follow").out, tmp_path)[0] if follow else FIRMWARE
@@ -144,7 +143,7 @@ def test_a_pca9685_is_driven_live_or_is_missed(armsim, tmp_path, patient, follow
         armsim(f"drive s.toml --port {uno.port} --yes").assert_refused("no PCA9685 answers", "SDA")
 
 
-@slow
+@pytest.mark.slow
 def test_twelve_channels_all_arrive_through_standard_firmata(armsim, patient):
     links = ", ".join(f"{{ length = 0.1, servo = {{ zero = {30 + 10 * n}, pin = {n} }} }}" for n in range(12))
     scene = f"steps = [{{ joints = {[10] * 12} }}]\narm.board = 'pca9685'\narm.links = [{links}]"

@@ -24,6 +24,7 @@ def line_to(table, degrees, point, aim=None):
     return Line(table, start, end, aim)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", KINDS)
 def test_random_lines_are_kept_to_or_refused_with_advice_that_works(kind):
     assert "ok" in [audit(random_line(kind, seed)) for seed in range(6)]

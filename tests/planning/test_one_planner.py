@@ -42,6 +42,7 @@ def random_job(seed):
     return scene_of([0.3, 0.25, 0.1], *steps, start=[60, -60, -60], world=world if seed % 4 else None)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(1, 17))
 def test_check_and_run_agree_on_random_jobs(seed):
     try:

@@ -66,6 +66,7 @@ def test_another_unit_keeps_the_arms_size():
     assert table["steps"] == [{"joints": [10, 20]}, {"wait": 1}, {"move_to": [1000, 2000]}]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["scara", "mearm-kit", "threading", "plotter", "lesson-6-elbow"])
 def test_every_length_follows_the_unit(name):
     source = read_source(name)
@@ -125,6 +126,7 @@ def test_steps_are_edited_inserted_reordered_deleted_and_cleared():
     assert not window.session.scene.steps
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("scene", ["pick-and-place", "mearm"])
 def test_every_kind_of_step_can_be_inserted(scene):
     window = Driver(scene, (1280, 1600))

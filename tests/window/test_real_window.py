@@ -66,6 +66,7 @@ def test_real_clicks_and_keys_move_each_arm(tmp_path):
     ]
 
 
+@pytest.mark.slow
 def test_a_builder_needs_no_text_editor(tmp_path_factory):
     """Each action goes first to a window with no display, which tells where the real one has its widgets."""
     folder = tmp_path_factory.mktemp("real")
@@ -118,6 +119,7 @@ def test_a_builder_needs_no_text_editor(tmp_path_factory):
     assert np.linalg.norm(tips - targets[0], axis=1).min() < 1e-3
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
 def test_a_signal_rescues_unsaved_work_and_finishes_the_log(tmp_path, name):
     with x_server() as desktop, real_window(desktop, tmp_path, "--csv", "log.csv") as (process, window):

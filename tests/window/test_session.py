@@ -13,6 +13,7 @@ from armsim.window.launch import window_size
 from tests.window.driver import Driver
 
 
+@pytest.mark.slow
 def test_the_window_gives_the_numbers_of_a_run_at_any_frame_rate():
     result = armsim.run(armsim.load_scene("pick-and-place"))
     for frame in (0.008, 0.1):
@@ -81,6 +82,7 @@ def test_a_saved_file_reloads_and_a_broken_one_leaves_the_scene_alone(tmp_path):
     assert window.sim.arm.reach == 5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", ["2", "3", "4"])
 def test_a_dropped_drawing_is_drawn_and_its_ink_stays(key):
     window = Driver()

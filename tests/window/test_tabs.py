@@ -10,6 +10,7 @@ from armsim.window.views.panel import TABS
 from tests.window.driver import Driver, planar_tip
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("size", [(900, 600), (1920, 1080)])
 @pytest.mark.parametrize("scene", ["lesson-3-windup", "pick-and-place", "mearm-kit"])
 def test_no_text_overlaps_or_leaves_the_window(scene, size, monkeypatch):

@@ -53,6 +53,7 @@ def test_a_click_picks_a_part_and_the_next_sets_it_on_what_is_beneath(recording,
         assert armsim_run("run s.toml --json").json["parts"]["block"] == approx((-1.3, 0.45), abs=0.01)
 
 
+@pytest.mark.slow
 def test_a_part_is_picked_and_stacked_in_the_top_view():
     window = Driver("mearm-kit")
     window.click((0.082, 0.142), view=1)

@@ -26,6 +26,7 @@ def test_a_limp_rod_comes_to_rest_with_its_tip_on_the_floor():
     assert abs(simulation.speeds[0]) < 1e-6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("start", [[80, -20, -30], [100, 60, 40], [45, 90, -120]])
 def test_a_limp_arm_falls_on_its_table_and_does_not_creep(start):
     _, rows = limp(scene_of([0.3, 0.25, 0.1], start=start, world={"floor": 0}), 5)
