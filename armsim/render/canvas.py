@@ -17,6 +17,7 @@ from armsim.resources import ASSETS
 Spot = Sequence[float] | Array
 CIRCLE = np.column_stack([f(np.linspace(0, math.tau, 96, endpoint=False)) for f in (np.cos, np.sin)])
 _LARGEST_SPRITE = 48  # pixels of radius
+_WIDEST_LINE = 16_000  # pixels; pygame visits every row of a polygon, on the screen or not
 
 
 @lru_cache(maxsize=32)
@@ -187,7 +188,7 @@ class Canvas:
     def line(self, start: Spot, end: Spot, colour: Colour, width: float = 1.0) -> None:
         """pygame smooths only hairlines, so a wide line is a polygon with hairlines along its edges."""
         (x1, y1), (x2, y2) = start, end
-        length, half = math.hypot(x2 - x1, y2 - y1), (width * self.scale - 1) / 2
+        length, half = math.hypot(x2 - x1, y2 - y1), (min(width * self.scale, _WIDEST_LINE) - 1) / 2
         if not 0.01 < length < 1e6:
             return
         nx, ny = (y1 - y2) / length, (x2 - x1) / length

@@ -19,6 +19,10 @@ def cover(draw):
     return pygame.surfarray.array3d(canvas.surface)[..., 0] / 255
 
 
+def test_a_line_far_wider_than_the_screen_fills_it():
+    assert cover(lambda canvas: canvas.line((-200, 120), (400, 80), WHITE, 2e9)).min() == 1
+
+
 @pytest.mark.parametrize("degrees", [3, 30, 45, 100, 200])
 def test_a_wide_line_is_solid_with_smooth_edges(degrees):
     dx, dy = 80 * math.cos(math.radians(degrees)), 80 * math.sin(math.radians(degrees))
