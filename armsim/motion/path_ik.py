@@ -39,16 +39,10 @@ class PathDoesNotFit(ArmsimError):
 
 
 def trace(
-    arm: Arm,
-    path: TipPath,
-    start: Pose,
-    aim: Aim,
-    elbow: Elbow | None,
-    onwards: bool = False,
-    aims: Array | None = None,
+    arm: Arm, path: TipPath, start: Pose, aim: Aim, elbow: Elbow | None, aims: Array | None = None
 ) -> JointPath:
     """The first of `traces`."""
-    return next(traces(arm, path, start, aim, elbow, onwards, aims))
+    return next(traces(arm, path, start, aim, elbow, aims=aims))
 
 
 def changes_elbow(arm: Arm, pose: Pose, elbow: Elbow | None) -> bool:
