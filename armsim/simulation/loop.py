@@ -306,7 +306,8 @@ class ControlLoop:
     def take_rows(self) -> Signals:
         table = np.frombuffer(b"".join(self.rows)).reshape(-1, len(Signals._fields), self.count)
         self.rows = []
-        return Signals(*table.transpose(1, 0, 2))
+        # Stored joint by joint, since metrics reduce along time.
+        return Signals(*np.ascontiguousarray(table.transpose(1, 2, 0)).transpose(0, 2, 1))
 
     def present(self) -> Signals:
         """One row for this tick, which has not run yet: it repeats the last torques."""
