@@ -32,7 +32,7 @@ class BackgroundTasks:
             return True
         if timeline is None or timeline.complete or self.ui.shown.draft:
             return False
-        self.session.survey(seconds)
+        self.session.lookahead.survey(seconds)
         self.session.seek_awaited()
         if timeline.complete and not self.session.on_script and not self.session.notice:
             for number, report in enumerate(timeline.scout.reports, 1):

@@ -228,7 +228,7 @@ def test_show_calls_the_very_controller_and_the_timeline_a_copy(opened, monkeypa
         del sys.modules["mine"]
     session = opened[0].session
     assert mine.times == approx(np.arange(session.simulation.loop.tick) / 1000)
-    assert session.timeline.duration > 0 and not session.timeline_fault
+    assert session.timeline.duration > 0 and not session.lookahead.fault
 
 
 def test_show_opens_again_and_has_no_timeline_for_what_cannot_be_copied(opened):

@@ -6,7 +6,7 @@ from dataclasses import replace
 from time import perf_counter
 from typing import NamedTuple
 
-from armsim.analysis.goals import Check, GoalMeter, has_reached, reach_check
+from armsim.analysis.goals import Check, has_reached, reach_check
 from armsim.analysis.tuning import TrialMove, trial_moves
 from armsim.arrays import Pose
 from armsim.control.pid import Gains
@@ -24,6 +24,8 @@ from armsim.simulation.simulation import Phase, Simulation
 from armsim.simulation.timeline import Timeline
 from armsim.usercode.watchdog import Overdue
 from armsim.window.state.code import LiveCode
+from armsim.window.state.lookahead import JUMP_BUDGET, Lookahead
+from armsim.window.state.revisions import changed_settings, needs_restart, restarted
 from armsim.world.environment import Environment
 
 SPEEDS = (0.05, 0.1, 0.25, 0.5, 1.0, 2.0, 4.0, 8.0)
@@ -31,8 +33,6 @@ LONGEST_FRAME = 0.1  # s. After a stall the simulation falls behind the clock, a
 PLOT_SECONDS, TEST_SECONDS = 6.0, 3.0
 _PLANNING_BUDGET = 0.02  # s of a frame that may go to a route
 _CODE_BUDGET = 0.012  # s of a frame that may go to simulating with a user's controller
-_JUMP_BUDGET = 0.05  # s that a jump may take with their code before the window goes on
-_AT_ONCE = 20.0  # s that a click on a step may play ahead before the window goes on
 _LEAD_IN = 2.0  # s replayed before a jump's landing, to fill the traces
 
 
@@ -41,28 +41,6 @@ class Notice(NamedTuple):
 
     text: str
     warning: bool = False
-
-
-def _settings(scene: Scene) -> list[c.Setting]:
-    return [
-        c.Retune(scene.gains, scene.integral_limits),
-        c.Payload(scene.payload),
-        c.Gravity(scene.gravity),
-        c.Control(feedforward=scene.feedforward),
-        c.Control(profile=scene.profile),
-        c.Control(anti_windup=scene.anti_windup),
-    ]
-
-
-def _parts_kept(before: Scene, scene: Scene, now: Environment) -> Environment | None:
-    """The held part and the placed ones stay as they are, unless the arm's shape or its world has changed.
-
-    A new mass or motor restarts the simulation, and so may a save, which sizes default motors afresh.
-    """
-    fresh = scene.environment
-    if scene.arm is not before.arm or scene.world != before.world or fresh.falls != now.falls:
-        return None
-    return replace(fresh, boxes=now.boxes, held=now.held, opening=now.opening, straddled=now.straddled)
 
 
 class Session:
@@ -83,6 +61,10 @@ class Session:
         return self.scene.arm
 
     @property
+    def timeline(self) -> Timeline | None:
+        return self.lookahead.timeline
+
+    @property
     def goal(self) -> Pose:
         """The pose that the arm is on its way to, or rests in."""
         return self.simulation.plan.goal
@@ -97,46 +79,18 @@ class Session:
     def revise(self, scene: Scene) -> None:
         """Carry an edit into the running simulation. A changed arm starts afresh, in about the same pose."""
         before, simulation = self.scene, self.simulation
-        if (
-            scene.arm is not before.arm
-            or scene.body.links != before.body.links
-            or scene.channels != before.channels
-            or scene.environment != before.environment
-        ):
-            goal = simulation.plan.goal
-            pose = scene.arm.limits.fit(goal, goal) or goal if len(goal) == len(scene.start) else scene.start
-            parts = _parts_kept(before, scene, simulation.loop.environment)
-            self._play(replace(scene, given_start=pose, steps=(), rearranged=parts))
+        if needs_restart(before, scene):
+            self._play(restarted(before, scene, simulation))
             self.move = None
         else:
-            for old, new in zip(_settings(before), _settings(scene), strict=True):
-                if new != old:
-                    simulation.send(new)
+            for setting in changed_settings(before, scene):
+                simulation.send(setting)
             if scene.steps != before.steps:
                 self.leave_script()
         self._set_scene(scene)
 
     def _set_scene(self, scene: Scene) -> None:
-        self.scene, self._preview_ink, self.awaited = scene, Ink(scene.arm), None
-        self._preview_history = History(scene.arm.joint_count)
-        self._meter, self._checks = GoalMeter(scene), list[Check]()
-        listeners: list[Listener] = [self._preview_ink, self._preview_history]
-        if scene.lesson:
-            listeners.append(self._meter)
-        self.timeline: Timeline | None = None
-        self.timeline_fault = ""  # of the user's code, in playing ahead
-        with self._playing_ahead():
-            self.timeline = Timeline(scene, *listeners, code=self.code.originals) if scene.steps else None
-
-    @contextmanager
-    def _playing_ahead(self) -> Iterator[None]:
-        """A fault in the user's code ends the timeline there. If it cannot be copied, there is none."""
-        try:
-            yield
-        except CodeError as error:
-            self.timeline_fault = self.code.report(error)
-            if not (self.timeline and self.timeline.complete):
-                self.timeline, self.timeline_fault = None, f"The timeline is off. {self.timeline_fault}"
+        self.scene, self.lookahead, self.awaited = scene, Lookahead(scene, self.code), None
 
     @contextmanager
     def _running_code(self) -> Iterator[None]:
@@ -182,16 +136,12 @@ class Session:
     @property
     def checks(self) -> list[Check] | None:
         """Of a lesson's goal. None while the steps are still being tried."""
-        if self.code.broken or self.timeline_fault or self._lost_control:
-            wanted = self._meter.checks([]) + reach_check(self.scene, False)
+        if self.code.broken or self.lookahead.fault or self._lost_control:
+            wanted = self.lookahead.wanted + reach_check(self.scene, False)
             return [Check(check.wanted, "not judged", False) for check in wanted]
         self._reached |= not self.on_script and has_reached(self.scene, self.simulation)
-        if self.timeline and not self.timeline.complete and self._meter.checks([]):
-            return None
-        self._checks = self._checks or self._meter.checks(
-            self.timeline.scout.reports if self.timeline else []
-        )
-        return self._checks + reach_check(self.scene, self._reached)
+        checks = self.lookahead.checks
+        return None if checks is None else checks + reach_check(self.scene, self._reached)
 
     def restart(self, ghost: History | None = None) -> None:
         """Play the scene from its start. `ghost` is an earlier run, for the plots to show in grey."""
@@ -296,8 +246,8 @@ class Session:
             return
         simulation, ticks = self.timeline.at(time, 0.0 if self.code.functions.control else _LEAD_IN)
         self._adopt(simulation)
-        self.ink.keep(self._preview_ink, simulation.loop.tick)
-        self.history.begin_with(self._preview_history, simulation.time)
+        self.ink.keep(self.lookahead.ink, simulation.loop.tick)
+        self.history.begin_with(self.lookahead.history, simulation.time)
         self._landing = simulation.loop.tick + ticks
         self.land()
 
@@ -308,7 +258,7 @@ class Session:
             return False
         with self._running_code():
             while True:
-                if self._simulate(end - simulation.loop.tick, _JUMP_BUDGET):
+                if self._simulate(end - simulation.loop.tick, JUMP_BUDGET):
                     self.slowed = True
                     return True
                 if simulation.loop.tick >= end and simulation.phase is not Phase.PLANNING:  # it stops to plan
@@ -325,25 +275,11 @@ class Session:
         self.simulation.step(ticks)
         return 0
 
-    def survey(self, seconds: float) -> None:
-        """Play the timeline ahead for about this long."""
-        timeline, end = self.timeline, perf_counter() + seconds
-        with self._playing_ahead():
-            while timeline and not timeline.complete and (left := end - perf_counter()) > 0:
-                if self.code.functions.control:
-                    self.code.run_in_slices(timeline.survey, 125, left)
-                else:
-                    timeline.survey(125)
-
     def seek_step(self, index: int) -> None:
         """One that is far ahead of what has been played is jumped to later, by `seek_awaited`."""
-        if timeline := self.timeline:
-            until, self.awaited = timeline.duration + _AT_ONCE, index
-            if self.code.functions.control or self.code.functions.ik:
-                self.survey(_JUMP_BUDGET)
-            else:
-                while not timeline.has_reached(index) and timeline.duration < until:
-                    timeline.survey(TICKS_PER_SECOND)
+        if self.timeline:
+            self.awaited = index
+            self.lookahead.survey_towards(index)
             self.tell(f"Playing ahead to step {index + 1}…")
             self.seek_awaited()
 

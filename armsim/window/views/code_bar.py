@@ -36,7 +36,7 @@ class CodeBar:
     def fault(self) -> str:
         """The most pressing one, with its file and line."""
         session = self.session
-        return session.code.broken or session.fault or self.probe.fk_fault or session.timeline_fault
+        return session.code.broken or session.fault or self.probe.fk_fault or session.lookahead.fault
 
     def _remark(self) -> str:
         if self.session.slowed:
