@@ -27,6 +27,9 @@ _RUNAWAY = (
     "stopped. Use less torque or lower gains, or add damping."
 )
 _ASTRAY = "on these motors the arm strays from its plan. Raise clearance, slow down, or use stiffer motors."
+_NO_ELBOW = (
+    "elbow was ignored: this arm has no one elbow. Choose its posture with a joints step first."
+)
 
 
 class StepReport(NamedTuple):
@@ -104,11 +107,14 @@ class Activity:
 
     def report(self, loop: ControlLoop) -> StepReport:
         problems, warnings, hits = self._problems(loop), [], self._hits(loop)
-        if isinstance(self.command, c.Torques | c.Push) or loop.limp:  # no plan was to keep it clear
+        if loop.limp:  # it is meant to fall
             warnings = hits
         else:
-            is_astray = hits and not loop.is_ideal and getattr(self.command, "avoid", True)
+            is_planned = not isinstance(self.command, c.Torques | c.Push)
+            is_astray = hits and is_planned and not loop.is_ideal and getattr(self.command, "avoid", True)
             problems = [*hits, _ASTRAY, *problems] if is_astray else hits + problems
+        if getattr(self.command, "elbow", None) and not loop.body.arm.closed_form:
+            warnings = [_NO_ELBOW, *warnings]
         if tilt := self._tilt and self._tilt.tilt:
             if getattr(self.command, "level", False):
                 problems.append(

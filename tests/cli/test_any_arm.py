@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from pytest import approx
 
-from armsim import load_arm, load_scene
+from armsim import MoveTo, Simulation, load_arm, load_scene
 from tests.formats.test_urdf import inertial, part, robot
 from tests.kinematics.tables import UR5, screw
 
@@ -111,3 +111,10 @@ def test_a_search_lists_all_eight_postures_of_a_ur5(armsim):
 def test_dh_angles_that_look_like_radians_get_a_warning(armsim, alpha, warned):
     outcome = armsim("fk s.toml 30 60 -90", scene=rows(f"alpha = {alpha}, d = 60", "a = 100", "a = 110"))
     assert (outcome.status, "looks like radians" in outcome.err) == (0, warned)
+
+
+def test_an_elbow_that_cannot_be_chosen_is_not_ignored_in_silence():
+    simulation = Simulation(load_scene("six-joint"))
+    simulation.send(MoveTo(simulation.tip, elbow="up"))
+    simulation.step(500)
+    assert "elbow was ignored" in simulation.last_report.warning.lower()

@@ -101,3 +101,12 @@ def test_motors_that_come_on_again_lift_the_arm_off_the_floor():
     report = finish(simulation, Motors(True))
     assert report.ok and report.kind == "motors"
     assert np.degrees(simulation.joints) == pytest.approx([80, -40], abs=0.02)
+
+
+@pytest.mark.parametrize("step", [{"torques": [0], "duration": 1}, {"push": [0, -200], "duration": 1}])
+def test_a_step_with_no_plan_is_not_ok_when_it_crashes(step):
+    scene = scene_of([ROD | {"max_torque": 5}], step, start=[10], world=FLOOR)
+    result = armsim.run(scene)
+    assert (0.5 * np.sin(result.joints)).min() == pytest.approx(-0.3, abs=1e-3)
+    assert not result.ok
+    assert "hit the floor" in result.steps[0].message
