@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from armsim.cli.opening import open_scene
 from armsim.cli.output import table, warn
-from armsim.errors import InputError, suggestion
+from armsim.errors import ArmsimError, InputError, suggestion
+from armsim.formats.toml.reader import load_scene
 from armsim.hardware.pwm import pwm_wiring
 from armsim.planning.forecast import forecast
 from armsim.resources import bundled_scenes, scene_descriptions
@@ -26,6 +27,11 @@ def check(options: Namespace) -> int:
         return 0
     if clash := pwm_wiring(scene).clash:
         print(f"warning: {clash}")
+    if scene.lesson and scene.path and (following := scene.lesson.next_from(scene.path.parent)):
+        try:
+            load_scene(following)
+        except ArmsimError as error:
+            print(f"warning: the next lesson does not open: {error}")
     failed = 0
     for number, step in enumerate(list(forecast(scene)), 1):
         name = f"step {number} ({step.command.kind})"

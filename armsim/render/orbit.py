@@ -25,7 +25,8 @@ from armsim.world.shapes import Shape
 _RING = np.column_stack([np.cos(turn := np.linspace(0, math.tau, 120)), np.sin(turn), 0 * turn])
 _NEAR_GROUND = 0.42  # the share of the ground's radius that is in view from the start
 _BULK = 0.05  # of the reach: about how far an arm's shapes stand out from its joints
-_POINTER, _ASIDE = 58, 32  # points from the target to its handles
+_POINTER, _SHORTEST_POINTER, _ASIDE = 58, 22, 32  # points from the target to its handles
+_KNOB_ROOM = 11  # points from a handle's middle to the view's edge
 _lead = lru_cache(maxsize=1)(Arm.lead)
 
 
@@ -173,10 +174,12 @@ class OrbitView(View):
         found = {"place": centre}
         if self.arm.wrist:
             seen = self.orbit.axes[:2] @ _lead(self.arm, plan.goal) * (1, -1)
-            found["direction"], lean = (
-                centre + seen / max(math.hypot(*seen), 0.05) * _POINTER * scale,
-                seen[0],
-            )
+            pointer, lean = seen / max(math.hypot(*seen), 0.05) * _POINTER * scale, seen[0]
+            # Near the view's edge it is drawn shorter, so that its knob can still be taken.
+            room = self.camera.rect.inflate(-2 * _KNOB_ROOM * scale, -2 * _KNOB_ROOM * scale)
+            spare = np.where(pointer > 0, room.bottomright - centre, centre - room.topleft)
+            share = float((spare / np.maximum(np.abs(pointer), 1e-9)).min())
+            found["direction"] = centre + pointer * min(max(share, _SHORTEST_POINTER / _POINTER), 1.0)
         found["height"] = centre + np.array([-_ASIDE if lean > 0.1 else _ASIDE, 0]) * scale
         return found
 

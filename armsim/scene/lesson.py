@@ -1,5 +1,6 @@
 """What a scene that teaches opens with, and what it asks of the student."""
 
+from pathlib import Path
 from typing import Annotated, NamedTuple
 
 from armsim import keys as k
@@ -26,6 +27,10 @@ class Lesson(NamedTuple):
     by: Annotated[str, k.choice("joints", "target")] | None = None  # what the student is to set
     question: k.Text | None = None  # whose answer is `reach`, which is then not shown
     instruction: k.Text | None = None  # what to try, which stays in view. By default, the last caption.
+
+    def next_from(self, folder: Path) -> Path | str | None:
+        """What to open after this lesson, whose file is in `folder`."""
+        return folder / self.next if self.next and self.next.lower().endswith(".toml") else self.next
 
     @property
     def flag(self) -> Point | None:

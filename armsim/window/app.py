@@ -239,7 +239,7 @@ class App:
 
     @property
     def title(self) -> str:
-        return f"{self.session.scene.name[:80]}{' *' * self.files.document.unsaved} - armsim"
+        return f"{self.session.scene.name[:80]}{' *' if self.files.document.unsaved else ''} - armsim"
 
     def _show(self) -> None:
         if (title := self.title) != self._title:

@@ -67,3 +67,10 @@ def test_help(armsim, capsys, line, words):
     with pytest.raises(SystemExit, match="0"):
         armsim(line)
     assert words in capsys.readouterr().out
+
+
+def test_check_finds_a_lesson_whose_next_is_missing(armsim):
+    Path("one.toml").write_text('arm.links = [1]\nlesson = { next = "two.toml" }', encoding="utf-8")
+    assert "the next lesson does not open" in armsim("check one.toml").out
+    Path("two.toml").write_text("arm.links = [1]", encoding="utf-8")
+    assert "warning" not in armsim("check one.toml").out

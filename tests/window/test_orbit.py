@@ -164,3 +164,16 @@ def test_every_joint_of_seven_can_be_typed_in_the_smallest_window():
     window = Driver("1,1,1,1,1,1,1", (900, 600))
     shown = {hit.name for hit in window.app.widgets.hits if hit.rect.height > 15 and hit.rect.bottom < 566}
     assert shown >= {*(f"angle {joint}" for joint in range(1, 8)), "target x", "target φ"}
+
+
+def test_the_direction_handle_stays_in_view_when_the_target_is_near_the_edge():
+    window = still("hobby-arm")
+    view, plan = window.view, window.sim.plan
+    free = view.handles(plan, 1.0)
+    pointer = free["direction"] - free["place"]
+    assert pointer[0] > 30
+    view.camera.rect.width = round(free["place"][0]) + 32 - view.camera.rect.left
+    cramped = view.handles(plan, 1.0)
+    assert cramped["direction"][0] + 9 < view.camera.rect.right
+    shorter = cramped["direction"] - cramped["place"]
+    assert shorter / np.hypot(*shorter) == approx(pointer / np.hypot(*pointer))

@@ -47,6 +47,7 @@ def test_a_click_picks_a_part_and_the_next_sets_it_on_what_is_beneath(recording,
         window.click(point)
         window.settle()
     assert window.sim.loop.environment.centres(window.sim.joints)["block"] == approx((-1.3, 0.45), abs=0.01)
+    assert window.app.status_bar.message().text.startswith("Set the part down")
     if recording:
         world_saved(window)
         assert [step.kind for step in armsim.load_scene("s.toml").steps] == ["pick", "place"]

@@ -34,12 +34,11 @@ class FileActions:
     files: FileManager
 
     def next_lesson(self) -> None:
-        scene = self.session.scene
-        if not scene.lesson or not (name := scene.lesson.next):
+        lesson = self.session.scene.lesson
+        if not lesson or not (following := lesson.next_from(self.files.document.context.folder)):
             self.session.tell("No lesson follows this scene. O shows them all.")
             return
-        beside = self.files.document.context.folder / name
-        self.files.open(name, partial(SceneDocument.open, beside if name.lower().endswith(".toml") else name))
+        self.files.open(str(lesson.next), partial(SceneDocument.open, following))
 
     def ask_to_open(self, problem: str = "", folder: Path | None = None) -> None:
         """Show the Open dialog, and show it again if the file will not do."""

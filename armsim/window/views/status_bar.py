@@ -6,6 +6,7 @@ from functools import partial
 from pygame import Rect
 
 from armsim.kinematics.manipulability import singular_warning
+from armsim.scene.commands import Place
 from armsim.simulation.simulation import Phase
 from armsim.units import number
 from armsim.window.editing.recorder import Recorder
@@ -74,6 +75,8 @@ class StatusBar:
             return Notice(f"{session.scene.name} has ended. R plays it again.")
         if (held := simulation.loop.environment.held) is not None:
             return Notice(f'Holding "{session.scene.world.part_names[held]}". Click where it is to go.')
+        if (last := simulation.last_report) and last.ok and last.kind == Place.kind:
+            return Notice(f"Set the part down in {last.duration:.2f} s. Click a part to pick it up.")
         if session.measured and session.measured.ok and session.measured.tip_error is not None:
             return Notice(
                 f"At rest after {session.measured.duration:.2f} s, with {session.measured.miss(arm)}."
