@@ -27,9 +27,7 @@ _RUNAWAY = (
     "stopped. Use less torque or lower gains, or add damping."
 )
 _ASTRAY = "on these motors the arm strays from its plan. Raise clearance, slow down, or use stiffer motors."
-_NO_ELBOW = (
-    "elbow was ignored: this arm has no one elbow. Choose its posture with a joints step first."
-)
+_NO_ELBOW = "elbow was ignored: this arm has no one elbow. Choose its posture with a joints step first."
 
 
 class StepReport(NamedTuple):
