@@ -17,7 +17,8 @@ from armsim.kinematics.ik.targets import AUTO, Aim, fixed_phi
 from armsim.kinematics.vectors import from_rpy, to_rpy
 from armsim.scene.scene import Scene
 from armsim.units import angle_text, fixed, number, plural, pose_text
-from armsim.world.distances import ContactPair, distance_table
+from armsim.world.contact_pairs import ContactPair
+from armsim.world.distances import distance_table
 
 _MOST_LISTED = 8  # of the solutions that a search finds
 _IN_LINE = math.sin(math.radians(1))

@@ -13,7 +13,7 @@ from armsim.kinematics.arm import Arm
 from armsim.simulation.activities import StepReport
 from armsim.simulation.runner import Played
 from armsim.units import KG_CM_PER_NM, figures, plural
-from armsim.world.distances import ContactPair
+from armsim.world.contact_pairs import ContactPair
 
 _IN_DEGREES = ("overshoot", "steady_state_error", "peak_speed", "max_speed")
 _NO_STEPS = "The scene has no steps, so nothing moved. Record some in the window's Steps tab, and save."

@@ -11,7 +11,8 @@ from armsim.arrays import Array, Pose
 from armsim.dynamics.body import Body
 from armsim.dynamics.gauss_seidel import dot
 from armsim.dynamics.integrator import DT, StateVector, Stepper, Wall, stopped
-from armsim.world.distances import ContactPair, Indices, distance_table
+from armsim.world.contact_pairs import ContactPair
+from armsim.world.distances import Indices, distance_table
 from armsim.world.environment import Environment
 from armsim.world.gjk import Separation
 

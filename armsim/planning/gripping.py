@@ -12,7 +12,8 @@ from armsim.planning.stages import Gripping, Plan, Stages, moving, refusal
 from armsim.scene import commands as c
 from armsim.units import angle_text, significant
 from armsim.world import gjk
-from armsim.world.distances import ContactPair, DistanceTable, distance_table
+from armsim.world.contact_pairs import ContactPair
+from armsim.world.distances import DistanceTable, distance_table
 from armsim.world.environment import Environment
 from armsim.world.hand import SQUARE
 from armsim.world.shapes import Box

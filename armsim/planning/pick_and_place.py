@@ -34,7 +34,8 @@ from armsim.planning.incremental import Work
 from armsim.planning.stages import Gripping, Motion, Plan, Refusal, Stages, moving, refusal
 from armsim.scene import commands as c
 from armsim.units import significant
-from armsim.world.distances import ContactPair, distance_table
+from armsim.world.contact_pairs import ContactPair
+from armsim.world.distances import distance_table
 from armsim.world.environment import Environment
 
 _LIFT = 0.06  # of the reach, past what it takes to clear the part

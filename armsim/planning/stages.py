@@ -15,7 +15,8 @@ from armsim.motion.profiles import Trajectory
 from armsim.motion.time_parameterisation import PathTrajectory
 from armsim.scene.commands import Setting
 from armsim.scene.defaults import given
-from armsim.world.distances import ContactPair, distance_table
+from armsim.world.contact_pairs import ContactPair
+from armsim.world.distances import distance_table
 from armsim.world.environment import Environment
 
 GRIP_TICKS = 300  # for the jaws to open or to close

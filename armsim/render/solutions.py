@@ -6,7 +6,8 @@ from armsim.arrays import Point, Pose
 from armsim.kinematics.arm import Arm
 from armsim.kinematics.ik.targets import Aim
 from armsim.simulation.simulation import Simulation
-from armsim.world.distances import ContactPair, distance_table
+from armsim.world.contact_pairs import ContactPair
+from armsim.world.distances import distance_table
 from armsim.world.environment import Environment
 
 Solution = tuple[Pose, bool]  # and whether it collides

@@ -25,8 +25,8 @@ from armsim.scene.lesson import Lesson
 from armsim.scene.links import Design, LinkSpec
 from armsim.scene.pid import JointGains, PidSpec
 from armsim.units import STANDARD_GRAVITY
-from armsim.world.distances import nearest_free
 from armsim.world.environment import CLEARANCE, Environment
+from armsim.world.free_space import nearest_free
 from armsim.world.hulls import Hull
 from armsim.world.world import World
 

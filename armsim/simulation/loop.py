@@ -21,7 +21,7 @@ from armsim.scene.commands import Feedforward
 from armsim.scene.scene import Scene
 from armsim.simulation import drives
 from armsim.usercode.functions import UserFunction
-from armsim.world.distances import ContactPair
+from armsim.world.contact_pairs import ContactPair
 from armsim.world.environment import Environment
 
 BLOCK = 500  # ticks of setpoints and feedforward that numpy works out at a time

@@ -1,11 +1,8 @@
 """How far each piece of the arm is from each thing that it could hit."""
 
 import math
-import random
-import re
 from collections.abc import Sequence
 from functools import cached_property, lru_cache
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,39 +11,13 @@ from armsim.arrays import Array, Mask, Point, Pose, Shared
 from armsim.kinematics.chain import GROUND
 from armsim.world import gjk, segments
 from armsim.world.collision_model import CollisionModel, Piece
+from armsim.world.contact_pairs import BASE, FLOOR, ContactPair, thing_name
 from armsim.world.environment import Environment
 from armsim.world.self_collision import self_pairs
 
-FLOOR, BASE = "floor", "base"
 Indices = NDArray[np.intp]
 _PRECISION = 0.2  # of the arm's tolerance, for a distance between hulls
 _BROAD = 0.02  # of the reach. Beyond `exact_below` by more, a hull's capsule will do.
-
-
-class ContactPair(NamedTuple):
-    link: int  # from 1
-    thing: str
-    part: str | None = None  # where it is the part in the link's grip that meets the thing
-    names: tuple[str, str] = ("", "")  # of the link and of the other link, in a URDF
-
-    @property
-    def mover(self) -> str:
-        return (
-            f'the held "{self.part}"' if self.part is not None else _named(f"link {self.link}", self.names[0])
-        )
-
-    def describe(self, verb: str) -> str:
-        return f"{self.mover} {verb} {_named(_called(self.thing, bool(self.names[1])), self.names[1])}"
-
-
-def _named(link: str, name: str) -> str:
-    return f"{link} ({name})" if name else link
-
-
-def _called(thing: str, is_link: bool = False) -> str:
-    if thing == FLOOR or (is_link and thing == BASE):
-        return f"the {thing}"
-    return thing if re.fullmatch(r"(link|obstacle|part) \d+", thing) else f'"{thing}"'
 
 
 class DistanceTable(Shared):
@@ -311,7 +282,7 @@ class DistanceTable(Shared):
             return "below the floor"
         pairs = zip(world.obstacle_names, self.environment.solids, strict=False)
         return next(
-            (f"inside {_called(name)}" for name, solid in pairs if solid.distances(at, at)[0] <= 0), None
+            (f"inside {thing_name(name)}" for name, solid in pairs if solid.distances(at, at)[0] <= 0), None
         )
 
     def touching(self, poses: Array, within: float | None = None) -> frozenset[ContactPair]:
@@ -342,21 +313,3 @@ def _shrunk(hulls: gjk.Placed, share: float) -> gjk.Placed:
 
 
 distance_table = lru_cache(maxsize=32)(DistanceTable)
-
-
-@lru_cache(maxsize=8)
-def nearest_free(environment: Environment, pose: Pose) -> Pose:
-    """The pose itself if it overlaps nothing, or else the nearest clear one that is found."""
-    distances, arm, rng = distance_table(environment), environment.arm, random.Random(0)
-    if not distances.collision(pose):
-        return pose
-    single = np.vstack([np.eye(arm.joint_count), -np.eye(arm.joint_count)])
-    mixed = np.array([[rng.uniform(-1, 1) for _ in pose] for _ in range(200)])
-    for degrees in (1, 2, 5, 10, 15, 20, 30, 45, 60, 90, 120, 180):
-        tried = pose + np.vstack([single, mixed]) * arm.levers * math.radians(degrees)
-        if (
-            free := arm.limits.allows(tried)
-            & (distances.least(tried, environment.touch) >= environment.touch)
-        ).any():
-            return tuple(tried[free.argmax()].tolist())
-    return pose

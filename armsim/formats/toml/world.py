@@ -12,7 +12,8 @@ from armsim.keys import Context
 from armsim.scene.commands import Pick
 from armsim.scene.robot import Robot, Visual
 from armsim.scene.scene import Scene
-from armsim.world.distances import FLOOR, distance_table
+from armsim.world.contact_pairs import FLOOR
+from armsim.world.distances import distance_table
 from armsim.world.hulls import Hull
 from armsim.world.shapes import Box
 from armsim.world.world import World
